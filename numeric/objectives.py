@@ -1,0 +1,112 @@
+"""The cost rate of one period and its slopes in m and n, as the searches need them."""
+
+from abc import ABC, abstractmethod
+from functools import cache
+
+import numpy as np
+import sympy as sp
+
+from numeric.arrays import Array, in_blocks
+from numeric.compiled import value_of, values_of
+from numeric.curves import Curves
+from numeric.customer_cost import ample_servers, customer_cost, highest_loads
+from numeric.model import Problem, Supply
+from symbolic import conditions, symbols
+
+
+class Objective(ABC):
+    """Cost rates for the distinct periods of a problem, which last `lengths` in all."""
+
+    def __init__(self, problem: Problem, supply: Supply) -> None:
+        self.problem, self._law, self._spread = problem, supply.law, supply.scale
+        self.rates, self.lengths, self.place = problem.distinct_periods()
+        self.loads = self.rates / problem.service_rate
+        self.ample = ample_servers(highest_loads(problem, self.rates))
+        self._wages = {"c0": problem.costs.fixed, "c1": problem.costs.flexible}
+        self._block = 20_000
+
+    def __call__(self, period: Array, fixed: Array, pool: Array) -> Array:
+        """Cost rate, slope in m and slope in n, stacked, for arguments of any common shape."""
+        period, fixed, pool = np.broadcast_arrays(period, fixed, pool)
+        flat = period.ravel(), fixed.ravel(), pool.ravel()
+        result = np.empty((3, period.size))
+        for rows in in_blocks(period.size, self._block):
+            result[:, rows] = self._evaluate(*(values[rows] for values in flat))
+        return result.reshape(3, *period.shape)
+
+    @abstractmethod
+    def _evaluate(self, period: Array, fixed: Array, pool: Array) -> list[Array]: ...
+
+
+class LossObjective(Objective):
+    """Equation (3), through the lambdified objective and first-order conditions."""
+
+    def _evaluate(self, period: Array, fixed: Array, pool: Array) -> list[Array]:
+        spread, spread_slope = np.maximum(self._spread(pool), 1e-100), self._spread(pool, 1)
+        known = {"beta": self.problem.beta, "R": self.loads[period], "m": fixed, "n": pool}
+        known |= {"sigma": lambda _: spread, "sigma_1": lambda _: spread_slope, **self._wages}
+        # Outside the support the slopes are constant, and a huge z would only cost digits.
+        edges = self._law.edges
+        score = np.clip(value_of(conditions.shortage_score(), **known), edges[0] - 1, edges[-1])
+        slopes = (conditions.slope(symbols.m), conditions.slope(symbols.n))
+        return [
+            value_of(conditions.objective(), self._law, **known),
+            *values_of(slopes, self._law, z=score, **known),
+        ]
+
+
+@cache
+def _mean_conditions() -> tuple[sp.Expr, ...]:
+    """The realised cost and its slopes, with the means that they need as symbols."""
+    cost, servers = conditions.realised_cost(), conditions.servers()
+    slope = symbols.C(symbols.x).diff(symbols.x).subs(symbols.x, servers)
+    level, mean_slope, tilt = sp.symbols("level mean_slope tilt")
+    marked = [
+        formula.xreplace({symbols.C(servers): level, slope: mean_slope})
+        for formula in (cost, cost.diff(symbols.m), cost.diff(symbols.n))
+    ]
+    return tuple(sp.expand(each).subs(symbols.epsilon * mean_slope, tilt) for each in marked)
+
+
+class CurveObjective(Objective):
+    """Any customer cost C(N), fitted once for each period and averaged over the turnout."""
+
+    def __init__(self, problem: Problem, supply: Supply, fluid: bool) -> None:
+        super().__init__(problem, supply)
+        cost, loads = customer_cost(problem, fluid), self.loads
+        edges = np.c_[0 * loads, loads, ample_servers(loads), self.ample]
+        wage = min(problem.costs.fixed, problem.costs.flexible)
+        tolerance = (2e-10 * wage + 1e-12 * problem.beta) * (loads + 0.01)
+        self._curves = Curves(lambda i, servers: cost(self.rates[i], servers), edges, tolerance)
+        # Equations (3) and (11) charge β for each server below 0; the other costs floor N.
+        self._slope_below_zero = -problem.beta if fluid and problem.memoryless else 0.0
+        self._block = max(300_000 // self._law.nodes_per_rule(self._curves.edges.shape[1]), 1)
+
+    def _evaluate(self, period: Array, fixed: Array, pool: Array) -> list[Array]:
+        spread, planned = self._spread(pool), fixed + pool
+        cuts = (self._curves.edges[period] - planned[:, None]) / np.maximum(spread, 1e-100)[:, None]
+        rule = self._law.rule(cuts, 7)
+        curve = period[rule.owner]
+        servers = planned[rule.owner, None] + spread[rule.owner, None] * rule.nodes
+        inside = np.minimum(np.maximum(servers, 0), self.ample[curve, None])
+        cost, slope = self._curves(curve, inside)
+        if servers.min() < 0:
+            cost += self._slope_below_zero * np.minimum(servers, 0)
+            slope[servers < 0] = self._slope_below_zero
+        return values_of(
+            _mean_conditions(),
+            level=rule.total(cost),
+            mean_slope=rule.total(slope),
+            tilt=rule.total(slope * rule.nodes),
+            m=fixed,
+            n=pool,
+            sigma_1=lambda size: self._spread(size, 1),
+            **self._wages,
+        )
+
+
+def objective_for(problem: Problem, supply: Supply, fluid: bool) -> Objective:
+    """The exact objective, or with `fluid` the stochastic-fluid one."""
+    if fluid and problem.memoryless and problem.demand is None:
+        return LossObjective(problem, supply)
+    return CurveObjective(problem, supply, fluid)

@@ -1,0 +1,65 @@
+"""The one exception for bad input, and the checks that every package shares."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+LARGEST = 1e15
+SMALLEST = 1e-15
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_RATIO = re.compile(rf"\s*({_NUMBER})\s*(?:/\s*({_NUMBER})\s*)?")
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the field and the cause."""
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and printable enough for a one-line message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the likeliest fix."""
+    choices = list(known)
+    close = difflib.get_close_matches(str(name)[:100].lower(), choices, n=1)
+    hint = f"did you mean '{close[0]}'?" if close else f"expected one of: {', '.join(choices)}"
+    return InputError(f"unknown {kind} {quoted(name)}; {hint}")
+
+
+def _to_float(value: Any) -> float:
+    if isinstance(value, bool):
+        raise TypeError
+    if not isinstance(value, str):
+        return float(value)
+    if not (match := _RATIO.fullmatch(value[:1000])) or len(value) > 1000:
+        raise ValueError
+    return float(match[1]) / float(match[2] or 1)
+
+
+def number(field: str, value: Any, *, positive: bool = False, most: float = LARGEST) -> float:
+    """`value` as a float in [0, most]. Strings such as "1/3" count as numbers."""
+    try:
+        result = _to_float(value)
+    except (TypeError, ValueError, ArithmeticError):
+        raise InputError(f"{field} must be a number, not {quoted(value)}") from None
+    if not math.isfinite(result):
+        raise InputError(f"{field} must be a finite number, not {result}")
+    if result < 0 or (positive and result == 0):
+        raise InputError(f"{field} must be {'above 0' if positive else '0 or more'}, not {result:g}")
+    if result > most:
+        raise InputError(f"{field} must be at most {most:g}, not {result:g}")
+    if positive and result < SMALLEST:
+        raise InputError(f"{field} must be at least {SMALLEST:g}, not {result:g}")
+    return result
+
+
+def whole(field: str, value: Any, *, least: int = 0, most: float = LARGEST) -> int:
+    """`value` as an int in [least, most]."""
+    result = number(field, value, most=most)
+    if result != int(result) or result < least:
+        raise InputError(f"{field} must be a whole number from {least} up, not {result:g}")
+    return int(result)
