@@ -1,0 +1,81 @@
+"""The inner loop of the simulator: one source, run by Python or compiled by numba."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+from heapq import heappop, heappush, heapreplace
+from typing import Any
+
+import numpy as np
+
+from numeric.arrays import Array
+
+NEVER = 1e300  # when the server comes free that stands in the heap so that it is never empty
+NO_CHANGES = (np.array([np.inf]), np.array([0]))
+
+
+def _serve(
+    arrivals: Any, services: Any, patiences: Any, free: Any, times: Any, levels: Any, offered: Any
+) -> tuple[list[float], int]:
+    """First come, first served needs only a heap of the times when servers come free."""
+    heap = list(free)
+    change = 0
+    next_change = times[0]
+    for i, arrival in enumerate(arrivals):
+        start = heap[0]
+        if start < arrival:
+            start = arrival
+        # Start times never go back, so a change of staff can be applied when one reaches it.
+        while start >= next_change:
+            while len(heap) - 1 > levels[change]:
+                heappop(heap)
+            while len(heap) - 1 < levels[change]:
+                heappush(heap, next_change)
+            change += 1
+            next_change = times[change]
+            start = max(heap[0], arrival)
+        wait = start - arrival
+        offered[i] = wait
+        if wait <= patiences[i]:
+            heapreplace(heap, start + services[i])
+    return heap, change
+
+
+@cache
+def _compiled() -> Callable[..., Any] | None:
+    try:
+        import numba
+    except ImportError:
+        return None
+    try:
+        return numba.njit(cache=True, nogil=True)(_serve)
+    except RuntimeError:  # no folder for the cache is writable
+        return numba.njit(nogil=True)(_serve)
+
+
+class Servers:
+    """A first-come-first-served station that takes its customers in blocks.
+
+    Args:
+        count: Servers at time 0, all free.
+        changes: Times of staff changes, ending in infinity, and the servers from each on.
+            Those who leave are the first to come free; they finish their customer.
+    """
+
+    def __init__(self, count: int, changes: tuple[Array, Array] = NO_CHANGES) -> None:
+        self._free = [0.0] * count + [NEVER]
+        self._times, self._levels = changes
+
+    def offered_waits(self, arrivals: Array, services: Array, patiences: Array) -> Array:
+        """How long each customer would have to wait. Those with less patience abandon."""
+        compiled = None if os.environ.get("BLENDSTAFF_NO_NUMBA") else _compiled()
+        inputs = (arrivals, services, patiences, np.array(self._free), self._times, self._levels)
+        if compiled:
+            offered = np.empty(arrivals.size)
+            self._free, applied = compiled(*inputs, offered)
+        else:
+            waits = [0.0] * arrivals.size
+            self._free, applied = _serve(*[*(array.tolist() for array in inputs), waits])
+            offered = np.array(waits)
+        self._times, self._levels = self._times[applied:], self._levels[applied:]
+        return offered
