@@ -1,0 +1,252 @@
+"""The commands and their options. This module imports nothing heavy."""
+
+import argparse
+from typing import Any, NoReturn
+
+_METHODS = "exact, stochastic-fluid, fluid or asymptotic"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"blendstaff: error: {message[:300]} (see {self.prog} --help)\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"blendstaff {version('blendstaff')}")
+        parser.exit()
+
+
+def _command(commands: Any, name: str, summary: str, example: str, json: bool = True) -> Any:
+    command = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"example:\n  blendstaff {name} {example}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    if json:
+        command.add_argument("--json", action="store_true", help="print JSON")
+    return command
+
+
+def _scenario(command: Any, *, method: bool = False, integer: bool = False) -> None:
+    command.add_argument("scenario", metavar="FILE", help="a scenario; `blendstaff example` prints one")
+    if method:
+        command.add_argument("--method", default="exact", help=f"{_METHODS} (default: exact)")
+        command.add_argument(
+            "--order", default=1, metavar="K", help="terms of the asymptotic hedge, 1 to 8 (default: 1)"
+        )
+    if integer:
+        command.add_argument("--integer", action="store_true", help="staff whole workers")
+
+
+def _given_plan(command: Any) -> None:
+    _scenario(command)
+    command.add_argument("--fixed", required=True, metavar="M", help="the fixed level")
+    command.add_argument(
+        "--flexible", required=True, metavar="N1,N2", help="the flexible pool of each period"
+    )
+    command.add_argument("--within", metavar="TIME", help="give the service level at this time")
+
+
+def _parallel(command: Any) -> None:
+    where = command.add_mutually_exclusive_group()
+    where.add_argument("--jobs", metavar="N", help="run in N local processes")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def _model(command: Any, required: bool = False) -> None:
+    command.add_argument("--noise", required=required, help='ε, such as uniform or "beta(2, 5)"')
+    command.add_argument("--spread", required=required, help='σ(n), such as "0.6*n^0.75"')
+
+
+def _staffing_commands(commands: Any) -> None:
+    example = _command(commands, "example", "print a file to start from", "> scenario.toml", False)
+    example.add_argument(
+        "kind", nargs="?", default="scenario", choices=["scenario", "forecast", "attendance"]
+    )
+    example.add_argument("--out", metavar="PATH", help="write it to a new file")
+
+    solve = _command(commands, "solve", "staff a scenario", "scenario.toml --integer")
+    _scenario(solve, method=True, integer=True)
+
+    compare = _command(commands, "compare", "staff a scenario by all four methods", "scenario.toml")
+    _scenario(compare, integer=True)
+
+    plan = "scenario.toml --fixed 110 --flexible 100,0"
+    _given_plan(_command(commands, "evaluate", "price any plan exactly", plan))
+
+    simulate = _command(commands, "simulate", "simulate any plan", plan + " --seed 1")
+    _given_plan(simulate)
+    simulate.add_argument(
+        "--customers", default=1_000_000, metavar="N", help="to measure a period (default: 1000000)"
+    )
+    simulate.add_argument("--seed", default=0, metavar="N", help="(default: 0)")
+    simulate.add_argument("--warm-up", metavar="TIME", help="the time to discard from each run")
+    _parallel(simulate)
+
+    sweep = _command(
+        commands,
+        "sweep",
+        "solve over a grid of one or two scenario keys",
+        "scenario.toml --vary costs.flexible=0.2:0.7:11 --vary costs.fixed=0.2:0.5:7 --plot map.png",
+    )
+    _scenario(sweep, method=True, integer=True)
+    sweep.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="KEY=FROM:TO:COUNT",
+        help="a number such as costs.flexible or periods.1.arrival_rate, or a name in a formula",
+    )
+    sweep.add_argument("--out", metavar="PATH", help="a .csv or .json file (default: CSV, printed)")
+    sweep.add_argument("--plot", metavar="PATH", help="draw the map as .png, .svg or .pdf")
+    _parallel(sweep)
+
+    queue = _command(
+        commands,
+        "queue",
+        "measure one queue, or find the fewest servers that meet a target",
+        "--arrival-rate 100 --service-rate 1 --abandonment-rate 0.5 --servers 104.5",
+    )
+    queue.add_argument("--arrival-rate", required=True, metavar="RATE")
+    queue.add_argument("--service-rate", required=True, metavar="RATE", help="of one server")
+    patience = queue.add_mutually_exclusive_group(required=True)
+    patience.add_argument("--abandonment-rate", metavar="RATE", help="one over the mean patience")
+    patience.add_argument("--patience", metavar="LAW", help='such as "weibull(mean=1, shape=2)"')
+    queue.add_argument("--servers", metavar="N", help="any real number; or give a target instead")
+    queue.add_argument("--within", metavar="TIME", help="the target time of the service level")
+    queue.add_argument("--service-level", metavar="SHARE", help="to answer within that time")
+    queue.add_argument("--max-abandon", metavar="SHARE")
+    queue.add_argument("--max-occupancy", metavar="SHARE")
+    queue.add_argument("--digits", metavar="N", help="compute Erlang-A to this many digits")
+
+
+def _research_commands(commands: Any) -> None:
+    derive = _command(
+        commands,
+        "derive",
+        "work out the paper's results, for any noise and spread",
+        "lemma-3 --noise triangular --format html --out lemma-3.html",
+    )
+    derive.add_argument("names", nargs="*", metavar="NAME", help="from --list (default: all)")
+    derive.add_argument("--list", action="store_true", help="name the derivations")
+    _model(derive)
+    derive.add_argument("--demand-noise", metavar="NOISE", help="δ in Theorem 6 (default: as ε)")
+    derive.add_argument(
+        "--at", metavar="NAME=VALUE,…", help="numbers for the worked values, as in c1=0.3,beta=2"
+    )
+    derive.add_argument(
+        "--format", choices=["text", "md", "tex", "html"], help="(default: by --out, else text)"
+    )
+    derive.add_argument("--out", metavar="PATH")
+
+    export = _command(
+        commands,
+        "export",
+        "write a stand-alone Python solver for one noise and spread",
+        '--noise uniform --spread "n^0.75" --out solver.py',
+        json=False,
+    )
+    _model(export, required=True)
+    export.add_argument(
+        "--backend", default="numpy", choices=["numpy", "mpmath"], help="(default: numpy with scipy)"
+    )
+    export.add_argument("--out", metavar="PATH", help="(default: print it)")
+
+    verify = _command(
+        commands, "verify", "prove, support or refute each claim", "lemma-5 --report verdicts.html"
+    )
+    verify.add_argument("ids", nargs="*", metavar="ID", help="ids, or their starts (default: all)")
+    verify.add_argument("--list", action="store_true", help="name the claims")
+    verify.add_argument("--examples", default=60, metavar="N", help="a claim (default: 60)")
+    verify.add_argument("--seed", default=0, metavar="N", help="(default: 0)")
+    _model(verify)
+    verify.add_argument("--replay", metavar="JSON", help="check one ID on this counterexample")
+    verify.add_argument("--format", default="text", choices=["text", "md"])
+    verify.add_argument("--report", metavar="PATH", help="write an HTML page with plots")
+    _parallel(verify)
+
+    reproduce = _command(commands, "reproduce", "recompute the paper's tables", "2 3")
+    reproduce.add_argument("tables", nargs="*", type=int, metavar="1-5", help="(default: all)")
+    reproduce.add_argument("--format", default="text", choices=["text", "md", "json"])
+    _parallel(reproduce)
+
+
+def _spreadsheet(command: Any) -> Any:
+    reading = command.add_argument_group("reading files, where they are ambiguous")
+    reading.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark")
+    reading.add_argument("--encoding", help="such as cp1251")
+    reading.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    reading.add_argument("--scheduled-column", metavar="NAME", help="in the attendance file")
+    reading.add_argument("--showed-column", metavar="NAME", help="in the attendance file")
+    return reading
+
+
+def _planner_commands(commands: Any) -> None:
+    plan = _command(
+        commands,
+        "plan",
+        "turn a forecast of calls into a staffing plan",
+        "week.csv --handle-time 4min --patience 3min --fixed-wage 24 --flexible-wage 28 \\\n"
+        "      --waiting-cost 15 --abandon-cost 6 --show-rate 0.85 --show-correlation 0.05 \\\n"
+        "      --report plan.html",
+    )
+    plan.add_argument("forecast", metavar="FORECAST", help="calls an interval: CSV, TSV or xlsx")
+    calls = plan.add_argument_group("calls")
+    calls.add_argument("--handle-time", metavar="TIME", help="such as 4min; or a column of the file")
+    calls.add_argument("--patience", required=True, metavar="TIME", help="mean time to hang up")
+    calls.add_argument("--interval", metavar="TIME", help="sum finer data to this, such as 30min")
+    calls.add_argument("--forecast-error", metavar="SHARE", help="standard deviation, such as 10%%")
+    staff = plan.add_argument_group("staff")
+    staff.add_argument("--fixed-wage", required=True, metavar="MONEY", help="an hour")
+    staff.add_argument("--flexible-wage", required=True, metavar="MONEY", help="an hour worked")
+    staff.add_argument("--show-rate", metavar="SHARE", help="of invited workers who come")
+    staff.add_argument("--show-correlation", metavar="SHARE", help="between two workers (default: 0)")
+    staff.add_argument("--attendance", metavar="FILE", help="estimate those two from a record")
+    staff.add_argument("--max-pool", metavar="N", help="the most flexible workers to invite")
+    staff.add_argument("--max-fixed", metavar="N", help="the most employees on a shift")
+    staff.add_argument("--shrinkage", metavar="SHARE", help="of paid time spent off the phones")
+    staff.add_argument("--shifts", metavar="07:00-14:00,…", help="one fixed level for each")
+    goals = plan.add_argument_group("goals: give customer costs, targets or both")
+    goals.add_argument("--waiting-cost", metavar="MONEY", help="an hour of one caller's waiting")
+    goals.add_argument("--abandon-cost", metavar="MONEY", help="a caller who hangs up")
+    goals.add_argument("--service-level", metavar="80/20", help="percent answered within seconds")
+    goals.add_argument("--max-abandon", metavar="SHARE")
+    goals.add_argument("--max-occupancy", metavar="SHARE")
+    goals.add_argument("--confidence", metavar="SHARE", help="of days, instead of on average")
+    output = plan.add_argument_group("output")
+    output.add_argument("--check", action="store_true", help="replay the plan in the simulator")
+    output.add_argument("--seed", default=0, metavar="N", help="for --check (default: 0)")
+    output.add_argument("--out", metavar="PATH", help="the plan as .csv or .xlsx")
+    output.add_argument("--report", metavar="PATH", help="an HTML page with charts")
+    reading = _spreadsheet(plan)
+    reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"])
+    reading.add_argument("--start-column", metavar="NAME")
+    reading.add_argument("--calls-column", metavar="NAME")
+    reading.add_argument("--handle-time-unit", choices=["s", "min", "h"], help="of that column")
+
+    fit = _command(commands, "fit", "estimate show-up from a record of attendance", "attendance.csv")
+    fit.add_argument("attendance", metavar="FILE", help="with columns such as scheduled and showed")
+    _spreadsheet(fit)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser for every command."""
+    parser = _Parser(
+        prog="blendstaff",
+        description="How many employees and how many flexible workers should a service staff?",
+        epilog="example:\n  blendstaff example > scenario.toml && blendstaff compare scenario.toml",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    _planner_commands(commands)
+    _staffing_commands(commands)
+    _research_commands(commands)
+    return parser

@@ -1,0 +1,50 @@
+"""Shares and lengths of time, as people write them."""
+
+import re
+from datetime import timedelta
+from typing import Any
+
+from symbolic.errors import InputError, number, quoted
+
+SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86_400),
+}
+_PART = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*([a-z]+)\s*")
+_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):([0-5]\d(?:\.\d+)?)")
+
+
+def share(field: str, value: Any, *, positive: bool = False, most: float = 1.0) -> float:
+    """0.85 from 0.85 or "85%". A bare 85 is refused, since a bare 1 could mean either."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        value = number(field, value.strip()[:-1]) / 100
+    elif (bare := number(field, value)) > 1:
+        raise InputError(f"{field} is a share: write {bare:g}% or {bare / 100:g}, not {bare:g}")
+    return number(field, value, positive=positive, most=most)
+
+
+def seconds_in(text: str) -> float | None:
+    """The seconds in "4min", "1h 30m", "4:30" or "0:04:30"; None for any other text."""
+    text = text.strip().lower()[:100]
+    if clock := _CLOCK.fullmatch(text):
+        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3])
+    parts = _PART.findall(text)
+    if not parts or _PART.sub("", text) or any(unit not in SECONDS for _, unit in parts):
+        return None
+    return sum(float(amount) * SECONDS[unit] for amount, unit in parts)
+
+
+def seconds(field: str, value: Any) -> float:
+    """The seconds in a `timedelta`, or in text that names its unit."""
+    length = value.total_seconds() if isinstance(value, timedelta) else seconds_in(str(value))
+    if length is None:
+        raise InputError(f"{field} needs a time with its unit, like 4min or 20s, not {quoted(value)}")
+    return number(f"{field} in seconds", length, positive=True, most=366 * 86_400)
+
+
+def spoken(length: float) -> str:
+    """A number of seconds in its most natural unit."""
+    unit = next((name for name in ("h", "min") if length % SECONDS[name] == 0), "s")
+    return f"{length / SECONDS[unit]:g} {unit}"

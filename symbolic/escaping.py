@@ -1,0 +1,44 @@
+"""Plain text, made safe for Markdown and for pdfLaTeX."""
+
+import re
+import unicodedata
+
+_GREEK = {
+    "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ζ": "zeta",
+    "η": "eta", "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi",
+    "σ": "sigma", "ω": "omega", "Ξ": "Xi", "Π": "Pi", "Λ": "Lambda", "Σ": "Sigma",
+    "≤": "leq", "≥": "geq", "≈": "approx", "·": "cdot", "→": "to", "∞": "infty", "∂": "partial",
+}  # fmt: skip
+_MATH = {
+    **{glyph: f"\\{name}" for glyph, name in _GREEK.items()},
+    **{chr(0x2080 + digit): f"_{digit}" for digit in range(10)},
+    **{"ᵢ": "_i", "ⱼ": "_j", "⁺": "^+", "′": "'", "″": "''", "−": "-", "<": "<", ">": ">"},
+    **{"|": "|", "⁻¹": "^{-1}", "Π̄": r"\bar\Pi", "*": "*"},
+}
+_TEXT = {
+    **{special: f"\\{special}" for special in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"…": r"\dots{}", "[": "{[}", "]": "{]}"},
+}
+_SUBSCRIPT = re.compile(r"\b([A-Zλ])_(H|L|j|above)\b")
+_TOKEN = re.compile(rf"{_SUBSCRIPT.pattern}|⁻¹|Π̄|.", re.DOTALL)
+
+
+def escape_markdown(text: str) -> str:
+    """Text that no renderer will take for markup, a table rule or mathematics."""
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
+
+
+def escape_latex(text: str) -> str:
+    """Text for LaTeX, with Greek letters, subscripts and signs set as mathematics."""
+
+    def translate(match: re.Match[str]) -> str:
+        token = match[0]
+        if match[1]:
+            return rf"\({_MATH.get(match[1], match[1])}_\mathrm{{{match[2]}}}\)"
+        if token in _MATH:
+            return rf"\({_MATH[token]}\)"
+        plain = unicodedata.normalize("NFKD", token).encode("ascii", "ignore").decode() or "?"
+        return "".join(_TEXT.get(letter, letter if letter.isprintable() else " ") for letter in plain)
+
+    return _TOKEN.sub(translate, text)
