@@ -84,3 +84,11 @@ def write_whole(path: FilePath, content: str | bytes) -> None:
             draft.replace(target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def deliver(path: FilePath | None, text: str) -> None:
+    """Write `text` to `path`, or print it if there is none."""
+    if path:
+        write_whole(path, text)
+    else:
+        print(text, end="")

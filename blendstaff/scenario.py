@@ -8,8 +8,8 @@ from typing import Any
 
 from blendstaff.files import FilePath, decode, read_bytes
 from numeric.durations import as_duration
-from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply, naming
-from symbolic.errors import InputError, quoted, unknown
+from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply
+from symbolic.errors import InputError, naming, quoted, unknown
 
 
 def read_scenario(path: FilePath) -> dict[str, Any]:

@@ -1,8 +1,7 @@
 """A service system to staff, as frozen objects that are checked when they are made."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,21 +12,12 @@ from numeric.arrays import Array
 from numeric.durations import Duration, Exponential, as_duration
 from numeric.laws import Law, law_of
 from numeric.spreads import Spread
-from symbolic.errors import InputError, number, quoted
+from symbolic.errors import InputError, naming, number, quoted
 from symbolic.noise import as_noise
 from symbolic.spread import parse_spread
 
 MAX_PERIODS = 50_000
 MAX_STAFFED_LOAD = 1e9
-
-
-@contextmanager
-def naming(field: str) -> Iterator[None]:
-    """Put the name of `field` in front of any complaint about it."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{field}: {error}") from None
 
 
 def settle(frozen: object, **values: Any) -> None:

@@ -44,6 +44,13 @@ class _Quantiles(NamedTuple):
         return float(self.weight * self.demand.quantile(1 - level))
 
 
+def demand_hedge(
+    wage: float, beta: float, demand: Law, weight: float, supply: Law | None = None
+) -> float:
+    """Theorem 6(b): the hedge against weight·δ more load, less ε more staff if that is given."""
+    return float(value_of(hedges.gamma_star(), _Quantiles(demand, -weight, supply), c1=wage, beta=beta))
+
+
 def _base_level(problem: Problem, effective_wage: float) -> float:
     """The newsvendor level: hire while a fixed worker costs no more than the load they take."""
     rates, lengths, _ = problem.distinct_periods()
@@ -121,17 +128,17 @@ def _random_demand_plan(
     base, need, _ = fluid_plan(problem)
     fixed = base and _fixed_under_random_demand(problem, demand, base)
     demand_spread = demand.scale(problem.rates) / problem.service_rate
-    pools = np.zeros(need.size)
+    pools, wage, beta = np.zeros(need.size), problem.costs.flexible, problem.beta
     for i in np.flatnonzero(need):
         load = max(problem.loads[i] - fixed, 0)
         spread = float(supply.scale(load))
-        law: Law | _Quantiles = supply.law
         if demand_power > supply_power or not spread:
-            law, spread = _Quantiles(demand.law, -1), demand_spread[i]
+            hedge = demand_hedge(wage, beta, demand.law, demand_spread[i])
         elif demand_power == supply_power and demand_spread[i]:
-            law = _Quantiles(demand.law, -demand_spread[i] / spread, supply.law)
-        gamma = value_of(hedges.gamma_star(), law, c1=problem.costs.flexible, beta=problem.beta)
-        pools[i] = problem.loads[i] - fixed + gamma * spread
+            hedge = spread * demand_hedge(wage, beta, demand.law, demand_spread[i] / spread, supply.law)
+        else:
+            hedge = spread * Theory(supply.noise, beta).gamma(wage)
+        pools[i] = problem.loads[i] - fixed + hedge
     return Prescription(fixed, pools, "Theorem 6")
 
 

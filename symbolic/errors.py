@@ -3,7 +3,8 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 LARGEST = 1e15
@@ -14,6 +15,15 @@ _RATIO = re.compile(rf"\s*({_NUMBER})\s*(?:/\s*({_NUMBER})\s*)?")
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the field and the cause."""
+
+
+@contextmanager
+def naming(field: str) -> Iterator[None]:
+    """Put the name of `field` in front of any complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{field}: {error}") from None
 
 
 def quoted(value: object) -> str:

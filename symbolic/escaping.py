@@ -6,21 +6,21 @@ import unicodedata
 _GREEK = {
     "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ζ": "zeta",
     "η": "eta", "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi",
-    "σ": "sigma", "ω": "omega", "Ξ": "Xi", "Π": "Pi", "Λ": "Lambda", "Σ": "Sigma",
+    "σ": "sigma", "φ": "varphi", "Φ": "Phi", "ω": "omega", "Ξ": "Xi", "Π": "Pi", "Λ": "Lambda", "Σ": "Sigma",
     "≤": "leq", "≥": "geq", "≈": "approx", "·": "cdot", "→": "to", "∞": "infty", "∂": "partial",
 }  # fmt: skip
 _MATH = {
     **{glyph: f"\\{name}" for glyph, name in _GREEK.items()},
     **{chr(0x2080 + digit): f"_{digit}" for digit in range(10)},
     **{"ᵢ": "_i", "ⱼ": "_j", "⁺": "^+", "′": "'", "″": "''", "−": "-", "<": "<", ">": ">"},
-    **{"|": "|", "⁻¹": "^{-1}", "Π̄": r"\bar\Pi", "*": "*"},
+    **{"|": "|", "⁻¹": "^{-1}", "Π̄": r"\bar\Pi", "²": "^2"},
 }
 _TEXT = {
     **{special: f"\\{special}" for special in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"…": r"\dots{}", "[": "{[}", "]": "{]}"},
 }
-_SUBSCRIPT = re.compile(r"\b([A-Zλ])_(H|L|j|above)\b")
+_SUBSCRIPT = re.compile(r"\b([A-Zλ])_(H|L|W|j|above)\b")
 _TOKEN = re.compile(rf"{_SUBSCRIPT.pattern}|⁻¹|Π̄|.", re.DOTALL)
 
 
@@ -29,16 +29,25 @@ def escape_markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
 
 
+def _symbol(match: re.Match[str]) -> str | None:
+    if match[1]:
+        return rf"{_MATH.get(match[1], match[1])}_\mathrm{{{match[2]}}}"
+    return _MATH.get(match[0])
+
+
+def math_latex(label: str) -> str:
+    """One of our own labels, such as "γ₃*", for math mode."""
+    spaced = _TOKEN.sub(lambda match: f"{_symbol(match) or match[0]} ", label)
+    return re.sub(r" (?![A-Za-z])", "", spaced.replace("*", "^*")).strip() + " " * label.endswith(" ")
+
+
 def escape_latex(text: str) -> str:
     """Text for LaTeX, with Greek letters, subscripts and signs set as mathematics."""
 
     def translate(match: re.Match[str]) -> str:
-        token = match[0]
-        if match[1]:
-            return rf"\({_MATH.get(match[1], match[1])}_\mathrm{{{match[2]}}}\)"
-        if token in _MATH:
-            return rf"\({_MATH[token]}\)"
-        plain = unicodedata.normalize("NFKD", token).encode("ascii", "ignore").decode() or "?"
+        if symbol := _symbol(match):
+            return rf"\({symbol}\)"
+        plain = unicodedata.normalize("NFKD", match[0]).encode("ascii", "ignore").decode() or "?"
         return "".join(_TEXT.get(letter, letter if letter.isprintable() else " ") for letter in plain)
 
     return _TOKEN.sub(translate, text)

@@ -34,7 +34,9 @@ from symbolic.symbols import (
     sigma,
     sigma_derivative,
     w,
+    x,
     xi,
+    y,
     z,
     z0,
 )
@@ -52,6 +54,18 @@ def hedge_objective() -> sp.Expr:
 def gamma_star() -> sp.Expr:
     """The minimiser of the hedge objective."""
     return solve_through_quantile(hedge_objective().diff(gamma), gamma)
+
+
+@cache
+def blended_hedge_objective() -> sp.Expr:
+    """(EC.6): the limit objective of Theorem 4(b.II), for hedges x of m and y of the pool."""
+    shortage = expected_positive_part(-x - y - epsilon)
+    return c0 * (T_H + T_L) * x + c1 * T_H * y + beta * T_H * shortage
+
+
+def blended_slope_gap() -> sp.Expr:
+    """What a fixed worker costs above a flexible one in (EC.6)."""
+    return blended_hedge_objective().diff(x) - blended_hedge_objective().diff(y)
 
 
 @cache

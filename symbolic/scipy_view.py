@@ -1,7 +1,7 @@
-"""One view of scipy's two generations of distributions, without importing scipy.stats."""
+"""One view of scipy's two generations of distributions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,10 @@ _MOST_ATOMS = 100_000
 
 @dataclass(frozen=True)
 class ScipyView:
-    """The functions of a scipy distribution. `atoms` holds its values if it is discrete."""
+    """The functions of a scipy distribution.
+
+    `atoms` holds its values if it is discrete, and `constructor` the call that makes it, if any.
+    """
 
     label: str
     mean: float
@@ -23,7 +26,8 @@ class ScipyView:
     sf: Callable[[Any], Any]
     ppf: Callable[[Any], Any]
     isf: Callable[[Any], Any]
-    atoms: np.ndarray | None
+    atoms: np.ndarray | None = field(compare=False)
+    constructor: str | None
 
 
 def is_scipy(candidate: object) -> bool:
@@ -40,6 +44,16 @@ def _atoms(family: Any, view: tuple[float, float], ppf: Any, isf: Any) -> np.nda
     return first + np.arange(round(last - first) + 1)
 
 
+def _constructor(distribution: Any, family: Any) -> str | None:
+    from scipy import stats
+
+    if type(getattr(stats, str(family.name), None)) is not type(family):
+        return None
+    values = [repr(float(value)) for value in getattr(distribution, "args", ())]
+    values += [f"{key}={float(value)!r}" for key, value in getattr(distribution, "kwds", {}).items()]
+    return f"{family.name}({', '.join(values)})"
+
+
 def view_of(distribution: Any) -> ScipyView:
     """Wrap a frozen `rv_continuous` or `rv_discrete`, or a newer object such as `Normal()`."""
     try:
@@ -51,12 +65,12 @@ def view_of(distribution: Any) -> ScipyView:
         raise InputError("the scipy distribution has no finite mean, or a parameter out of range")
     family = getattr(distribution, "dist", distribution)
     if hasattr(distribution, "icdf"):
-        label = str(distribution)
+        label, constructor = str(distribution), None
         sf, ppf, isf = distribution.ccdf, distribution.icdf, distribution.iccdf
         discrete = float(distribution.pmf(distribution.median())) > 0
     else:
-        keywords = [f"{key}={value}" for key, value in getattr(distribution, "kwds", {}).items()]
-        label = f"{family.name}({', '.join([*map(str, getattr(distribution, 'args', ())), *keywords])})"
+        constructor = _constructor(distribution, family)
+        label = constructor or str(family.name)
         sf, ppf, isf = distribution.sf, distribution.ppf, distribution.isf
         discrete = hasattr(distribution, "pmf")
     return ScipyView(
@@ -69,4 +83,5 @@ def view_of(distribution: Any) -> ScipyView:
         ppf,
         isf,
         _atoms(family, (lower, upper), ppf, isf) if discrete else None,
+        constructor,
     )

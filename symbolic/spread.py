@@ -2,11 +2,13 @@
 
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symbolic.errors import InputError, number, quoted
 from symbolic.formula import exact, parse_formula
-from symbolic.symbols import n
+from symbolic.pieces import values_at
+from symbolic.symbols import n, x
 
 
 def parse_spread(spec: Any, variable: str = "n", *, parameters: bool = False) -> sp.Expr:
@@ -19,4 +21,16 @@ def parse_spread(spec: Any, variable: str = "n", *, parameters: bool = False) ->
     if not parameters and (others := spread.free_symbols - {n}):
         names = quoted(", ".join(sorted(map(str, others))))
         raise InputError(f"give {names} a value; only {variable} may vary")
+    return spread
+
+
+def check_sign(spread: sp.Expr) -> sp.Expr:
+    """Refuse a spread that is negative or undefined, where no problem says how large n gets."""
+    sizes = np.geomspace(1e-3, 100, 50)
+    if spread.free_symbols <= {n}:
+        bad = sizes[~(values_at(spread.subs(n, x), sizes) >= 0)]
+        if bad.size:
+            raise InputError(f"it is negative or undefined at n = {bad[0]:.4g}")
+    elif spread.is_negative:
+        raise InputError("it is negative")
     return spread

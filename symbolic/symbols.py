@@ -8,11 +8,14 @@ import sympy as sp
 c0, c1, beta, kappa, mu = sp.symbols("c0 c1 beta kappa mu", positive=True)
 R, R_H, R_L, T_H, T_L = sp.symbols("R R_H R_L T_H T_L", positive=True)
 T, T_above, T_j = sp.symbols("T T_above T_j", positive=True)
-a, q, xi, eta, p, lam = sp.symbols("a q xi eta p lambda", positive=True)
+a, b, q, xi, eta, p = sp.symbols("a b q xi eta p", positive=True)
+c0_peak, eta_star, R_above = sp.symbols("c0_peak eta_star R_above", positive=True)
 n, y = sp.symbols("n y", positive=True)
 m = sp.Symbol("m", nonnegative=True)
 w, x, z, z0, gamma, nu = sp.symbols("w x z z0 gamma nu", real=True)
-epsilon, delta = sp.symbols("epsilon delta", real=True)
+epsilon, delta, gamma_star = sp.symbols("epsilon delta gamma_star", real=True)
+# A user's parameter of the same name would be mistaken for one of these.
+RESERVED = {value.name for value in list(globals().values()) if isinstance(value, sp.Symbol)}
 
 
 class Abstract(sp.Function):
@@ -21,6 +24,11 @@ class Abstract(sp.Function):
     nargs = 1
     tex: str
     glyph: str
+
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        """In a product: after the symbols, σ first, and before any bracket."""
+        return 2, 1 if cls.__name__.startswith("sigma") else 2, cls.__name__
 
     def _eval_is_real(self) -> bool:
         return True

@@ -15,8 +15,10 @@ from symbolic.symbols import (
     R_L,
     T_H,
     T_L,
+    F,
     L,
     R,
+    R_above,
     T,
     T_above,
     a,
@@ -33,11 +35,13 @@ from symbolic.symbols import (
     y,
 )
 
-load_above = sp.Symbol("R_above", positive=True)
 
 
-def _cancel_arguments(expression: sp.Expr) -> sp.Expr:
-    return expression.replace(L, lambda argument: L(sp.cancel(argument)))
+def cancel_arguments(expression: sp.Expr) -> sp.Expr:
+    """`expression` with each argument of F and L as one reduced fraction."""
+    return expression.replace(
+        lambda node: isinstance(node, F | L), lambda call: call.func(sp.cancel(call.args[0]))
+    )
 
 
 @cache
@@ -49,7 +53,7 @@ def linear_objective() -> sp.Expr:
 @cache
 def scaled_objective() -> sp.Expr:
     """V(x, y) of section EC.4: the cost per unit of load, with m = xR and n = yR."""
-    scaled = _cancel_arguments(linear_objective().subs({m: x * R, n: y * R}))
+    scaled = cancel_arguments(linear_objective().subs({m: x * R, n: y * R}))
     return sp.expand_mul(scaled / R, deep=False)
 
 
@@ -62,7 +66,7 @@ def best_fixed_share() -> sp.Expr:
 @cache
 def blended_cost() -> sp.Expr:
     """Ξ₁(y) = V(x*(y), y), which turns out to be linear in y."""
-    return sp.expand_mul(_cancel_arguments(scaled_objective().subs(x, best_fixed_share())))
+    return sp.expand_mul(cancel_arguments(scaled_objective().subs(x, best_fixed_share())))
 
 
 @cache
@@ -85,7 +89,7 @@ def flexible_cost() -> sp.Expr:
 @cache
 def eta_condition() -> sp.Expr:
     """Ξ₂′(η), whose root is η* (EC.5)."""
-    return sp.expand_mul(flexible_cost().diff(eta))
+    return cancel_arguments(sp.expand_mul(flexible_cost().diff(eta)))
 
 
 @cache
@@ -96,13 +100,11 @@ def peak_objective() -> sp.Expr:
     """
     extra = R_H - R_L
     fixed = R_L + x * extra
-    high = _cancel_arguments(linear_objective().subs({R: R_H, m: fixed, n: y * extra}))
+    high = cancel_arguments(linear_objective().subs({R: R_H, m: fixed, n: y * extra}))
     total = T_H * high + T_L * c0 * fixed
     above_base = sp.cancel((total - c0 * R_L * (T_H + T_L)) / (T_H * extra))
     parts = sp.collect(sp.expand_mul(above_base), [x, *above_base.atoms(L), y], evaluate=False)
-    return sp.Add(*(key * sp.factor(part) for key, part in parts.items())).replace(
-        L, lambda argument: L(sp.together(argument))
-    )
+    return cancel_arguments(sp.Add(*(key * sp.factor(part) for key, part in parts.items())))
 
 
 @cache
@@ -123,7 +125,7 @@ def newsvendor_cost() -> sp.Expr:
 
     The periods whose load exceeds m last T_above in all, with mean load R_above.
     """
-    return c0 * m * T + kappa * T_above * (load_above - m)
+    return c0 * m * T + kappa * T_above * (R_above - m)
 
 
 @cache

@@ -9,9 +9,8 @@ from blendstaff.terminal import figure, print_json, print_table
 from blendstaff.units import share
 from numeric.durations import as_duration
 from numeric.erlang import erlang_a, fewest_servers
-from numeric.model import naming
 from numeric.queues import general_queue
-from symbolic.errors import InputError, number
+from symbolic.errors import InputError, naming, number
 
 _MEASURES = (
     "wait_probability",

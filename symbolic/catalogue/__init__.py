@@ -1,0 +1,63 @@
+"""The catalogue of derivations. Each entry takes a `Setting` and returns a `Derivation`."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from symbolic.binding import Setting
+from symbolic.catalogue import hedging, linear_spread, one_period
+from symbolic.derivation import Derivation
+from symbolic.document import Document
+from symbolic.errors import InputError, naming, unknown
+from symbolic.noise import as_noise
+from symbolic.spread import check_sign, parse_spread
+from symbolic.symbols import RESERVED
+
+CATALOGUE: dict[str, Callable[[Setting], Derivation]] = {
+    "noise": one_period.noise,
+    "objective": one_period.objective,
+    "theorem-2": one_period.theorem_2,
+    "second-derivative": one_period.second_derivative,
+    "lemma-2": one_period.lemma_2,
+    "lemma-4": linear_spread.lemma_4,
+    "lemma-3": linear_spread.lemma_3,
+    "lemma-5": linear_spread.lemma_5,
+    "effective-wage": linear_spread.effective_wage,
+    "theorem-3": hedging.theorem_3,
+    "theorem-4": hedging.theorem_4,
+    "theorem-6": hedging.theorem_6,
+    "hedge-series": hedging.hedge_series,
+}
+
+
+def setting_for(noise: Any = None, spread: Any = None, demand_noise: Any = None) -> Setting:
+    """Check what a user gave. Symbols may stand for numbers in all three."""
+    with naming("noise"):
+        noise = None if noise is None else as_noise(noise, parameters=True)
+    with naming("demand noise"):
+        demand_noise = noise if demand_noise is None else as_noise(demand_noise, parameters=True)
+    with naming("spread"):
+        spread = None if spread is None else check_sign(parse_spread(spread, parameters=True))
+    in_noise = {str(s) for each in (noise, demand_noise) if each for s in each.parameters}
+    in_spread = set() if spread is None else set(map(str, spread.free_symbols)) - {"n", "a", "q"}
+    if taken := (in_noise | in_spread) & RESERVED:
+        raise InputError(f"the derivations use {min(taken)} themselves; call it s, u, v or k")
+    return Setting(noise, spread, demand_noise)
+
+
+def document_for(names: Iterable[str] | str, setting: Setting) -> Document:
+    """The chosen derivations, or all of them."""
+    chosen = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in chosen:
+        if name not in CATALOGUE:
+            raise unknown("derivation", name, CATALOGUE)
+    noise = f"ε: {setting.noise.label}" if setting.noise else "any ε"
+    spread = "" if setting.spread is None else f", and σ = {setting.spread}".replace("**", "^")
+    derivations = tuple(CATALOGUE[name](setting) for name in chosen or CATALOGUE)
+    return Document(f"Staffing a blended workforce, for {noise}{spread}", derivations)
+
+
+def derive_formulas(
+    names: Iterable[str] | str = (), noise: Any = None, spread: Any = None, demand_noise: Any = None
+) -> Document:
+    """`blendstaff.derive` without its worked numbers."""
+    return document_for(names, setting_for(noise, spread, demand_noise))
