@@ -1,6 +1,6 @@
 """F, f, L and F⁻¹ of a noise in mpmath, at the working precision of the caller."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -41,6 +41,13 @@ def precise_root(function: Callable[[Any], Any], near: float, low: Any, high: An
     return (a + b) / 2
 
 
+def _weighted(factor: Callable[[Any], Any], shape: Callable[[Any], Any], point: Any) -> Any:
+    try:
+        return factor(point) * shape(point)
+    except ZeroDivisionError:  # a node so near a pole that it rounds onto it weighs nothing
+        return 0
+
+
 class PreciseLaw:
     """The mpmath twin of `Law`. Build and use it inside one `mpmath.workdps` block."""
 
@@ -62,13 +69,17 @@ class PreciseLaw:
         self._closed = noise.cdf and sp.lambdify(x, [noise.cdf, noise.partial_mean], modules)
         self._total = self._integral(lambda _: 1, self._upper)
 
-    def _integral(self, factor: Callable[[Any], Any], up_to: Any) -> Any:
+    def _integral(self, factor: Callable[[Any], Any], up_to: Any, kinks: Sequence[Any] = ()) -> Any:
         total = mpmath.fsum(weight * factor(value) for value, weight in self._atoms if value <= up_to)
         for (lower, upper, _), shape in zip(self._pieces, self._shapes, strict=True):
             if lower < (end := min(upper, up_to)):
-                ends = [lower, *([0] if lower < 0 < end else []), end]
-                total += mpmath.quad(lambda t, shape=shape: factor(t) * shape(t), ends).real
+                ends = [lower, *sorted({cut for cut in (0, *kinks) if lower < cut < end}), end]
+                total += mpmath.quad(partial(_weighted, factor, shape), ends).real
         return total
+
+    def mean(self, function: Callable[[Any], Any], kinks: Sequence[Any] = ()) -> Any:
+        """E[function(ε)] by quadrature, for a function that is smooth between `kinks`."""
+        return self._integral(function, self._upper, kinks) / self._total
 
     def cdf(self, z: Any) -> Any:
         """F(z)."""

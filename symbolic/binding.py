@@ -11,7 +11,7 @@ from symbolic.bounded import attempt
 from symbolic.closed_forms import Case, closed_forms
 from symbolic.conditions import linear_root
 from symbolic.derivation import Formula, Step
-from symbolic.gaussian import Phi, in_normal_terms, in_sympy_terms
+from symbolic.gaussian import Central, Phi, in_normal_terms, in_sympy_terms
 from symbolic.noise import Noise
 from symbolic.symbols import Abstract, F, Finv, L, a, density_derivative, n, p, q, x, z, z0
 from symbolic.tidy import grouped, neat
@@ -151,10 +151,15 @@ class Setting:
         return Bound((Step("For the given noise:", (filled,)),), result)
 
     @property
-    def _notation(self) -> str:
-        if self.cases[0].cdf.has(sp.betainc_regularized):
-            return "; below, I is the regularised incomplete beta function"
-        return "; φ and Φ are those of the standard normal" * self.cases[0].cdf.has(Phi)
+    def notation(self) -> str:
+        """Sentences on the special functions in the closed forms."""
+        meanings = {
+            sp.betainc_regularized: " I is the regularised incomplete beta function.",
+            Phi: " φ and Φ are the standard normal density and distribution function.",
+            Central: " Z(u) = 2Φ(u) − 1.",
+        }
+        cases = self.cases + Setting(self.demand_noise).cases
+        return "".join(text for kind, text in meanings.items() if any(c.cdf.has(kind) for c in cases))
 
     def noise_steps(self) -> tuple[Step, ...]:
         """What is known of the noise's own functions."""
@@ -165,7 +170,7 @@ class Setting:
         steps = [
             Step(text, self.at_score(name, function).steps[0].formulas)
             for text, (name, function) in zip(
-                [f"The density, normalised{self._notation}:", "Integrate it:", "Integrate again:"], functions, strict=True
+                ["The density, normalised:", "Integrate it:", "Integrate again:"], functions, strict=True
             )
         ]
         if self.cases[0].quantile is None:

@@ -51,7 +51,7 @@ def _area(integrand: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> tuple[sp.Expr, 
 def _integrated(noise: Noise) -> list[Case]:
     if noise.cdf is not None:
         ((lower, upper, _),) = noise.pieces
-        density, loss = sp.powsimp(noise.cdf.diff(x)), x * noise.cdf - noise.partial_mean
+        density, loss = noise.cdf.diff(x).rewrite(sp.catalan, sp.beta, sp.gamma), x * noise.cdf - noise.partial_mean
         return [Case(lower, upper, (sp.S(0), sp.S(1)), density, noise.cdf, loss)]
     masses = [_area(formula, lower, upper) for lower, upper, formula in noise.pieces]
     total = sp.simplify(sum(whole for _, whole in masses))

@@ -10,7 +10,7 @@ from symbolic.derivation import Derivation, Formula
 from symbolic.errors import unknown
 from symbolic.escaping import escape_latex, escape_markdown
 
-_NOTATION = (
+NOTATION = (
     "Results of Dong and Ibrahim (2017), derived by sympy. Of m fixed and an expected n flexible "
     "workers, N = m + n + σ(n)ε show up. R = λ/μ is the load, c₀ and c₁ are the wages, and "
     "β = (h/θ + r)μ is the cost of a unit of unserved load. F and f are the distribution "
@@ -65,6 +65,7 @@ class Document:
 
     title: str
     derivations: tuple[Derivation, ...]
+    notation: str
 
     def __iter__(self) -> Iterator[Derivation]:
         return iter(self.derivations)
@@ -89,7 +90,7 @@ class Document:
         return self.render()
 
     def _text(self) -> Iterator[str]:
-        yield from (self.title, textwrap.fill(_NOTATION, 96))
+        yield from (self.title, textwrap.fill(self.notation, 96))
         for derivation in self:
             yield f"{derivation.title}\n{'─' * len(derivation.title)}"
             yield textwrap.fill(derivation.preface, 96)
@@ -98,12 +99,12 @@ class Document:
                 yield from (textwrap.indent(str(formula), " " * 6) for formula in step.formulas)
 
     def _markdown(self) -> Iterator[str]:
-        yield from (f"# {escape_markdown(self.title)}", escape_markdown(_NOTATION))
+        yield from (f"# {escape_markdown(self.title)}", escape_markdown(self.notation))
         yield from (derivation.markdown() for derivation in self)
 
     def _latex(self) -> Iterator[str]:
         yield _LATEX_PREAMBLE + r"\begin{document}"
-        yield from (rf"{{\Large\bfseries {escape_latex(self.title)}\par}}", escape_latex(_NOTATION))
+        yield from (rf"{{\Large\bfseries {escape_latex(self.title)}\par}}", escape_latex(self.notation))
         for derivation in self:
             yield rf"\section{{{escape_latex(derivation.title)}}}"
             yield rf"{{\small\itshape {escape_latex(derivation.preface)}\par}}"
@@ -119,7 +120,7 @@ class Document:
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{title}</title><style>{_STYLE}</style></head><body>"
-            f"<h1>{title}</h1><p>{_html_text(_NOTATION)}</p><nav>{links}</nav>"
+            f"<h1>{title}</h1><p>{_html_text(self.notation)}</p><nav>{links}</nav>"
         )
         for derivation in self:
             yield f'<h2 id="{derivation.id}">{_html_text(derivation.title)}</h2>'

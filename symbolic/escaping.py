@@ -37,8 +37,8 @@ def _symbol(match: re.Match[str]) -> str | None:
 
 def math_latex(label: str) -> str:
     """One of our own labels, such as "γ₃*", for math mode."""
-    spaced = _TOKEN.sub(lambda match: f"{_symbol(match) or match[0]} ", label)
-    return re.sub(r" (?![A-Za-z])", "", spaced.replace("*", "^*")).strip() + " " * label.endswith(" ")
+    marked = _TOKEN.sub(lambda match: f"{symbol} " if (symbol := _symbol(match)) else match[0], label)
+    return re.sub(r" (?=[_^'()/])", "", marked.replace("*", "^*"))
 
 
 def escape_latex(text: str) -> str:

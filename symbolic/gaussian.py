@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symbolic.symbols import Abstract, x
+from symbolic.symbols import Abstract, x, z
 
 _ROOT_2, _ROOT_2PI = sp.sqrt(2), sp.sqrt(2 * sp.pi)
 
@@ -32,16 +32,27 @@ class Bell(Abstract):
         return -self.args[0] * self
 
 
+class Central(Abstract):
+    """2Φ(u) − 1, the normalising constant of a truncated normal."""
+
+    tex = glyph = "Z"
+
+
 def in_normal_terms(formula: sp.Expr) -> sp.Expr:
-    """`formula`, in x or p, with Φ, φ and Φ⁻¹."""
+    """`formula`, in x, z or p, with Φ, φ and Φ⁻¹."""
 
     def bell(exponent: sp.Expr) -> sp.Expr:
-        rate = -2 * exponent / x**2
+        variable = x if exponent.has(x) else sp.S(1)
+        rate = -2 * exponent / variable**2
         if rate.has(x) or not rate.is_positive:
             return sp.exp(exponent)
-        return _ROOT_2PI * Bell(sp.sqrt(rate) * x)
+        return _ROOT_2PI * Bell(sp.sqrt(rate) * variable)
 
-    formula = formula.replace(sp.erf, lambda u: 2 * Phi(sp.expand(_ROOT_2 * u)) - 1)
+    def error_function(argument: sp.Expr) -> sp.Expr:
+        score = sp.expand(_ROOT_2 * argument)
+        return 2 * Phi(score) - 1 if score.has(x, z) else Central(score)
+
+    formula = sp.expand_mul(formula).replace(sp.erf, error_function)
     formula = formula.replace(sp.erfinv, lambda u: Phiinv(sp.expand((1 + u) / 2)) / _ROOT_2)
     return formula.replace(sp.exp, bell)
 
@@ -49,5 +60,6 @@ def in_normal_terms(formula: sp.Expr) -> sp.Expr:
 def in_sympy_terms(formula: sp.Expr) -> sp.Expr:
     """`formula` in functions that sympy can evaluate."""
     formula = formula.replace(Phiinv, lambda p: _ROOT_2 * sp.erfinv(2 * p - 1))
-    formula = formula.replace(Phi, lambda z: (1 + sp.erf(z / _ROOT_2)) / 2)
-    return formula.replace(Bell, lambda z: sp.exp(-(z**2) / 2) / _ROOT_2PI)
+    formula = formula.replace(Phi, lambda u: (1 + sp.erf(u / _ROOT_2)) / 2)
+    formula = formula.replace(Central, lambda u: sp.erf(u / _ROOT_2))
+    return formula.replace(Bell, lambda u: sp.exp(-(u**2) / 2) / _ROOT_2PI)

@@ -35,7 +35,7 @@ class Abstract(sp.Function):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         inner = printer._print(self.args[0])
-        tall = not self.args[0].is_Atom
+        tall = not (self.args[0].is_Symbol or self.args[0].is_Integer)
         call = rf"{self.tex}\left({inner}\right)" if tall else f"{self.tex}({inner})"
         return call if exp is None else f"{call}^{{{exp}}}"
 

@@ -27,6 +27,7 @@ from symbolic.symbols import (
     c1,
     epsilon,
     eta,
+    f,
     kappa,
     m,
     n,
@@ -38,9 +39,9 @@ from symbolic.symbols import (
 
 
 def cancel_arguments(expression: sp.Expr) -> sp.Expr:
-    """`expression` with each argument of F and L as one reduced fraction."""
+    """`expression` with each argument of F, f and L as one reduced fraction."""
     return expression.replace(
-        lambda node: isinstance(node, F | L), lambda call: call.func(sp.cancel(call.args[0]))
+        lambda node: isinstance(node, F | L | f), lambda call: call.func(sp.cancel(call.args[0]))
     )
 
 

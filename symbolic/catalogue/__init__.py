@@ -6,7 +6,7 @@ from typing import Any
 from symbolic.binding import Setting
 from symbolic.catalogue import hedging, linear_spread, one_period
 from symbolic.derivation import Derivation
-from symbolic.document import Document
+from symbolic.document import NOTATION, Document
 from symbolic.errors import InputError, naming, unknown
 from symbolic.noise import as_noise
 from symbolic.spread import check_sign, parse_spread
@@ -53,7 +53,7 @@ def document_for(names: Iterable[str] | str, setting: Setting) -> Document:
     noise = f"ε: {setting.noise.label}" if setting.noise else "any ε"
     spread = "" if setting.spread is None else f", and σ = {setting.spread}".replace("**", "^")
     derivations = tuple(CATALOGUE[name](setting) for name in chosen or CATALOGUE)
-    return Document(f"Staffing a blended workforce, for {noise}{spread}", derivations)
+    return Document(f"Staffing a blended workforce, for {noise}{spread}", derivations, NOTATION + setting.notation)
 
 
 def derive_formulas(

@@ -1,0 +1,194 @@
+"""What a claim computes with: the same few tools in floats for the search, in mpmath to confirm."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, partial
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from numeric.arrays import Array
+from numeric.customer_cost import fluid_cost, queue_cost
+from numeric.durations import Exponential
+from numeric.erlang import erlang_a
+from numeric.laws import law_of
+from numeric.model import Costs, Demand, Period, Problem, Supply
+from numeric.precise_laws import PreciseLaw
+from numeric.pricing import mean_outcome
+from numeric.queues import Queue
+from numeric.solvers import plan_cost, solve
+from numeric.theory import Theory
+from symbolic.errors import InputError
+from symbolic.noise import Noise, as_noise
+
+Real = Any
+DIGITS = 30
+_FLOAT_RESOLUTION = 1e-10  # of a cost: a smaller gap is recomputed in mpmath
+_GOLDEN = (3 - 5**0.5) / 2
+_SMALL_LOAD = 400  # up to here mpmath's incomplete gamma functions are quick
+
+
+def system(
+    costs: Mapping[str, float],
+    noise: Any,
+    spread: str,
+    loads: Sequence[float],
+    lengths: Sequence[float] | None = None,
+    *,
+    impatience: float = 1.0,
+    service_rate: float = 1.0,
+    demand: Demand | None = None,
+) -> Problem:
+    """A problem with θ = impatience·μ, whose β is split evenly between waiting and abandoning."""
+    theta, half = impatience * service_rate, costs["beta"] / (2 * service_rate)
+    periods = zip(loads, lengths or [1] * len(loads), strict=True)
+    return Problem(
+        service_rate,
+        Exponential(1 / theta),
+        Costs(costs["fixed"], costs["flexible"], waiting=half * theta, abandonment=half),
+        Supply(spread, noise),
+        [Period(load * service_rate, length) for load, length in periods],
+        demand,
+    )
+
+
+def _supply(problem: Problem) -> Supply:
+    if not isinstance(problem.supply, Supply) or not problem.memoryless:
+        raise InputError("the paper's claims are about its own supply and exponential patience")
+    return problem.supply
+
+
+@lru_cache(maxsize=32)
+def _precise_law(noise: Noise) -> PreciseLaw:
+    return PreciseLaw(noise)
+
+
+def _precise_queue(load: Real, impatience: Real, servers: Real) -> Real:
+    """E[Q] at μ = 1 from mpmath's own special functions, which share no code with `erlang_a`."""
+    a, x = servers / impatience, load / impatience
+    if servers <= 0:
+        return x
+    waiting = x / a * mpmath.hyp1f1(1, a + 1, x)
+    free = mpmath.exp(load) * load ** (1 - servers) * mpmath.gammainc(servers, load)
+    return (x + (x - a) * waiting) / (free + waiting)
+
+
+def _excess(problem: Problem, rates: Array, servers: Array) -> Array:
+    """What the queue costs above its fluid limit; 0 where only rounding would be left."""
+    load, width = rates / problem.service_rate, 1 / (problem.patience.mean * problem.service_rate)
+    near = load - servers < 9 * np.sqrt(width * load) + 40 * width
+    return near * (queue_cost(problem, rates, servers) - fluid_cost(problem, rates, servers))
+
+
+class Oracle:
+    """The first argument of every claim. With `digits`, its results are mpmath numbers."""
+
+    def __init__(self, digits: int | None = None) -> None:
+        self.digits = digits
+
+    def number(self, value: float) -> Real:
+        """`value` in this oracle's arithmetic."""
+        return mpmath.mpf(value) if self.digits else value
+
+    def law(self, noise: Any) -> Any:
+        """An object with the `cdf`, `pdf`, `loss` and `quantile` of a noise."""
+        return (_precise_law if self.digits else law_of)(as_noise(noise))
+
+    def theory(self, noise: Any, beta: float) -> Theory:
+        """The derived thresholds and hedges."""
+        return Theory(noise, beta, self.digits)
+
+    def queue(self, load: float, impatience: float, servers: float) -> Queue:
+        """Erlang-A at μ = 1."""
+        return erlang_a(load, 1, impatience, servers, self.digits)
+
+    def mean(self, noise: Any, function: Callable[[Real], Real], kinks: Sequence[Real] = ()) -> Real:
+        """E[function(ε)] by quadrature, which uses neither L nor any derived formula."""
+        if self.digits:
+            return self.law(noise).mean(function, kinks)
+        rule = self.law(noise).rule(np.array([[0, *kinks]], float))
+        return float(rule.total(function(rule.nodes))[0])
+
+    def shortfall(self, noise: Any, need: Real, spread: Real) -> Real:
+        """E[(need − spread·ε)⁺]."""
+        if not spread:
+            return max(need, 0)
+        return self.mean(noise, lambda e: (abs(need - spread * e) + need - spread * e) / 2, [need / spread])
+
+    def minimise(self, function: Callable[[Real], Real], low: float, high: float) -> tuple[Real, Real]:
+        """The place and value of the minimum, by a scan and then golden sections."""
+        grid = [self.number(point) for point in np.linspace(low, high, 17).tolist()]
+        best = min(range(len(grid)), key=lambda i: function(grid[i]))
+        a, b = grid[max(best - 1, 0)], grid[min(best + 1, 16)]
+        inner = a + _GOLDEN * (b - a)
+        value = function(inner)
+        for _ in range(36):
+            # The inner point is always the nearer to a.
+            trial = b + _GOLDEN * (a - b)
+            if (found := function(trial)) < value:
+                a, inner, value = inner, trial, found
+            else:
+                a, b = trial, a
+        return inner, value
+
+    def relaxed_cost(self, problem: Problem, fixed: Real, pools: Sequence[Real]) -> Real:
+        """Π̄ of equations (3), (9) and (11), by quadrature."""
+        supply, total = _supply(problem), 0
+        for period, pool in zip(problem.periods, map(self.number, pools), strict=True):
+            need = self.number(period.arrival_rate) / problem.service_rate - fixed - pool
+            spread = supply.scale(pool) if self.digits else float(supply.scale(pool))
+            shifts, weights = [0.0], [1.0]
+            if demand := problem.demand:
+                swing = float(demand.scale(period.arrival_rate)) / problem.service_rate
+                rule = demand.law.rule((float(spread) * supply.law.edges - float(need))[None] / swing)
+                shifts, weights = (swing * rule.nodes).ravel().tolist(), rule.weights.ravel().tolist()
+            short = sum(
+                weight * self.shortfall(supply.noise, need + shift, spread)
+                for shift, weight in zip(shifts, weights, strict=True)
+            )
+            wages = problem.costs.fixed * self.number(fixed) + problem.costs.flexible * pool
+            total += period.length * (wages + problem.beta * short)
+        return total
+
+    def excess(self, problem: Problem, fixed: float, pools: Sequence[float]) -> float:
+        """Π − Π̄, integrated as such and so free of their cancellation."""
+        rates = mean_outcome(problem, partial(_excess, problem), fixed, np.array(pools, float))
+        return float(problem.lengths @ rates)
+
+    def cost(self, problem: Problem, fixed: float, pools: Sequence[float]) -> Real:
+        """Π of equation (2).
+
+        In mpmath, a large or doubly random system is priced as Π̄ in mpmath plus the small
+        excess in floats.
+        """
+        if not self.digits:
+            return plan_cost(problem, fixed, pools)
+        if problem.demand or problem.loads.max() > _SMALL_LOAD:
+            return self.relaxed_cost(problem, fixed, pools) + self.excess(problem, fixed, pools)
+        supply, total = _supply(problem), 0
+        impatience = mpmath.mpf(problem.patience.rate) / problem.service_rate
+        for load, length, pool in zip(problem.loads, problem.lengths, pools, strict=True):
+            planned, spread = mpmath.mpf(fixed) + pool, supply.scale(mpmath.mpf(pool))
+
+            def queue(e: Real, at: Any = (mpmath.mpf(load), planned, spread)) -> Real:
+                return _precise_queue(at[0], impatience, at[1] + at[2] * e)
+
+            kinks = [(servers - planned) / spread for servers in (0, load)] if spread else []
+            waiting = self.mean(supply.noise, queue, kinks) if spread else queue(0)
+            wages = problem.costs.fixed * mpmath.mpf(fixed) + problem.costs.flexible * pool
+            total += float(length) * (wages + problem.beta * impatience * waiting)
+        return total
+
+    def gap(self, problem: Problem, method: str, order: int = 1) -> float:
+        """What the plan of `method` costs above the exact optimum; 0 if too small to resolve."""
+        plan, best = solve(problem, method, order=order), solve(problem)
+        gap, floor = plan.cost - best.cost, _FLOAT_RESOLUTION * best.cost
+        if gap < -100 * floor:
+            raise ValueError(f"the {method} plan is cheaper than the exact optimum, by {-gap:g}")
+        noise = _supply(problem).noise
+        if self.digits or (gap < floor and not (problem.demand or noise.scipy)):
+            with mpmath.workdps(DIGITS):
+                costs = [Oracle(DIGITS).cost(problem, p.fixed, p.flexible) for p in (plan, best)]
+                gap = float(costs[0] - costs[1])
+            floor = floor if problem.demand else 1e-12 * problem.beta * problem.loads.max() ** 0.5
+        return gap if gap > floor else 0.0

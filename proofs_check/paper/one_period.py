@@ -1,0 +1,266 @@
+"""Claims about the best plan under steady demand, against direct minimisation."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import sympy as sp
+from hypothesis import strategies as st
+
+from numeric.model import Supply
+from numeric.solvers import solve
+from proofs_check import printed
+from proofs_check.claims import Check, Growth, for_all, of_order
+from proofs_check.oracle import Oracle, Real, system
+from proofs_check.paper.shared import (
+    CHEAP_FLEXIBLE,
+    IMPATIENCE,
+    LINEAR,
+    at_most,
+    close,
+    formula_value,
+    power_of,
+)
+from proofs_check.strategies import costs, decimals, loads, noises
+
+Money = dict[str, float]
+_CONCAVE: dict[str, Any] = {"noise": noises(), "powers": (0.1, 0.99)}
+_SHAPE: dict[str, Any] = {"pool": loads(2, 300), "score": decimals(-0.9, 0.9), **_CONCAVE}
+_UNIT_COSTS = {"fixed": 0.5, "flexible": 0.25, "beta": 1.0}
+_U_SHAPE = {"noise": "density(0.005 + 1.485*x^2, -1, 1)", "spread": "n^0.75", "pool": 100, "score": 0.0}
+
+
+def _at_pool(oracle: Oracle, formula: sp.Expr, noise: Any, spread: str, **values: Real) -> Real:
+    scale = Supply(spread).scale
+    spreads = {"sigma": scale, "sigma_1": partial(scale, derivative=1), "sigma_2": partial(scale, derivative=2)}
+    return formula_value(oracle, formula, noise, m=0, **spreads, **values)
+
+
+def _pool_only(oracle: Oracle, noise: Any, spread: str, costs: Money, load: float) -> Real:
+    """The best pool without fixed staff, by search; None where the optimum is not within it."""
+    problem = system(costs, noise, spread, [load])
+    high = load + 4 * float(Supply(spread).scale(load))
+    pool, _ = oracle.minimise(lambda n: oracle.relaxed_cost(problem, 0, [n]), 0, high)
+    return pool if 0.05 * load < pool < 0.99 * high else None
+
+
+def _equation_5(fractile: sp.Expr, oracle: Oracle, noise: Any, spread: str, costs: Money, load: float) -> bool | None:
+    pool = _pool_only(oracle, noise, spread, costs, load)
+    if pool is None or oracle.law(noise).discrete:
+        return None
+    level = _at_pool(oracle, fractile, noise, spread, R=load, n=pool, c1=costs["flexible"], beta=costs["beta"])
+    return bool(abs(level - oracle.law(noise).cdf((load - pool) / Supply(spread).scale(pool))) < 1e-4)
+
+
+_POOLS: dict[str, Any] = {"costs": CHEAP_FLEXIBLE, "load": loads(20, 2000), **_CONCAVE}
+theorem_2_printed = for_all(
+    "theorem-2-printed",
+    "The best pool solves equation (5) as printed, with c₁/β − σ′L(z) in its bracket.",
+    source="Theorem 2, equation (5)",
+    expected="refuted",
+    correction="theorem-2",
+    pinned={"noise": "uniform", "spread": "n^0.75", "costs": _UNIT_COSTS, "load": 100},
+    **_POOLS,
+)(partial(_equation_5, printed.FRACTILE))
+theorem_2_holds = for_all(
+    "theorem-2-at-optimum",
+    "The best pool, found by direct search, solves the corrected equation (5).",
+    source="Theorem 2",
+    **_POOLS,
+)(partial(_equation_5, printed.FRACTILE_CORRECTED))
+
+
+@of_order(
+    "theorem-2-hedge-order",
+    "m̄ + n̄ = R + O(σ).",
+    source="Theorem 2, equation (6)",
+    noise=noises(),
+    costs=CHEAP_FLEXIBLE,
+    powers=(0.1, 0.85),
+)
+def hedge_order(_: Oracle, noise: Any, spread: str, costs: Money) -> Growth:
+    def hedge(load: float) -> float:
+        plan = solve(system(costs, noise, spread, [load]), "stochastic-fluid")
+        size = abs(plan.fixed + plan.pool - load)
+        return size if size > 1e-9 * load else 0
+
+    return Growth(hedge, power_of(spread))
+
+
+def _second_difference(oracle: Oracle, noise: Any, spread: str, pool: float, score: float) -> tuple[Real, Real]:
+    """The load that lies `score` spreads above the pool, and the bend of Π̄ there."""
+    scale = float(Supply(spread).scale(pool))
+    load = pool + scale * score
+    if load <= 0:
+        return None, None
+    problem, step = system(_UNIT_COSTS, noise, spread, [load]), oracle.number(min(scale, pool)) / 200
+    low, middle, high = (oracle.relaxed_cost(problem, 0, [pool + i * step]) for i in (-1, 0, 1))
+    return load, (low - 2 * middle + high) / step**2
+
+
+@for_all(
+    "ec3-second-derivative-printed",
+    "∂²Π̄/∂n² has the term +σ″∫x·f(x)dx.",
+    source="Section EC.3",
+    expected="refuted",
+    correction="ec3-second-derivative",
+    pinned=_U_SHAPE,
+    **_SHAPE,
+)
+def printed_curvature(oracle: Oracle, noise: Any, spread: str, pool: float, score: float) -> bool | None:
+    load, bend = _second_difference(oracle, noise, spread, pool, score)
+    if load is None or abs(bend) < 1e-6 or oracle.law(noise).discrete:
+        return None
+    stated, corrected = (
+        _at_pool(oracle, formula, noise, spread, R=load, n=pool, beta=1)
+        for formula in (printed.CURVATURE, printed.CURVATURE_CORRECTED)
+    )
+    # Beside a kink of f, a difference quotient is too coarse to judge any formula by.
+    return close(stated, bend, 0.01) if close(corrected, bend, 0.003) else None
+
+
+@for_all(
+    "stochastic-fluid-convex-in-n",
+    "For a concave spread, Π̄ is convex in n.",
+    source="Section EC.3",
+    expected="refuted",
+    correction="ec3-second-derivative",
+    pinned=_U_SHAPE,
+    **_SHAPE,
+)
+def convex_in_n(oracle: Oracle, noise: Any, spread: str, pool: float, score: float) -> bool | None:
+    load, bend = _second_difference(oracle, noise, spread, pool, score)
+    return None if load is None else bool(bend > -1e-6)
+
+
+def best_share(oracle: Oracle, noise: Any, a: float, costs: Money) -> tuple[Real, Real]:
+    """η* and κ by direct search."""
+    wage, beta = costs["flexible"], costs["beta"]
+    return oracle.minimise(lambda y: wage * y + beta * oracle.shortfall(noise, 1 - y, a * y), 0, beta / wage)
+
+
+def _lemma_3(case: str, oracle: Oracle, noise: Any, a: float, costs: Money, load: float) -> Check | None:
+    theory = oracle.theory(noise, costs["beta"])
+    fixed_only = costs["flexible"] > costs["fixed"] + theory.omega(costs["fixed"], a)
+    if fixed_only != (case == "a"):
+        return None
+    stated = (load, [0]) if fixed_only else (0, [load * theory.eta(costs["flexible"], a)])
+    problem = system(costs, noise, f"{a}*n", [load])
+    best = solve(problem, "stochastic-fluid")
+    found = oracle.relaxed_cost(problem, best.fixed, best.flexible)
+    return Check(close(oracle.relaxed_cost(problem, *stated), found), case)
+
+
+lemma_3 = [
+    for_all(f"lemma-3-{case}", statement, source=f"Lemma 3({case})", cases=[case], load=loads(), **LINEAR)(
+        partial(_lemma_3, case)
+    )
+    for case, statement in (
+        ("a", "For σ = a·n and c₁ > c₀ + ω, the best plan is m = R alone."),
+        ("b", "For σ = a·n and c₁ ≤ c₀ + ω, the best plan is n = η*R alone."),
+    )
+]
+
+
+def _side_of_one(reverse: bool, oracle: Oracle, noise: Any, a: float, costs: Money) -> Check | None:
+    share, _ = best_share(oracle, noise, a, costs)
+    if abs(share - 1) < 1e-5:
+        return None
+    cheap = costs["flexible"] <= formula_value(oracle, printed.ETA_SIDE_WAGE, noise, a=a, beta=costs["beta"])
+    return Check((share > 1) == (cheap != reverse), "η* > 1" if share > 1 else "η* < 1")
+
+
+eta_side = for_all(
+    "lemma-3-eta-side",
+    "η* ≥ 1 exactly when c₁ ≤ βF(0) − βaL(0).",
+    source="Lemmas 3 and 5",
+    cases=("η* > 1", "η* < 1"),
+    **LINEAR,
+)(partial(_side_of_one, False))
+eta_side_printed = for_all(
+    "ec4-eta-side-printed",
+    "y* < 1 when Ξ₂′(1) < 0, and y* > 1 otherwise.",
+    source="Section EC.4",
+    expected="refuted",
+    correction="lemma-3-eta-side",
+    pinned={"noise": "uniform", "a": 0.25, "costs": _UNIT_COSTS},
+    **LINEAR,
+)(partial(_side_of_one, True))
+
+
+@for_all("omega-negative", "ω < 0.", source="Section 5.2", **LINEAR)
+def omega_negative(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
+    return bool(oracle.theory(noise, costs["beta"]).omega(costs["fixed"], a) < 0)
+
+
+@for_all("gamma-closed-form", "γ* = −F⁻¹(c₁/β) minimises c₁γ + βE[(−γ − ε)⁺].", noise=noises(), costs=costs())
+def gamma_closed_form(oracle: Oracle, noise: Any, costs: Money) -> bool:
+    def cost(gamma: Real) -> Real:
+        return costs["flexible"] * gamma + costs["beta"] * oracle.shortfall(noise, -gamma, 1)
+
+    stated = oracle.theory(noise, costs["beta"]).gamma(costs["flexible"])
+    return at_most(cost(stated), oracle.minimise(cost, -4, 4)[1])
+
+
+@of_order(
+    "hedge-series-order",
+    "With k terms of the series, the pool is off by O(σ·σ′ᵏ).",
+    noise=st.sampled_from(["uniform", "beta(2, 5)", "density(1 + x^2, -1, 1)", "truncnormal(0.5)"]),
+    costs=CHEAP_FLEXIBLE,
+    terms=st.integers(1, 3),
+    powers=(0.7, 0.9),
+)
+def series_order(oracle: Oracle, noise: Any, spread: str, costs: Money, terms: int) -> Growth:
+    theory, power = oracle.theory(noise, costs["beta"]), power_of(spread)
+
+    def error(load: float) -> Real:
+        best = theory.best_pool(costs["flexible"], spread, load)
+        size = abs(theory.hedged_pool(costs["flexible"], spread, load, terms) - best)
+        return size if size > 1e-10 * load else 0
+
+    return Growth(error, power + terms * (power - 1))
+
+
+def _never_blends(method: str, oracle: Oracle, noise: Any, spread: str, costs: Money, load: float, impatience: float) -> bool:
+    problem = system(costs, noise, spread, [load], impatience=impatience)
+    blend = solve(problem, method)
+    if blend.kind != "blended":
+        return True
+    price = oracle.cost if method == "exact" else oracle.relaxed_cost
+    # A wage of β rules a resource out.
+    rivals = [
+        solve(replace(problem, costs=replace(problem.costs, **{unused: problem.beta})), method)
+        for unused in ("fixed", "flexible")
+    ]
+    pure = min(price(problem, plan.fixed, plan.flexible) for plan in rivals)
+    return bool(price(problem, blend.fixed, blend.flexible) > pure * (1 - 1e-5))
+
+
+_STEADY: dict[str, Any] = {
+    "noise": noises(),
+    "costs": costs((0.7, 1.1)),
+    "load": loads(20, 300),
+    "impatience": IMPATIENCE,
+    "powers": (0.5, 1),
+}
+never_blends = for_all(
+    "stationary-never-blends-relaxed",
+    "Under steady demand, no blend beats both pure plans in the stochastic-fluid problem.",
+    source="Section 5",
+    **_STEADY,
+)(partial(_never_blends, "stochastic-fluid"))
+never_blends_exact = for_all(
+    "stationary-never-blends-exact",
+    "Under steady demand, no blend beats both pure plans in problem (2).",
+    source="Sections 1 and 5.3",
+    expected="refuted",
+    correction="stationary-never-blends-relaxed",
+    pinned={
+        "noise": "uniform",
+        "spread": "0.25*n",
+        "costs": {"fixed": 1.0, "flexible": 0.9, "beta": 4.0},
+        "load": 100,
+        "impatience": 3.0,
+    },
+    **_STEADY,
+)(partial(_never_blends, "exact"))

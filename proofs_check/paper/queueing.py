@@ -1,0 +1,139 @@
+"""Claims about the queue, and about how the exact cost moves with its ingredients."""
+
+from typing import Any
+
+from hypothesis import strategies as st
+
+from numeric.solvers import solve
+from proofs_check.claims import Check, for_all
+from proofs_check.oracle import Oracle, system
+from proofs_check.paper.shared import IMPATIENCE, at_most, close
+from proofs_check.strategies import costs, decimals, loads, noises
+
+Money = dict[str, float]
+_QUEUES = {"load": loads(0.1, 1e5), "impatience": IMPATIENCE, "score": decimals(-4, 4)}
+_UNIT_COSTS = {"fixed": 0.5, "flexible": 0.5, "beta": 1.0}
+
+
+def _servers(load: float, score: float) -> float:
+    return max(load + score * load**0.5, 0)
+
+
+@for_all(
+    "erlang-a-birth-death",
+    "At whole N, the mean queue of Erlang-A is that of its birth-death chain.",
+    source="Section 4",
+    **_QUEUES | {"load": loads(0.1, 500)},
+)
+def birth_death(oracle: Oracle, load: float, impatience: float, score: float) -> bool:
+    servers, weight, total, queue = round(_servers(load, score)), oracle.number(1), 1, 0
+    for state in range(1, 100_000):
+        waiting = max(state - servers, 0)
+        weight *= load / (state - waiting + oracle.number(impatience) * waiting)
+        total, queue = total + weight, queue + waiting * weight
+        if waiting and weight < 1e-18 * queue:
+            break
+    return close(oracle.queue(load, impatience, servers).mean_queue, queue / total, 1e-9)
+
+
+@for_all("queue-falls-in-servers", "E[Q] falls in N.", step=decimals(0.01, 5), **_QUEUES)
+def falls(oracle: Oracle, load: float, impatience: float, score: float, step: float) -> bool:
+    servers = _servers(load, score)
+    fewer, more = (oracle.queue(load, impatience, servers + extra) for extra in (0, step))
+    return bool(more.mean_queue < fewer.mean_queue)
+
+
+@for_all("queue-rises-in-load", "E[Q] rises in λ.", step=decimals(0.01, 5), **_QUEUES)
+def rises(oracle: Oracle, load: float, impatience: float, score: float, step: float) -> bool:
+    servers = _servers(load, score)
+    calm, busy = (oracle.queue(load + extra, impatience, servers) for extra in (0, step))
+    return bool(calm.mean_queue < busy.mean_queue)
+
+
+@for_all(
+    "queue-convex-in-servers",
+    "E[Q] is convex in a real N.",
+    cases=("θ < μ", "θ = μ", "θ > μ"),
+    step=decimals(0.1, 5),
+    **_QUEUES,
+)
+def convex(oracle: Oracle, load: float, impatience: float, score: float, step: float) -> Check:
+    low, middle, high = (
+        oracle.queue(load, impatience, _servers(load, score) + i * step).mean_queue for i in range(3)
+    )
+    case = f"θ {'<' if impatience < 1 else '=' if impatience == 1 else '>'} μ"
+    return Check(at_most(2 * middle, low + high), case)
+
+
+def _noise_hurts(
+    oracle: Oracle, noise: Any, load: float, score: float, shares: list[float], impatience: float = 1
+) -> bool:
+    pool = max(_servers(load, score), 0.5)
+    reach = -Oracle().law(noise).edges[0]  # keeps N ≥ 0, as the lemma asks
+    narrow, wide = (
+        oracle.cost(
+            system(_UNIT_COSTS, noise, f"{share * pool / reach:.6f}", [load], impatience=impatience),
+            0,
+            [pool],
+        )
+        for share in sorted(shares)
+    )
+    return at_most(narrow, wide)
+
+
+_TWO_SPREADS = {
+    "noise": noises(),
+    "load": loads(),
+    "score": decimals(-3, 3),
+    "shares": st.lists(decimals(0, 0.99), min_size=2, max_size=2, unique=True),
+}
+lemma_1 = for_all(
+    "lemma-1", "For θ = μ, a wider spread gives a longer queue.", source="Lemma 1", **_TWO_SPREADS
+)(_noise_hurts)
+lemma_1_extended = for_all(
+    "cost-rises-in-spread",
+    "For any θ, a wider spread raises the cost of a plan.",
+    source="Section 3.3",
+    impatience=IMPATIENCE,
+    **_TWO_SPREADS,
+)(_noise_hurts)
+
+
+def _optimum(oracle: Oracle, costs: Money, noise: Any, spread: str, load: float) -> Any:
+    problem = system(costs, noise, spread, [load])
+    plan = solve(problem)
+    return oracle.cost(problem, plan.fixed, plan.flexible)
+
+
+_SYSTEMS: dict[str, Any] = {"noise": noises(), "costs": costs(), "load": loads(5), "powers": (0.1, 1)}
+
+
+@for_all(
+    "optimum-rises-in-costs",
+    "The exact optimum rises in c₀, c₁ and β.",
+    cases=("fixed", "flexible", "beta"),
+    dearer=st.sampled_from(["fixed", "flexible", "beta"]),
+    **_SYSTEMS,
+)
+def in_costs(oracle: Oracle, noise: Any, spread: str, costs: Money, load: float, dearer: str) -> Check:
+    raised = costs | {dearer: 1.05 * costs[dearer]}
+    before, after = (_optimum(oracle, each, noise, spread, load) for each in (costs, raised))
+    return Check(at_most(before, after), dearer)
+
+
+@for_all("optimum-rises-in-load", "The exact optimum rises in λ.", **_SYSTEMS)
+def in_load(oracle: Oracle, noise: Any, spread: str, costs: Money, load: float) -> bool:
+    before, after = (_optimum(oracle, costs, noise, spread, each) for each in (load, 1.01 * load))
+    return bool(before < after)
+
+
+@for_all(
+    "unit-variance-printed",
+    "A noise with a density on [−1, 1] has Var ε = 1. Only ε = ±1 does; the tables use 1/3.",
+    source="Equations (1) and (10)",
+    expected="refuted",
+    pinned={"noise": "uniform"},
+    noise=noises(),
+)
+def unit_variance(oracle: Oracle, noise: Any) -> bool:
+    return close(oracle.mean(noise, lambda e: e * e), 1)

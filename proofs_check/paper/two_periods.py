@@ -1,0 +1,194 @@
+"""Claims about the fluid plans, and about a linear spread over several periods."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from hypothesis import strategies as st
+
+from numeric.solvers import solve
+from proofs_check import printed
+from proofs_check.claims import Check, for_all
+from proofs_check.oracle import Oracle, Real, system
+from proofs_check.paper.one_period import best_share
+from proofs_check.paper.shared import LINEAR, SLOPES, at_most, close, formula_value
+from proofs_check.strategies import costs, decimals, loads, noises
+
+Money = dict[str, float]
+_PEAK = {"ratio": decimals(0.1, 0.9), "low_length": decimals(0.2, 3, 1)}  # R_L/R_H, and T_L/T_H
+_THRESHOLD = {"noise": noises(), "a": SLOPES, "fixed_wage": decimals(0.05, 0.45), "low_length": decimals(0.2, 1, 1)}
+_EXAMPLE = {"noise": "uniform", "a": 0.25, "fixed_wage": 0.25, "low_length": 1.0}
+
+
+def _linear_programme(costs: Money, demand: list[float], lengths: list[float]) -> float:
+    """The fluid optimum over m, each nᵢ and each shortage."""
+    from scipy.optimize import linprog
+
+    time, count = np.array(lengths), len(demand)
+    prices = np.r_[costs["fixed"] * time.sum(), costs["flexible"] * time, costs["beta"] * time]
+    cover = np.hstack([np.ones((count, 1)), np.eye(count), np.eye(count)])
+    return float(linprog(prices, -cover, -np.array(demand)).fun)
+
+
+def _fluid_is(oracle: Oracle, costs: Money, demand: list[float], lengths: list[float], fixed: float) -> bool:
+    problem, best = system(costs, "uniform", "0", demand, lengths), _linear_programme(costs, demand, lengths)
+    stated = oracle.relaxed_cost(problem, fixed, [max(load - fixed, 0) for load in demand])
+    return close(stated, best) and close(solve(problem, "fluid").objective, best)
+
+
+def _lemma_2(case: str, oracle: Oracle, costs: Money, load: float) -> Check | None:
+    if (costs["fixed"] <= costs["flexible"]) != (case == "a"):
+        return None
+    return Check(_fluid_is(oracle, costs, [load], [1], load if case == "a" else 0), case)
+
+
+def _lemma_4(case: str, oracle: Oracle, costs: Money, ratio: float, low_length: float) -> Check | None:
+    c0, c1 = costs["fixed"], costs["flexible"]
+    reached, fixed = (
+        ("ii", 0.0) if c0 > c1 else ("i-a", 100.0) if c0 <= c1 / (1 + low_length) else ("i-b", 100 * ratio)
+    )
+    if reached != case:
+        return None
+    return Check(_fluid_is(oracle, costs, [100, 100 * ratio], [1, low_length], fixed), case)
+
+
+def _lemma_5(case: str, oracle: Oracle, noise: Any, a: float, costs: Money, ratio: float, low_length: float) -> Check | None:
+    theory, c0, c1 = oracle.theory(noise, costs["beta"]), costs["fixed"], costs["flexible"]
+    reached = "c" if c1 < theory.zeta0(c0, a) else "b" if c1 < theory.zeta1(c0, a, 1, low_length) else "a"
+    if reached != case:
+        return None
+    demand = [100, 100 * ratio]
+    fixed = {"a": demand[0], "b": demand[1], "c": 0}[case]
+    problem, share = system(costs, noise, f"{a}*n", demand, [1, low_length]), theory.eta(c1, a)
+    stated = oracle.relaxed_cost(problem, fixed, [share * max(load - fixed, 0) for load in demand])
+    best = solve(problem, "stochastic-fluid")
+    return Check(close(stated, oracle.relaxed_cost(problem, best.fixed, best.flexible)), case)
+
+
+def _by_case(lemma: int, function: Any, statements: dict[str, str], **inputs: Any) -> list[Any]:
+    return [
+        for_all(f"lemma-{lemma}-{case}", text, source=f"Lemma {lemma}({case})", cases=[case], **inputs)(
+            partial(function, case)
+        )
+        for case, text in statements.items()
+    ]
+
+
+lemma_2 = _by_case(
+    2,
+    _lemma_2,
+    {"a": "For c₀ ≤ c₁, the fluid plan is m = R.", "b": "For c₁ < c₀, the fluid plan is n = R."},
+    costs=costs(),
+    load=loads(),
+)
+lemma_4 = _by_case(
+    4,
+    _lemma_4,
+    {
+        "i-a": "For c₀ ≤ c₁T_H/(T_H + T_L), the fluid plan is all fixed.",
+        "i-b": "Above that and up to c₁, fixed staff cover R_L and a pool the rest of the peak.",
+        "ii": "For c₀ > c₁, the fluid plan is all flexible.",
+    },
+    costs=costs(),
+    **_PEAK,
+)
+lemma_5 = _by_case(
+    5,
+    _lemma_5,
+    {
+        "a": "For σ = a·n and c₁ from the corrected ζ₁ up, the best plan is all fixed.",
+        "b": "For ζ₀ ≤ c₁ below the corrected ζ₁, it is m = R_L with a pool η*(R_H − R_L).",
+        "c": "For c₁ < ζ₀, it is a pool η*R_H, capped at R_L/R_H.",
+    },
+    **LINEAR,
+    **_PEAK,
+)
+
+
+def _switching_wage(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> Real:
+    """At β = 1, the highest wage at which some pool beats fixed staff on the peak, by search."""
+    peak_wage = fixed_wage * (1 + low_length)
+
+    def loss_per_worker(share: Real) -> Real:
+        return (oracle.shortfall(noise, 1 - share, a * share) - peak_wage) / share
+
+    return -oracle.minimise(lambda inverse: loss_per_worker(1 / inverse), 1e-6, 1 + 4 * a)[1]
+
+
+@for_all("lemma-5-zeta1", "With c₀′ for c₀ throughout, ζ₁ is where the pool goes out of use.", source="Lemma 5", **_THRESHOLD)
+def zeta1(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool | None:
+    if 1 + a * oracle.law(noise).quantile(fixed_wage * (1 + low_length)) <= 0:
+        return None  # only a noise beyond [−1, 1] gets here
+    stated = oracle.theory(noise, 1).zeta1(fixed_wage, a, 1, low_length)
+    return close(stated, _switching_wage(oracle, noise, a, fixed_wage, low_length))
+
+
+@for_all(
+    "lemma-5-zeta1-printed",
+    "The printed ζ₁, with c₀ outside F⁻¹, is where the pool goes out of use.",
+    source="Section 6.1.2, Lemma 5, section EC.6",
+    expected="refuted",
+    correction="lemma-5-zeta1",
+    pinned=_EXAMPLE,
+    **_THRESHOLD,
+)
+def zeta1_printed(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
+    stated = formula_value(oracle, printed.ZETA_1, noise, c0=fixed_wage, a=a, beta=1, T_H=1, T_L=low_length)
+    return close(stated, _switching_wage(oracle, noise, a, fixed_wage, low_length), 1e-3)
+
+
+@for_all("zeta0-below-zeta1", "ζ₀ is below the corrected ζ₁.", source="Section 6.1.2", **_THRESHOLD)
+def ordered(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
+    theory = oracle.theory(noise, 1)
+    return bool(theory.zeta0(fixed_wage, a) < theory.zeta1(fixed_wage, a, 1, low_length))
+
+
+@for_all(
+    "zeta1-below-c0-printed",
+    "A pool is used only if its wage is below c₀: ζ₁ < c₀.",
+    source="Section 6.1.2",
+    expected="refuted",
+    correction="lemma-5-zeta1",
+    pinned=_EXAMPLE,
+    **_THRESHOLD,
+)
+def below_c0(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
+    return bool(_switching_wage(oracle, noise, a, fixed_wage, low_length) < fixed_wage)
+
+
+@for_all(
+    "effective-wage",
+    "For σ = a·n and any number of periods, the newsvendor plan at the wage κ is the best.",
+    cases=("fixed", "blended", "flexible"),
+    periods=st.lists(st.tuples(loads(1, 1000), decimals(0.5, 3, 1)), min_size=2, max_size=6),
+    **LINEAR,
+)
+def effective_wage(oracle: Oracle, noise: Any, a: float, costs: Money, periods: list[Any]) -> Check:
+    problem = system(costs, noise, f"{a}*n", *zip(*periods, strict=True))
+    stated, best = (solve(problem, method) for method in ("asymptotic", "stochastic-fluid"))
+    uncovered = sum(length * max(load - stated.fixed, 0) for load, length in periods)
+    kappa = best_share(oracle, noise, a, costs)[1]
+    newsvendor = costs["fixed"] * stated.fixed * problem.lengths.sum() + kappa * uncovered
+    values = (oracle.relaxed_cost(problem, plan.fixed, plan.flexible) for plan in (stated, best))
+    return Check(all(close(newsvendor, value, 1e-6) for value in values), stated.kind)
+
+
+def capped_hedge_cost(oracle: Oracle, noise: Any, costs: Money, scale: float) -> Any:
+    """One period's part of the objective of Theorem 4(b.III), whose noise is `scale`·ε."""
+    return lambda hedge: costs["flexible"] * hedge + costs["beta"] * oracle.shortfall(noise, -hedge, scale)
+
+
+@for_all(
+    "capped-hedges-closed-form",
+    "γ₃* = γ* and ν₃* = γ*(ξ^q − ξ) minimise the objective of Theorem 4(b.III).",
+    noise=noises(),
+    costs=costs(),
+    ratio=_PEAK["ratio"],
+    power=decimals(0.51, 0.99),
+)
+def capped_hedges(oracle: Oracle, noise: Any, costs: Money, ratio: float, power: float) -> bool:
+    theory, wage = oracle.theory(noise, costs["beta"]), costs["flexible"]
+    gamma, nu = theory.gamma(wage), theory.nu(wage, ratio, power)
+    # In γ and ξγ + ν the objective separates, so each part can be searched alone.
+    parts = [(capped_hedge_cost(oracle, noise, costs, scale), hedge) for scale, hedge in ((1, gamma), (ratio**power, ratio * gamma + nu))]
+    return all(at_most(cost(hedge), oracle.minimise(cost, -4, 4)[1]) for cost, hedge in parts)

@@ -1,0 +1,58 @@
+"""Hypothesis strategies for the paper's ingredients.
+
+They draw plain values (numbers on a decimal grid, and formulas as text), so that a
+counterexample is short to read and can be replayed from JSON.
+"""
+
+from hypothesis import strategies as st
+
+
+def decimals(low: float, high: float, places: int = 2) -> st.SearchStrategy[float]:
+    """Numbers from `low` to `high` with so many decimal `places`."""
+    scale = 10**places
+    return st.integers(round(low * scale), round(high * scale)).map(lambda whole: whole / scale)
+
+
+def loads(low: float = 1, high: float = 1e4) -> st.SearchStrategy[float]:
+    """Loads R = λ/μ of three digits, spread evenly over the orders of magnitude."""
+    return decimals(0, 1).map(lambda share: float(f"{low * (high / low) ** share:.3g}"))
+
+
+@st.composite
+def costs(draw: st.DrawFn, ratio: tuple[float, float] = (0.3, 3.0)) -> dict[str, float]:
+    """The `fixed` wage, the `flexible` wage and `beta`, which is above both (Assumption 1).
+
+    Args:
+        draw: Supplied by Hypothesis.
+        ratio: The range of the flexible wage over the fixed one.
+    """
+    beta, dearer = draw(st.sampled_from([1.0, 2.0, 5.0])), draw(decimals(0.1, 0.9))
+    # Drawn in logarithms, so that either resource is the cheaper one about as often.
+    relative = round(ratio[0] * (ratio[1] / ratio[0]) ** draw(decimals(0, 1)), 2)
+    fixed = round(beta * dearer / max(relative, 1), 3)
+    return {"fixed": fixed, "flexible": round(fixed * relative, 5), "beta": beta}
+
+
+def spreads(low: float = 0.1, high: float = 0.95) -> st.SearchStrategy[str]:
+    """Formulas a·n^q with 0.4 ≤ a ≤ 0.9 and q from `low` to `high`.
+
+    With a smaller a, σ would overtake √n only beyond the top of the ladder of loads.
+    """
+    return st.builds("{}*n^{}".format, decimals(0.4, 0.9, 1), decimals(low, high))
+
+
+def noises() -> st.SearchStrategy[str]:
+    """Distributions with mean 0 within [−1, 1]: flat, peaked, skewed and U-shaped."""
+    shapes = decimals(0.5, 6, 1)
+    return st.one_of(
+        st.sampled_from(["uniform", "triangular"]),
+        st.builds("beta({}, {})".format, shapes, shapes),
+        st.builds(
+            "density({} + x^{}, -1, 1)".format,
+            st.sampled_from([1, 0.1, 0.01, 0.001]),
+            st.sampled_from([2, 4, 6]),
+        ),
+        # A multiple of the third Legendre polynomial skews a density and keeps its mean.
+        st.builds("density(2 + {}*(5*x^3 - 3*x), -1, 1)".format, decimals(-0.9, 0.9, 1)),
+        st.builds("truncnormal({})".format, decimals(0.2, 1, 1)),
+    )

@@ -1,0 +1,69 @@
+"""Checking many claims, and replaying one counterexample."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+from numeric.model import Supply
+from numeric.parallel import Progress, results_in_order
+from proofs_check.claims import Claim, Inputs
+from proofs_check.paper import CLAIMS
+from proofs_check.runner import Finding, Options, check, fails_in_mpmath
+from symbolic.errors import InputError, unknown, whole
+
+
+def _matching(wanted: str | Claim) -> list[str | Claim]:
+    if isinstance(wanted, Claim) or wanted in CLAIMS:
+        return [wanted]
+    if family := [id for id in CLAIMS if id.startswith(f"{wanted}-")]:
+        return list(family)
+    raise unknown("claim", wanted, CLAIMS)
+
+
+def _check(task: tuple[str | Claim, Options]) -> Finding:
+    claim, options = task
+    return check(CLAIMS[claim] if isinstance(claim, str) else claim, options)
+
+
+def verify(
+    claims: Iterable[str | Claim] | str | Claim = (),
+    *,
+    examples: int = 60,
+    seed: int = 0,
+    noise: Any = None,
+    spread: str | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> list[Finding]:
+    """Prove, support or refute claims. A seed gives the same findings on any executor.
+
+    Args:
+        claims: Ids, starts of ids such as "lemma-5", or your own claims; by default all ids.
+        examples: How many to draw for a claim; an order claim climbs one ladder for every 20.
+        seed: Any whole number from 0 up.
+        noise: Use this ε in place of drawn ones.
+        spread: Use this σ in place of drawn ones, in each claim about its rate of growth.
+        executor: Processes or a cluster, for the claims that are given by id.
+        progress: Called with the claims done and the claims in all.
+    """
+    Supply("n" if spread is None else spread, "uniform" if noise is None else noise)
+    options = Options(whole("examples", examples, least=1, most=1e7), whole("seed", seed), noise, spread)
+    wanted = [claims] if isinstance(claims, str | Claim) else list(claims) or list(CLAIMS)
+    chosen = {getattr(each, "id", each): each for entry in wanted for each in _matching(entry)}
+    # A claim of the user's own holds functions that other processes could not load.
+    where = executor if all(isinstance(each, str) for each in chosen.values()) else None
+    return list(results_in_order(_check, [(each, options) for each in chosen.values()], where, progress))
+
+
+def replay(claim: str | Claim, counterexample: Inputs) -> bool:
+    """Whether `counterexample` breaks the claim, computed in mpmath."""
+    if isinstance(claim, str):
+        if claim not in CLAIMS:
+            raise unknown("claim", claim, CLAIMS)
+        claim = CLAIMS[claim]
+    if not isinstance(counterexample, dict) or set(counterexample) != set(claim.inputs) or not claim.inputs:
+        raise InputError(f"{claim.id} takes the arguments: {', '.join(claim.inputs) or 'none'}")
+    try:
+        return fails_in_mpmath(claim, counterexample)
+    except (TypeError, KeyError, AttributeError, ArithmeticError) as error:
+        raise InputError(f"the example does not fit {claim.id}: {error!r}") from None
