@@ -226,6 +226,7 @@ def _planner_commands(commands: Any) -> None:
     output.add_argument("--report", metavar="PATH", help="an HTML page with charts")
     reading = _spreadsheet(plan)
     reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"])
+    reading.add_argument("--blank-calls", choices=["zero", "closed"], help="what an empty count means")
     reading.add_argument("--start-column", metavar="NAME")
     reading.add_argument("--calls-column", metavar="NAME")
     reading.add_argument("--handle-time-unit", choices=["s", "min", "h"], help="of that column")

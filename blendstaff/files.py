@@ -3,6 +3,7 @@
 import codecs
 import os
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from symbolic.errors import InputError
@@ -23,9 +24,9 @@ def read_bytes(path: FilePath) -> bytes:
         with open(path, "rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+        raise InputError(f"cannot read it: {error.strerror}") from None
     if len(data) > MAX_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_BYTES >> 20} MiB")
+        raise InputError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
     return data
 
 
@@ -65,6 +66,16 @@ def check_writable(path: FilePath) -> None:
         raise InputError(f"cannot write {path}: it is a folder")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
+
+
+def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath | None]) -> None:
+    """`check_writable` for each output, none of which may replace an input or another output."""
+    taken = {Path(path).resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        check_writable(path)
+        if Path(path).resolve() in taken:
+            raise InputError(f"cannot write {path}: this command already reads or writes that file")
+        taken.add(Path(path).resolve())
 
 
 def write_whole(path: FilePath, content: str | bytes) -> None:

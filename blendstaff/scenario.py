@@ -14,9 +14,8 @@ from symbolic.errors import InputError, naming, quoted, unknown
 
 def read_scenario(path: FilePath) -> dict[str, Any]:
     """The tables of a scenario file, not yet checked."""
-    data = read_bytes(path)
     with naming(str(path)):
-        text, note = decode(data)
+        text, note = decode(read_bytes(path))
         if note:
             warnings.warn(f"{path}: {note}", stacklevel=3)
         try:

@@ -45,10 +45,10 @@ class HeadcountTable:
         self.width = max(width for _, width in blocks)
 
     @classmethod
-    def of(cls, measure: Callable[[slice, Array], Array], ample: Array) -> "HeadcountTable":
+    def of(cls, measure: Callable[[slice, Array], Array], ample: Array, tail: Array = None) -> "HeadcountTable":
         """Tabulate a `measure` of some periods and a row of headcounts."""
         blocks = blocks_for(ample)
-        return cls(blocks, [measure(rows, np.arange(float(width))) for rows, width in blocks])
+        return cls(blocks, [measure(rows, np.arange(float(width))) for rows, width in blocks], tail)
 
     def is_convex(self) -> bool:
         """Whether each further worker saves no more than the last, up to rounding."""

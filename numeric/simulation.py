@@ -131,7 +131,7 @@ def _draws(
     """Arrival rates and whole servers for one batch: a Latin hypercube."""
     random, supply = np.random.default_rng(seed), problem.supply
     if isinstance(supply, ShowUp):
-        servers = fixed + Turnout(supply).quantile(int(pool), stratified(random, strata))
+        servers = fixed + Turnout(supply).quantiles(int(pool), stratified(random, strata))
     else:
         noise = supply.law.quantile(stratified(random, strata))
         servers = np.maximum(fixed + pool + supply.scale(pool) * noise, 0)

@@ -44,10 +44,14 @@ class Turnout:
         logs -= self._all[invited, None]
         return np.exp(logs, out=logs)
 
-    def quantile(self, invited: int, level: Array) -> Array:
-        """The least turnout whose distribution function reaches `level`."""
-        (chances,) = self.probabilities(np.array([invited]), invited + 1)
-        return np.searchsorted(np.cumsum(chances)[:-1], level)
+    def quantiles(self, invited: Array, levels: Array) -> Array:
+        """The least turnout whose distribution function reaches each level. They broadcast."""
+        invited, levels = np.broadcast_arrays(invited, levels)
+        turnouts = np.zeros(invited.shape, int)
+        for pool in np.unique(invited):
+            (chances,) = self.probabilities(np.array([pool]), pool + 1)
+            turnouts[invited == pool] = np.searchsorted(np.cumsum(chances)[:-1], levels[invited == pool])
+        return turnouts
 
 
 def large_pool_limit(supply: ShowUp) -> Supply:

@@ -111,6 +111,7 @@ class Search:
     def __init__(self, workload: Workload, flexible_wage: float) -> None:
         self.workload, self.flexible_wage = workload, flexible_wage
         self._required, self._economic = _Thresholds(workload), _Thresholds(workload)
+        self._solved: dict[int, Level] = {}
         self._periods = np.arange(workload.loads.size)
 
     def at_wage(self, flexible_wage: float) -> "Search":
@@ -164,6 +165,11 @@ class Search:
 
     def at(self, fixed: int) -> Level:
         """The best pools for a fixed level."""
+        if fixed not in self._solved:
+            self._solved[fixed] = self._solve(fixed)
+        return self._solved[fixed]
+
+    def _solve(self, fixed: int) -> Level:
         invited = self.required(fixed)
         if invited.max() > self.workload.most_invited:
             return Level(fixed, invited, math.inf, math.inf, math.inf)

@@ -49,8 +49,8 @@ def noises() -> st.SearchStrategy[str]:
         st.builds("beta({}, {})".format, shapes, shapes),
         st.builds(
             "density({} + x^{}, -1, 1)".format,
-            st.sampled_from([1, 0.1, 0.01, 0.001]),
-            st.sampled_from([2, 4, 6]),
+            st.sampled_from([0.001, 0.01, 0.1, 1]),
+            st.sampled_from([4, 2, 6]),
         ),
         # A multiple of the third Legendre polynomial skews a density and keeps its mean.
         st.builds("density(2 + {}*(5*x^3 - 3*x), -1, 1)".format, decimals(-0.9, 0.9, 1)),

@@ -1,0 +1,1 @@
+"""From a forecast to a staffing plan, in a planner's words."""

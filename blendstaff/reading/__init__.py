@@ -1,0 +1,1 @@
+"""Forecasts and records of attendance, from files as people save them."""
