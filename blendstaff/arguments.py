@@ -34,11 +34,16 @@ def _command(commands: Any, name: str, summary: str, example: str, json: bool = 
 
 
 def _scenario(command: Any, *, method: bool = False, integer: bool = False) -> None:
-    command.add_argument("scenario", metavar="FILE", help="a scenario; `blendstaff example` prints one")
+    command.add_argument(
+        "scenario", metavar="FILE", help="a scenario; `blendstaff example` prints one"
+    )
     if method:
         command.add_argument("--method", default="exact", help=f"{_METHODS} (default: exact)")
         command.add_argument(
-            "--order", default=1, metavar="K", help="terms of the asymptotic hedge, 1 to 8 (default: 1)"
+            "--order",
+            default=1,
+            metavar="K",
+            help="terms of the asymptotic hedge, 1 to 8 (default: 1)",
         )
     if integer:
         command.add_argument("--integer", action="store_true", help="staff whole workers")
@@ -93,7 +98,8 @@ def _staffing_commands(commands: Any) -> None:
         commands,
         "sweep",
         "solve over a grid of one or two scenario keys",
-        "scenario.toml --vary costs.flexible=0.2:0.7:11 --vary costs.fixed=0.2:0.5:7 --plot map.png",
+        "scenario.toml --vary costs.flexible=0.2:0.7:11 --vary costs.fixed=0.2:0.5:7 --plot "
+        "map.png",
     )
     _scenario(sweep, method=True, integer=True)
     sweep.add_argument(
@@ -154,7 +160,10 @@ def _research_commands(commands: Any) -> None:
     )
     _model(export, required=True)
     export.add_argument(
-        "--backend", default="numpy", choices=["numpy", "mpmath"], help="(default: numpy with scipy)"
+        "--backend",
+        default="numpy",
+        choices=["numpy", "mpmath"],
+        help="(default: numpy with scipy)",
     )
     export.add_argument("--out", metavar="PATH", help="(default: print it)")
 
@@ -198,7 +207,9 @@ def _planner_commands(commands: Any) -> None:
     )
     plan.add_argument("forecast", metavar="FORECAST", help="calls an interval: CSV, TSV or xlsx")
     calls = plan.add_argument_group("calls")
-    calls.add_argument("--handle-time", metavar="TIME", help="such as 4min; or a column of the file")
+    calls.add_argument(
+        "--handle-time", metavar="TIME", help="such as 4min; or a column of the file"
+    )
     calls.add_argument("--patience", required=True, metavar="TIME", help="mean time to hang up")
     calls.add_argument("--interval", metavar="TIME", help="sum finer data to this, such as 30min")
     calls.add_argument("--forecast-error", metavar="SHARE", help="standard deviation, such as 10%%")
@@ -206,7 +217,9 @@ def _planner_commands(commands: Any) -> None:
     staff.add_argument("--fixed-wage", required=True, metavar="MONEY", help="an hour")
     staff.add_argument("--flexible-wage", required=True, metavar="MONEY", help="an hour worked")
     staff.add_argument("--show-rate", metavar="SHARE", help="of invited workers who come")
-    staff.add_argument("--show-correlation", metavar="SHARE", help="between two workers (default: 0)")
+    staff.add_argument(
+        "--show-correlation", metavar="SHARE", help="between two workers (default: 0)"
+    )
     staff.add_argument("--attendance", metavar="FILE", help="estimate those two from a record")
     staff.add_argument("--max-pool", metavar="N", help="the most flexible workers to invite")
     staff.add_argument("--max-fixed", metavar="N", help="the most employees on a shift")
@@ -226,12 +239,16 @@ def _planner_commands(commands: Any) -> None:
     output.add_argument("--report", metavar="PATH", help="an HTML page with charts")
     reading = _spreadsheet(plan)
     reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"])
-    reading.add_argument("--blank-calls", choices=["zero", "closed"], help="what an empty count means")
+    reading.add_argument(
+        "--blank-calls", choices=["zero", "closed"], help="what an empty count means"
+    )
     reading.add_argument("--start-column", metavar="NAME")
     reading.add_argument("--calls-column", metavar="NAME")
     reading.add_argument("--handle-time-unit", choices=["s", "min", "h"], help="of that column")
 
-    fit = _command(commands, "fit", "estimate show-up from a record of attendance", "attendance.csv")
+    fit = _command(
+        commands, "fit", "estimate show-up from a record of attendance", "attendance.csv"
+    )
     fit.add_argument("attendance", metavar="FILE", help="with columns such as scheduled and showed")
     _spreadsheet(fit)
 

@@ -23,7 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn([str(message)])
-            status = importlib.import_module(f"blendstaff.commands.{arguments.command}").run(arguments)
+            status = importlib.import_module(f"blendstaff.commands.{arguments.command}").run(
+                arguments
+            )
         sys.stdout.flush()
     except InputError as error:
         say(f"blendstaff: error: {error}")

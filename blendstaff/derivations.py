@@ -37,7 +37,9 @@ _USES = {
 Quantity = tuple[str, str, Callable[[], float]]
 
 
-def _quantities(setting: Setting, spread: sp.Expr, at: Mapping[str, float]) -> dict[str, list[Quantity]]:
+def _quantities(
+    setting: Setting, spread: sp.Expr, at: Mapping[str, float]
+) -> dict[str, list[Quantity]]:
     theory, c0, c1, a = Theory(setting.noise, at["beta"]), at["c0"], at["c1"], at["a"]
     gamma: Quantity = ("gamma", "γ*", lambda: theory.gamma(c1))
 
@@ -90,14 +92,18 @@ def _example(setting: Setting, given: Mapping[str, Any]) -> tuple[dict[str, floa
     return at, spread
 
 
-def _worked(derivation: Derivation, quantities: list[Quantity], at: Mapping[str, float], spread: sp.Expr) -> Derivation:
+def _worked(
+    derivation: Derivation, quantities: list[Quantity], at: Mapping[str, float], spread: sp.Expr
+) -> Derivation:
     names = _USES[derivation.id].split()
     given = [f"{_GLYPHS.get(name, name)} = {at[name]:.4g}" for name in names]
     given += [f"m = 0, σ = {spread}".replace("**", "^")] * ("R" in names)
     try:
         values = {key: compute() for key, _, compute in quantities}
     except InputError as obstacle:
-        return replace(derivation, steps=(*derivation.steps, Step(f"No worked numbers: {obstacle}.")))
+        return replace(
+            derivation, steps=(*derivation.steps, Step(f"No worked numbers: {obstacle}."))
+        )
     formulas = tuple(
         Formula(label, sp.Rational(f"{values[key]:.8g}").evalf(8), relation="≈")
         for key, label, _ in quantities
@@ -133,7 +139,9 @@ def derive(
         return document
     quantities = _quantities(setting, numeric_spread, numbers)
     worked = (
-        _worked(each, quantities[each.id], numbers, numeric_spread) if each.id in quantities else each
+        _worked(each, quantities[each.id], numbers, numeric_spread)
+        if each.id in quantities
+        else each
         for each in document
     )
     return replace(document, derivations=tuple(worked))

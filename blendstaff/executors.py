@@ -17,7 +17,9 @@ def _cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: install blendstaff with the extra `dask`") from None
+        raise InputError(
+            "--scheduler needs Dask: install blendstaff with the extra `dask`"
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         client.wait_for_workers(1, timeout=12 * _CONNECT_SECONDS)

@@ -40,7 +40,9 @@ def seconds(field: str, value: Any) -> float:
     """The seconds in a `timedelta`, or in text that names its unit."""
     length = value.total_seconds() if isinstance(value, timedelta) else seconds_in(str(value))
     if length is None:
-        raise InputError(f"{field} needs a time with its unit, like 4min or 20s, not {quoted(value)}")
+        raise InputError(
+            f"{field} needs a time with its unit, like 4min or 20s, not {quoted(value)}"
+        )
     return number(f"{field} in seconds", length, positive=True, most=366 * 86_400)
 
 

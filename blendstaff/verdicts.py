@@ -14,7 +14,8 @@ from symbolic.escaping import escape_markdown
 
 MEANINGS = (
     "Proved: sympy closed the identity or the sign. Supported: no counterexample was found, which "
-    "is no proof. Refuted: a shrunk counterexample, confirmed in mpmath. Inconclusive: none of these."
+    "is no proof. Refuted: a shrunk counterexample, confirmed in mpmath. Inconclusive: none of "
+    "these."
 )
 _MOST_CURVES = 4
 
@@ -24,11 +25,17 @@ def summary(findings: Sequence[Finding]) -> str:
     counts = Counter(finding.verdict for finding in findings)
     surprises = [finding.id for finding in findings if not finding.as_expected]
     tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
-    return f"{tally}; " + (f"not as expected: {', '.join(surprises)}." if surprises else "none unexpected.")
+    return f"{tally}; " + (
+        f"not as expected: {', '.join(surprises)}." if surprises else "none unexpected."
+    )
 
 
 def _exponents(ladders: Sequence[Ladder]) -> str:
-    fitted = [(each.fitted - each.claimed, each.fitted, each) for each in ladders if each.fitted is not None]
+    fitted = [
+        (each.fitted - each.claimed, each.fitted, each)
+        for each in ladders
+        if each.fitted is not None
+    ]
     if not fitted:
         return "the gap is too small to resolve, so the bound is not tight"
     _, exponent, closest = max(fitted, key=lambda entry: entry[0])
@@ -94,18 +101,26 @@ def _plot(finding: Finding) -> str:
     from blendstaff.pages import BLUE, GREEN, GREY, ORANGE, inline_svg, new_figure
 
     figure, axes = new_figure(3.3, 2.5)
-    for ladder, colour in zip(finding.ladders[-_MOST_CURVES:], (BLUE, ORANGE, GREEN, GREY), strict=False):
+    for ladder, colour in zip(
+        finding.ladders[-_MOST_CURVES:], (BLUE, ORANGE, GREEN, GREY), strict=False
+    ):
         points = [(load, gap) for load, gap in zip(ladder.loads, ladder.gaps, strict=True) if gap]
         if not points:
             continue
-        label = "too small to fit" if ladder.fitted is None else f"{ladder.fitted:.2f} against {ladder.claimed:.2f}"
+        label = (
+            "too small to fit"
+            if ladder.fitted is None
+            else f"{ladder.fitted:.2f} against {ladder.claimed:.2f}"
+        )
         axes.loglog(*zip(*points, strict=True), "o-", color=colour, markersize=3, label=label)
         height = max(gap / load**ladder.claimed for load, gap in points)
         bound = [height * load**ladder.claimed for load in ladder.loads]
         axes.loglog(ladder.loads, bound, "--", color=colour, linewidth=0.8)
         axes.legend(fontsize=7, frameon=False)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-")))
+        axis.set_major_formatter(
+            FuncFormatter(lambda value, _: f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-"))
+        )
         axis.set_minor_locator(NullLocator())
     axes.set_title(f"{finding.id}: {finding.verdict}", fontsize=9, parse_math=False)
     axes.set_xlabel("load", fontsize=9)

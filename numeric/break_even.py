@@ -18,7 +18,9 @@ _MOST_DOUBLINGS = 12
 
 def _distances(farthest: int) -> list[int]:
     ladder = 12 * 1.4 ** np.arange(60)
-    return sorted({d for d in (*range(13), *ladder.astype(int).tolist(), farthest) if d <= farthest})
+    return sorted(
+        {d for d in (*range(13), *ladder.astype(int).tolist(), farthest) if d <= farthest}
+    )
 
 
 def fixed_only_from(search: Search, best: Level, fixed_only: Level) -> float | None:

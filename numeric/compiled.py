@@ -10,7 +10,9 @@ from symbolic.symbols import Abstract
 
 
 @lru_cache(maxsize=512)
-def _lambdified(formulas: tuple[sp.Expr, ...], precise: bool) -> tuple[list[str], Callable[..., Any]]:
+def _lambdified(
+    formulas: tuple[sp.Expr, ...], precise: bool
+) -> tuple[list[str], Callable[..., Any]]:
     """The abstract functions become arguments like the symbols, so one compilation serves all."""
     both = sp.Tuple(*formulas)
     symbols = sorted(both.free_symbols, key=str)

@@ -324,7 +324,9 @@ def as_duration(spec: Any) -> Duration:
     if is_scipy(spec):
         return ScipyDuration(view_of(spec))
     if not isinstance(spec, str):
-        raise InputError(f"{quoted(spec)} is no distribution; write exponential(mean=3) or the like")
+        raise InputError(
+            f"{quoted(spec)} is no distribution; write exponential(mean=3) or the like"
+        )
     # A bare exponential(3) could be a rate or a mean, so it lands in a slot that is refused.
     family, trees = parse_call(spec, {**_SIGNATURES, "exponential": ["...", "mean", "rate"]})
     values = {name: float(parse_formula(tree, {})) for name, tree in trees.items()}

@@ -45,7 +45,9 @@ class HeadcountTable:
         self.width = max(width for _, width in blocks)
 
     @classmethod
-    def of(cls, measure: Callable[[slice, Array], Array], ample: Array, tail: Array = None) -> "HeadcountTable":
+    def of(
+        cls, measure: Callable[[slice, Array], Array], ample: Array, tail: Array = None
+    ) -> "HeadcountTable":
         """Tabulate a `measure` of some periods and a row of headcounts."""
         blocks = blocks_for(ample)
         return cls(blocks, [measure(rows, np.arange(float(width))) for rows, width in blocks], tail)
@@ -67,7 +69,7 @@ class HeadcountTable:
         """The mean for sorted `periods`; with `step`, its change when one more is invited."""
         result = np.zeros(periods.size)
         bounds = np.searchsorted(periods, self._starts)
-        for block in np.flatnonzero(np.diff(bounds)):
+        for block in np.flatnonzero(np.diff(bounds)).tolist():
             rows = slice(bounds[block], bounds[block + 1])
             pools, which = np.unique(invited[rows], return_inverse=True)
             values = self._window(block, periods[rows], fixed, int(pools[-1]) + 1 + step)

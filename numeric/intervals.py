@@ -68,7 +68,9 @@ class Intervals:
         if not self.error:
             return self.loads
         score = 1 / self.error
-        return self.loads * (special.ndtr(score) + self.error * np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi))
+        return self.loads * (
+            special.ndtr(score) + self.error * np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi)
+        )
 
     def _lattice(self, rows: slice) -> tuple[Array, Array, Array]:
         """Loads and service rates to evaluate at, and each interval's probabilities for them.
@@ -85,7 +87,9 @@ class Intervals:
         owner = np.repeat(np.arange(loads.size), counts)
         steps = np.arange(owner.size) - (np.cumsum(counts) - counts)[owner]
         roots = (first[owner] + steps) * spacing[owner]
-        density = np.exp(-(((roots**2 - loads[owner]) / spread[owner]) ** 2) / 2) / np.sqrt(2 * np.pi)
+        density = np.exp(-(((roots**2 - loads[owner]) / spread[owner]) ** 2) / 2) / np.sqrt(
+            2 * np.pi
+        )
         chances = density * 2 * roots * (spacing / spread)[owner]
         nodes, column = np.unique(roots + 1j * rates[owner], return_inverse=True)
         return nodes.real**2, nodes.imag, sparse.csc_array((chances, (owner, column)))
@@ -126,17 +130,23 @@ class Intervals:
         )
         loads = self.loads[rows, None]
         bearable = bearable.reshape(distinct.size, -1)[which]
-        return special.ndtr((loads - bearable) / np.maximum(self.error * loads, 1e-100)) * (loads > 0)
+        return special.ndtr((loads - bearable) / np.maximum(self.error * loads, 1e-100)) * (
+            loads > 0
+        )
 
     def ample_heads(self, targets: list[Target]) -> Array:
         """Headcounts past which nobody waits and every target is met."""
         busiest = min((t.most for t in targets if t.measure == "occupancy"), default=1.0)
-        return np.maximum(ample_servers(self._highest), self._highest / busiest + 1) / self.on_phones
+        return (
+            np.maximum(ample_servers(self._highest), self._highest / busiest + 1) / self.on_phones
+        )
 
     def cost_table(self, cost_per_abandoned: float, ample: Array) -> HeadcountTable:
         """The customers' cost rate. With exponential patience, waiting is abandonment over θ."""
         worth = cost_per_abandoned * self.mean_loads * self.service_rates
-        return HeadcountTable.of(lambda rows, heads: worth[rows, None] * self.expected("abandon", rows, heads), ample)
+        return HeadcountTable.of(
+            lambda rows, heads: worth[rows, None] * self.expected("abandon", rows, heads), ample
+        )
 
     def limit(self, target: Target, confidence: float | None, ample: Array) -> Limit:
         """A target as a bound on a mean: of its measure, or of the chance of missing it."""
@@ -155,7 +165,12 @@ class Intervals:
             for name, values in means.items():
                 table = self.expected(name, rows, fixed + np.arange(float(width)))
                 values[rows] = np.clip(np.einsum("ij,ij->i", chances, table), 0, 1)
-        good, bad = np.hstack([self._late_range(turnout, fixed, invited, rows) for rows in in_blocks(invited.size, 1000)])
+        good, bad = np.hstack(
+            [
+                self._late_range(turnout, fixed, invited, rows)
+                for rows in in_blocks(invited.size, 1000)
+            ]
+        )
         return means | {"late_good_day": good, "late_bad_day": bad}
 
     def _late_range(self, turnout: Turnout, fixed: int, invited: Array, rows: slice) -> Array:

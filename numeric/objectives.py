@@ -22,7 +22,7 @@ class Objective(ABC):
         self.rates, self.lengths, self.place = problem.distinct_periods()
         self.loads = self.rates / problem.service_rate
         self.ample = ample_servers(highest_loads(problem, self.rates))
-        self._wages = {"c0": problem.costs.fixed, "c1": problem.costs.flexible}
+        self._wages: dict[str, Array] = {"c0": problem.costs.fixed, "c1": problem.costs.flexible}
         self._block = 20_000
 
     def __call__(self, period: Array, fixed: Array, pool: Array) -> Array:

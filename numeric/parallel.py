@@ -1,7 +1,7 @@
 """Independent tasks, run here or on any `concurrent.futures` executor."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future
 from typing import TypeVar
 
@@ -18,7 +18,7 @@ def results_in_order(
     tasks: Sequence[Task],
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Yield `function(task)` for each task, in order, wherever it ran."""
     pending: deque[Future[Result]] = deque()
     try:

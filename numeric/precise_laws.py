@@ -70,7 +70,9 @@ class PreciseLaw:
         self._total = self._integral(lambda _: 1, self._upper)
 
     def _integral(self, factor: Callable[[Any], Any], up_to: Any, kinks: Sequence[Any] = ()) -> Any:
-        total = mpmath.fsum(weight * factor(value) for value, weight in self._atoms if value <= up_to)
+        total = mpmath.fsum(
+            weight * factor(value) for value, weight in self._atoms if value <= up_to
+        )
         for (lower, upper, _), shape in zip(self._pieces, self._shapes, strict=True):
             if lower < (end := min(upper, up_to)):
                 ends = [lower, *sorted({cut for cut in (0, *kinks) if lower < cut < end}), end]

@@ -8,8 +8,9 @@ import numpy as np
 from numeric.arrays import Array
 from numeric.compiled import value_of
 from numeric.laws import Law, sum_quantile
-from numeric.model import Demand, Problem, Supply
+from numeric.model import Demand, Problem, ShowUp, Supply
 from numeric.theory import Theory
+from numeric.turnout import large_pool_limit
 from symbolic import hedges, thresholds
 from symbolic.errors import InputError
 
@@ -48,22 +49,49 @@ def demand_hedge(
     wage: float, beta: float, demand: Law, weight: float, supply: Law | None = None
 ) -> float:
     """Theorem 6(b): the hedge against weight·δ more load, less ε more staff if that is given."""
-    return float(value_of(hedges.gamma_star(), _Quantiles(demand, -weight, supply), c1=wage, beta=beta))
+    return float(
+        value_of(hedges.gamma_star(), _Quantiles(demand, -weight, supply), c1=wage, beta=beta)
+    )
 
 
-def _base_level(problem: Problem, effective_wage: float) -> float:
-    """The newsvendor level: hire while a fixed worker costs no more than the load they take."""
+def _hiring_slopes(problem: Problem, effective_wage: float) -> tuple[Array, Array]:
+    """Each distinct load, and what a fixed worker just below it adds for each unit of time."""
     rates, lengths, _ = problem.distinct_periods()
     slopes = value_of(
         thresholds.newsvendor_slope(),
         c0=problem.costs.fixed,
         kappa=min(effective_wage, problem.beta),
-        T=lengths.sum(),
-        T_above=np.cumsum(lengths[::-1])[::-1],
+        T=1,
+        T_above=np.cumsum(lengths[::-1])[::-1] / lengths.sum(),
     )
-    worthwhile = rates[slopes <= 1e-14 * problem.costs.fixed * lengths.sum()]
-    hiring = worthwhile.size and problem.pays(problem.costs.fixed)
-    return float(worthwhile[-1] / problem.service_rate) if hiring else 0.0
+    return rates / problem.service_rate, slopes
+
+
+def _base_level(problem: Problem, effective_wage: float) -> float:
+    """The newsvendor level: hire while a fixed worker costs no more than the load they take."""
+    loads, slopes = _hiring_slopes(problem, effective_wage)
+    worthwhile = loads[slopes <= 1e-14 * problem.costs.fixed]
+    return float(worthwhile[-1]) if worthwhile.size and problem.pays(problem.costs.fixed) else 0.0
+
+
+def _paper_supply(problem: Problem) -> Supply:
+    supply = problem.supply
+    return large_pool_limit(supply) if isinstance(supply, ShowUp) else supply
+
+
+def threshold_margins(problem: Problem) -> tuple[float, float] | tuple[None, None]:
+    """What a fixed worker saves on the lowest load and on the highest, by Lemmas 2 to 5.
+
+    They pass 0 at the derived thresholds. The paper has none for general patience.
+    """
+    if not (problem.memoryless and problem.rates.any()):
+        return None, None
+    supply, wage = _paper_supply(problem), problem.costs.flexible
+    power, slope = supply.scale.growth()
+    if power == 1 and problem.pays(wage):
+        wage = Theory(supply.noise, problem.beta).kappa(wage, slope)
+    loads, slopes = _hiring_slopes(problem, wage)
+    return -float(slopes[loads > 0][0]), -float(slopes[-1])
 
 
 def _uncovered(problem: Problem, fixed: float) -> Array:
@@ -135,7 +163,9 @@ def _random_demand_plan(
         if demand_power > supply_power or not spread:
             hedge = demand_hedge(wage, beta, demand.law, demand_spread[i])
         elif demand_power == supply_power and demand_spread[i]:
-            hedge = spread * demand_hedge(wage, beta, demand.law, demand_spread[i] / spread, supply.law)
+            hedge = spread * demand_hedge(
+                wage, beta, demand.law, demand_spread[i] / spread, supply.law
+            )
         else:
             hedge = spread * Theory(supply.noise, beta).gamma(wage)
         pools[i] = problem.loads[i] - fixed + hedge
@@ -163,9 +193,9 @@ def _plan_for_regime(problem: Problem, supply: Supply, order: int) -> Prescripti
     return _hedged_plan(problem, supply, theory, power, order)
 
 
-def asymptotic_plan(problem: Problem, supply: Supply, order: int) -> Prescription:
+def asymptotic_plan(problem: Problem, order: int) -> Prescription:
     """The paper's plan for the regime that the spreads are in."""
     if not problem.memoryless:
         raise NoPrescriptionError("patience that is not exponential")
-    plan = _plan_for_regime(problem, supply, order)
+    plan = _plan_for_regime(problem, _paper_supply(problem), order)
     return plan._replace(pools=np.where(problem.rates > 0, np.maximum(plan.pools, 0), 0.0))

@@ -164,7 +164,7 @@ def evaluate(
     periods = tuple(
         PeriodOutcome(
             **asdict(period),
-            **{name: float(values[i]) for name, values in columns.items()},
+            **{name: values[i].item() for name, values in columns.items()},
             service_level=None if within is None else float(in_time[i] / some[i] + (calls[i] == 0)),
         )
         for i, period in enumerate(problem.periods)

@@ -68,7 +68,9 @@ class Queue:
             mass = rule.total(np.ones_like(rule.nodes))
             results[0, rows] = log_peak + np.log(mass)
             for result, measure in zip(results[1:], measures, strict=True):
-                result[rows] = rule.total(measure(rule.nodes, rule.owner[:, None] + rows.start)) / mass
+                result[rows] = (
+                    rule.total(measure(rule.nodes, rule.owner[:, None] + rows.start)) / mass
+                )
         return tuple(results)
 
     @cached_property
@@ -80,7 +82,9 @@ class Queue:
     @cached_property
     def _log_odds(self) -> Array:
         """Of waiting against finding a free server."""
-        return self._delayed[0] + np.log(self._service) + log_upper_hazard(self._servers, self._load)
+        return (
+            self._delayed[0] + np.log(self._service) + log_upper_hazard(self._servers, self._load)
+        )
 
     @cached_property
     def _waits(self) -> Array:
@@ -155,7 +159,9 @@ def _offered_wait(
     waited = patience.capped_mean(peak)
 
     def log_density(wait: Array, i: Any) -> Array:
-        return arrival[i] * (patience.capped_mean(wait) - waited[i]) - capacity[i] * (wait - peak[i])
+        return arrival[i] * (patience.capped_mean(wait) - waited[i]) - capacity[i] * (
+            wait - peak[i]
+        )
 
     # The log-density is concave with a slope between −Nμ and λ, which brackets its reach.
     column = np.arange(arrival.size)[:, None]

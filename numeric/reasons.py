@@ -43,7 +43,9 @@ def reason(problem: Problem, fixed: float, pools: Array) -> str:
     elif kind == "flexible":
         cause = "employees would sit idle for too much of the time"
     elif steady:
-        cause = "flexible workers save on wages, but a larger pool would add more risk than it saves"
+        cause = (
+            "flexible workers save on wages, but a larger pool would add more risk than it saves"
+        )
     else:
         cause = "employees carry the base load, and flexible workers are paid only for the peaks"
     return f"{'Blend' if kind == 'blended' else f'{kind.capitalize()} workers only'}: {cause}."

@@ -39,7 +39,9 @@ class Timeline:
     invited: Array
 
 
-def _one_run(timeline: Timeline, loads: Array, servers: Array, random: np.random.Generator) -> tuple[Array, Array]:
+def _one_run(
+    timeline: Timeline, loads: Array, servers: Array, random: np.random.Generator
+) -> tuple[Array, Array]:
     """The calls of each interval, and how many of them were not answered in time."""
     model, lengths = timeline.intervals, timeline.lengths
     # At closing time the staff stay until the queue has gone.
@@ -53,12 +55,16 @@ def _one_run(timeline: Timeline, loads: Array, servers: Array, random: np.random
         arrivals = np.sort(starts[owner] + lengths[owner] * random.random(owner.size))
         patiences = random.exponential(1 / model.abandonment_rate, owner.size)
         services = random.exponential(1 / model.service_rates[owner])
-        missed = station.offered_waits(arrivals, services, patiences) > np.minimum(patiences, model.within)
+        missed = station.offered_waits(arrivals, services, patiences) > np.minimum(
+            patiences, model.within
+        )
         late[rows] = np.bincount(owner - rows[0], missed, rows.size)
     return calls, late
 
 
-def replay(timeline: Timeline, turnout: Turnout, seed: int, progress: Progress | None = None) -> tuple[Array, Array]:
+def replay(
+    timeline: Timeline, turnout: Turnout, seed: int, progress: Progress | None = None
+) -> tuple[Array, Array]:
     """How far each interval's service level lies above its steady-state figure, and the 95% margin.
 
     Each run is compared with the steady state for its own turnout and load, so only the
@@ -70,7 +76,9 @@ def replay(timeline: Timeline, turnout: Turnout, seed: int, progress: Progress |
         raise InputError(f"check: the forecast has {total:.2g} calls; the replay takes up to 1e9")
     runs = int(np.clip(_CUSTOMERS / (total + 10 * timeline.lengths.size), _FEWEST_RUNS, _MOST_RUNS))
     turnout_luck, demand_luck = (
-        np.stack([stratified(random, runs) for _ in range(timeline.days.max() + 1)], axis=1)[:, timeline.days]
+        np.stack([stratified(random, runs) for _ in range(timeline.days.max() + 1)], axis=1)[
+            :, timeline.days
+        ]
         for _ in range(2)
     )
     heads = timeline.fixed + turnout.quantiles(timeline.invited, turnout_luck)
@@ -81,7 +89,9 @@ def replay(timeline: Timeline, turnout: Turnout, seed: int, progress: Progress |
             progress(run, runs)
         servers = np.floor(heads[run] * model.on_phones + random.random()).astype(int)
         calls[run], late = _one_run(timeline, loads[run], servers, random)
-        gain[run] = calls[run] * model.measure("late", loads[run], model.service_rates, heads[run]) - late
+        gain[run] = (
+            calls[run] * model.measure("late", loads[run], model.service_rates, heads[run]) - late
+        )
     mean_calls = np.maximum(calls.mean(axis=0), 1 / runs)
     shift = gain.mean(axis=0) / mean_calls
     error = (gain - shift * calls).std(axis=0, ddof=1) / (mean_calls * np.sqrt(runs))

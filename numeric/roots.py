@@ -17,8 +17,8 @@ def find_roots(
 
     scipy's elementwise solver does the same at several times the overhead a step.
     """
-    (a, b), (fa, fb) = ends, values
-    roots = np.where(abs(fa) < abs(fb), a, b).astype(float)
+    a, b, fa, fb = (np.asarray(each, float) for each in (*ends, *values))
+    roots = np.where(abs(fa) < abs(fb), a, b)
     live = np.arange(roots.size)
     tolerance = tolerance + np.zeros(roots.size)
     share = np.full(roots.size, 0.5)

@@ -47,8 +47,12 @@ class ShowUpFit:
     notes: tuple[str, ...] = ()
 
 
-def _maximum(function: Callable[[float], float], bounds: tuple[float, float]) -> tuple[float, float]:
-    inner = optimize.minimize_scalar(lambda v: -function(v), bounds=bounds, options={"xatol": 1e-9}).x
+def _maximum(
+    function: Callable[[float], float], bounds: tuple[float, float]
+) -> tuple[float, float]:
+    inner = optimize.minimize_scalar(
+        lambda v: -function(v), bounds=bounds, options={"xatol": 1e-9}
+    ).x
     best = max((*bounds, float(inner)), key=function)
     return best, function(best)
 
@@ -56,7 +60,9 @@ def _maximum(function: Callable[[float], float], bounds: tuple[float, float]) ->
 def _profile(likelihood: Callable[[float], float], bounds: tuple[float, float]) -> Estimate:
     best, peak = _maximum(likelihood, bounds)
     low, high = (
-        end if likelihood(end) >= peak - _DROP else optimize.brentq(lambda v: likelihood(v) - peak + _DROP, end, best)
+        end
+        if likelihood(end) >= peak - _DROP
+        else optimize.brentq(lambda v: likelihood(v) - peak + _DROP, end, best)
         for end in bounds
     )
     return Estimate(round(best, 9), round(low, 9), round(high, 9))
@@ -64,7 +70,11 @@ def _profile(likelihood: Callable[[float], float], bounds: tuple[float, float]) 
 
 def _power_law(expected: Array, squares: Array) -> tuple[Estimate, Estimate] | None:
     """a and q by Gaussian quasi-likelihood, with sandwich errors that allow for skew and tails."""
-    if expected.size < _FEWEST_RECORDS or expected.max() < _LEAST_RANGE * expected.min() or not squares.any():
+    if (
+        expected.size < _FEWEST_RECORDS
+        or expected.max() < _LEAST_RANGE * expected.min()
+        or not squares.any()
+    ):
         return None
     logs = np.log(expected)
     centred = logs - logs.mean()
@@ -100,10 +110,16 @@ def fit_show_up(scheduled: Array, showed: Array) -> ShowUpFit:
 
     def likelihood(rate: float, correlation: float) -> float:
         growth = steps * correlation / (1 - correlation)
-        return float(came @ np.log(rate + growth) + stayed @ np.log(1 - rate + growth) - asked @ np.log1p(growth))
+        return float(
+            came @ np.log(rate + growth)
+            + stayed @ np.log(1 - rate + growth)
+            - asked @ np.log1p(growth)
+        )
 
     rate = _profile(lambda p: _maximum(lambda rho: likelihood(p, rho), _CORRELATIONS)[1], _RATES)
-    correlation = _profile(lambda rho: _maximum(lambda p: likelihood(p, rho), _RATES)[1], _CORRELATIONS)
+    correlation = _profile(
+        lambda rho: _maximum(lambda p: likelihood(p, rho), _RATES)[1], _CORRELATIONS
+    )
     if not stayed.any() or scheduled.max() == 1:
         correlation = correlation._replace(estimate=0.0)  # such a record says nothing of it
     expected = rate.estimate * scheduled

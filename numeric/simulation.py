@@ -108,14 +108,14 @@ def _run(run: _Run) -> Array:
                 gone = np.searchsorted(leaving, arrivals[seen], side="right")
                 queue = (ahead + np.searchsorted(queued, seen) - gone).astype(float)
                 counts += seen.size, queue.sum(), (queue * queue).sum()
-                sums += (
+                sums += np.r_[
                     size,
                     np.count_nonzero(offered),
                     size - np.count_nonzero(answered),
                     np.count_nonzero(answered & (offered <= run.within)),
                     waits.sum(),
                     (waits * answered).sum(),
-                )
+                ]
             leaving = leaving[np.searchsorted(leaving, clock, side="right") :]
     return np.r_[run.arrival_rate * sums / run.customers, counts[1:] / counts[0]]
 
@@ -145,7 +145,9 @@ def _draws(
     return np.maximum(rates, 0), servers.astype(int)
 
 
-def _estimate(batches: Array, statistic: Callable[[Array], Array], most: float = np.inf) -> Estimate:
+def _estimate(
+    batches: Array, statistic: Callable[[Array], Array], most: float = np.inf
+) -> Estimate:
     """A function of the mean of the batches, with a jackknife interval."""
     mean = batches.mean(axis=0)
     left_out = [statistic((BATCHES * mean - batch) / (BATCHES - 1)) for batch in batches]

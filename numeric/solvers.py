@@ -20,7 +20,7 @@ from numeric.prescriptions import NoPrescriptionError, Prescription, asymptotic_
 from numeric.pricing import mean_outcome, plan_warnings, wage_rates
 from numeric.reasons import reason, unused_resources, workforce_kind
 from numeric.search import minimise
-from numeric.turnout import Turnout, large_pool_limit
+from numeric.turnout import Turnout
 from numeric.whole_workers import Search, Workload
 from symbolic.errors import InputError, unknown, whole
 from symbolic.hedges import MAX_ORDER
@@ -116,8 +116,7 @@ def _prescribe(problem: Problem, method: str, integer: bool, order: int) -> Pres
         return _optimise(problem, method != "exact", integer)
     supply = problem.supply
     if method == "asymptotic":
-        limit = large_pool_limit(supply) if isinstance(supply, ShowUp) else supply
-        plan = asymptotic_plan(problem, limit, order)
+        plan = asymptotic_plan(problem, order)
     elif problem.memoryless and not integer:
         plan = fluid_plan(problem)
     else:
@@ -144,7 +143,17 @@ def plan_cost(problem: Problem, fixed: float, pools: Array, method: str = "exact
     return float(problem.lengths @ rates)
 
 
-def solve(problem: Problem, method: str = "exact", integer: bool = False, *, order: int = 1) -> Plan:
+def check_method(method: str, order: int) -> None:
+    """Refuse a method that does not exist, or an order that it has no use for."""
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    if whole("order", order, least=1, most=MAX_ORDER) > 1 and method != "asymptotic":
+        raise InputError("order applies to the asymptotic method only")
+
+
+def solve(
+    problem: Problem, method: str = "exact", integer: bool = False, *, order: int = 1
+) -> Plan:
     """Staff a problem.
 
     Args:
@@ -155,12 +164,9 @@ def solve(problem: Problem, method: str = "exact", integer: bool = False, *, ord
             optimal among whole numbers. Show-up supply always staffs whole workers.
         order: For "asymptotic", the terms of the hedge series to use. The paper's is 1.
     """
-    if method not in METHODS:
-        raise unknown("method", method, METHODS)
-    if whole("order", order, least=1, most=MAX_ORDER) > 1 and method != "asymptotic":
-        raise InputError("order applies to the asymptotic method only")
+    check_method(method, order)
     integer = integer or isinstance(problem.supply, ShowUp)
-    fixed, pools, source = _prescribe(problem, method, integer, int(order))
+    fixed, pools, source = _prescribe(problem, method, integer, whole("order", order))
     cost = plan_cost(problem, fixed, pools)
     level = int if integer else float
     return Plan(

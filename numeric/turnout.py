@@ -50,7 +50,9 @@ class Turnout:
         turnouts = np.zeros(invited.shape, int)
         for pool in np.unique(invited):
             (chances,) = self.probabilities(np.array([pool]), pool + 1)
-            turnouts[invited == pool] = np.searchsorted(np.cumsum(chances)[:-1], levels[invited == pool])
+            turnouts[invited == pool] = np.searchsorted(
+                np.cumsum(chances)[:-1], levels[invited == pool]
+            )
         return turnouts
 
 

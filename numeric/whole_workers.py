@@ -97,7 +97,9 @@ class _Thresholds:
                 distance = abs(neighbour - fixed)
                 guess = np.where(pools > 0, pools + (neighbour - fixed) / work.turnout.rate, guess)
         if 0 < place < len(self._levels):
-            share = (fixed - self._levels[place - 1]) / (self._levels[place] - self._levels[place - 1])
+            share = (fixed - self._levels[place - 1]) / (
+                self._levels[place] - self._levels[place - 1]
+            )
             between = (low > 0) & (high <= work.most_invited)
             guess = np.where(between, high + share * (low - high), guess)
         self._levels.insert(place, fixed)
@@ -157,7 +159,9 @@ class Search:
         flexible_time = float(work.lengths @ invited) * work.turnout.rate
         other = self.flexible_wage * flexible_time
         if work.cost:
-            other += float(work.lengths @ work.cost.mean(work.turnout, self._periods, fixed, invited))
+            other += float(
+                work.lengths @ work.cost.mean(work.turnout, self._periods, fixed, invited)
+            )
         return Level(fixed, invited, flexible_time, other, other + self._fixed_cost(fixed))
 
     def _fixed_cost(self, fixed: int) -> float:

@@ -1,0 +1,29 @@
+"""Checks: the paper's claims as proofs and Hypothesis properties, and its tables."""
+
+from proofs_check.claims import Check, Claim, Growth, Verdict, for_all, of_order, proof
+from proofs_check.oracle import Oracle, system
+from proofs_check.paper import CLAIMS
+from proofs_check.strategies import costs, decimals, loads, noises, spreads
+from proofs_check.tables import reproduce
+from proofs_check.verification import replay, verify
+
+__all__ = [
+    "CLAIMS",
+    "Check",
+    "Claim",
+    "Growth",
+    "Oracle",
+    "Verdict",
+    "costs",
+    "decimals",
+    "for_all",
+    "loads",
+    "noises",
+    "of_order",
+    "proof",
+    "replay",
+    "reproduce",
+    "spreads",
+    "system",
+    "verify",
+]

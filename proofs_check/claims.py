@@ -81,7 +81,9 @@ def _searched(kind: str, id: str, statement: str, options: dict[str, Any]) -> De
     rest["expected"] = Verdict(rest.get("expected", "supported"))
     if "powers" in rest:
         inputs.setdefault("spread", spreads(*rest["powers"]))
-    return lambda function: Claim(id, statement=statement, kind=kind, function=function, inputs=inputs, **rest)
+    return lambda function: Claim(
+        id, statement=statement, kind=kind, function=function, inputs=inputs, **rest
+    )
 
 
 def for_all(id: str, statement: str, **options: Any) -> Decorator:

@@ -43,7 +43,9 @@ def climb(growth: Growth) -> Ladder:
     if not (np.isfinite(gaps) & (gaps >= 0)).all():
         raise ValueError(f"a gap must be a number from 0 up, not {gaps.min()}")
     top = np.flatnonzero(gaps)[-_STEPS - 1 :]
-    fitted = float(np.polyfit(np.log(loads[top]), np.log(gaps[top]), 1)[0]) if top.size > 2 else None
+    fitted = (
+        float(np.polyfit(np.log(loads[top]), np.log(gaps[top]), 1)[0]) if top.size > 2 else None
+    )
     scaled = gaps / loads ** (growth.exponent + (-_STRICT_MARGIN if growth.strictly else _SLACK))
     # One steep step is a change of regime, and a climb out of a dip is a change of sign.
     fails = (np.diff(scaled)[-_STEPS:] > 0).all() and scaled[-1] > scaled[1:-1].max()

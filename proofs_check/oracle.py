@@ -63,8 +63,9 @@ def _precise_law(noise: Noise) -> PreciseLaw:
     return PreciseLaw(noise)
 
 
-def _precise_queue(load: Real, impatience: Real, servers: Real) -> Real:
+def _queue_given_noise(load: Real, impatience: Real, planned: Real, spread: Real, e: Real) -> Real:
     """E[Q] at μ = 1 from mpmath's own special functions, which share no code with `erlang_a`."""
+    servers = planned + spread * e
     a, x = servers / impatience, load / impatience
     if servers <= 0:
         return x
@@ -102,7 +103,9 @@ class Oracle:
         """Erlang-A at μ = 1."""
         return erlang_a(load, 1, impatience, servers, self.digits)
 
-    def mean(self, noise: Any, function: Callable[[Real], Real], kinks: Sequence[Real] = ()) -> Real:
+    def mean(
+        self, noise: Any, function: Callable[[Real], Real], kinks: Sequence[Real] = ()
+    ) -> Real:
         """E[function(ε)] by quadrature, which uses neither L nor any derived formula."""
         if self.digits:
             return self.law(noise).mean(function, kinks)
@@ -113,9 +116,13 @@ class Oracle:
         """E[(need − spread·ε)⁺]."""
         if not spread:
             return max(need, 0)
-        return self.mean(noise, lambda e: (abs(need - spread * e) + need - spread * e) / 2, [need / spread])
+        return self.mean(
+            noise, lambda e: (abs(need - spread * e) + need - spread * e) / 2, [need / spread]
+        )
 
-    def minimise(self, function: Callable[[Real], Real], low: float, high: float) -> tuple[Real, Real]:
+    def minimise(
+        self, function: Callable[[Real], Real], low: float, high: float
+    ) -> tuple[Real, Real]:
         """The place and value of the minimum, by a scan and then golden sections."""
         grid = [self.number(point) for point in np.linspace(low, high, 17).tolist()]
         best = min(range(len(grid)), key=lambda i: function(grid[i]))
@@ -140,8 +147,13 @@ class Oracle:
             shifts, weights = [0.0], [1.0]
             if demand := problem.demand:
                 swing = float(demand.scale(period.arrival_rate)) / problem.service_rate
-                rule = demand.law.rule((float(spread) * supply.law.edges - float(need))[None] / swing)
-                shifts, weights = (swing * rule.nodes).ravel().tolist(), rule.weights.ravel().tolist()
+                rule = demand.law.rule(
+                    (float(spread) * supply.law.edges - float(need))[None] / swing
+                )
+                shifts, weights = (
+                    (swing * rule.nodes).ravel().tolist(),
+                    rule.weights.ravel().tolist(),
+                )
             short = sum(
                 weight * self.shortfall(supply.noise, need + shift, spread)
                 for shift, weight in zip(shifts, weights, strict=True)
@@ -169,10 +181,7 @@ class Oracle:
         impatience = mpmath.mpf(problem.patience.rate) / problem.service_rate
         for load, length, pool in zip(problem.loads, problem.lengths, pools, strict=True):
             planned, spread = mpmath.mpf(fixed) + pool, supply.scale(mpmath.mpf(pool))
-
-            def queue(e: Real, at: Any = (mpmath.mpf(load), planned, spread)) -> Real:
-                return _precise_queue(at[0], impatience, at[1] + at[2] * e)
-
+            queue = partial(_queue_given_noise, mpmath.mpf(load), impatience, planned, spread)
             kinks = [(servers - planned) / spread for servers in (0, load)] if spread else []
             waiting = self.mean(supply.noise, queue, kinks) if spread else queue(0)
             wages = problem.costs.fixed * mpmath.mpf(fixed) + problem.costs.flexible * pool

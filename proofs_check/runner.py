@@ -103,7 +103,9 @@ def _contained() -> Iterator[None]:
         configuration.set_hypothesis_home_dir(stack.enter_context(tempfile.TemporaryDirectory()))
         # Hypothesis mixes in constants from whichever local modules happen to be imported.
         if all(hasattr(providers, name) for name in ("_get_local_constants", "CONSTANTS_CACHE")):
-            stack.enter_context(mock.patch.object(providers, "_get_local_constants", providers.Constants))
+            stack.enter_context(
+                mock.patch.object(providers, "_get_local_constants", providers.Constants)
+            )
             providers.CONSTANTS_CACHE.cache.clear()
             stack.callback(providers.CONSTANTS_CACHE.cache.clear)
         yield

@@ -73,7 +73,10 @@ def _note(text: str, value: float, at_printed_pools: float) -> str:
 def row_cells(task: tuple[int, str, int, list[str]]) -> list[Cell]:
     """The cells of one row."""
     table, spread, rate, texts = task
-    problem, rivals = table_problem(table, spread, rate), ("stochastic-fluid", SETTINGS[table].rival)
+    problem, rivals = (
+        table_problem(table, spread, rate),
+        ("stochastic-fluid", SETTINGS[table].rival),
+    )
     unrounded = [_pool(problem, spread, method) for method in ("exact", *rivals)]
     computed = _figures(problem, [math.floor(pool + 0.5) for pool in unrounded])
     at_printed = _figures(problem, [float(text) for text in texts[:3]])
@@ -82,7 +85,9 @@ def row_cells(task: tuple[int, str, int, list[str]]) -> list[Cell]:
     cells = []
     for i, (column, text, value) in enumerate(zip(columns, texts, computed, strict=True)):
         agrees = _matches(text, value)
-        cause = f"unrounded, it is {unrounded[i]:.2f}" if i < 3 else _note(text, value, at_printed[i])
+        cause = (
+            f"unrounded, it is {unrounded[i]:.2f}" if i < 3 else _note(text, value, at_printed[i])
+        )
         row, note = f"σ = {spread}, λ = {rate}", "" if agrees else cause
         cells.append(Cell(table, row, column, float(text), value, agrees, note, text))
     return cells

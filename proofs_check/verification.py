@@ -47,12 +47,16 @@ def verify(
         progress: Called with the claims done and the claims in all.
     """
     Supply("n" if spread is None else spread, "uniform" if noise is None else noise)
-    options = Options(whole("examples", examples, least=1, most=1e7), whole("seed", seed), noise, spread)
+    options = Options(
+        whole("examples", examples, least=1, most=1e7), whole("seed", seed), noise, spread
+    )
     wanted = [claims] if isinstance(claims, str | Claim) else list(claims) or list(CLAIMS)
     chosen = {getattr(each, "id", each): each for entry in wanted for each in _matching(entry)}
     # A claim of the user's own holds functions that other processes could not load.
     where = executor if all(isinstance(each, str) for each in chosen.values()) else None
-    return list(results_in_order(_check, [(each, options) for each in chosen.values()], where, progress))
+    return list(
+        results_in_order(_check, [(each, options) for each in chosen.values()], where, progress)
+    )
 
 
 def replay(claim: str | Claim, counterexample: Inputs) -> bool:
@@ -61,7 +65,11 @@ def replay(claim: str | Claim, counterexample: Inputs) -> bool:
         if claim not in CLAIMS:
             raise unknown("claim", claim, CLAIMS)
         claim = CLAIMS[claim]
-    if not isinstance(counterexample, dict) or set(counterexample) != set(claim.inputs) or not claim.inputs:
+    if (
+        not isinstance(counterexample, dict)
+        or set(counterexample) != set(claim.inputs)
+        or not claim.inputs
+    ):
         raise InputError(f"{claim.id} takes the arguments: {', '.join(claim.inputs) or 'none'}")
     try:
         return fails_in_mpmath(claim, counterexample)

@@ -98,7 +98,9 @@ class Setting:
             lambda call: sp.powsimp(spread.diff(n, _order(call)[1]).subs(n, call.args[0])),
         )
 
-    def _by_case(self, name: str, build: Callable[[Case], sp.Expr], variable: sp.Expr) -> list[Formula]:
+    def _by_case(
+        self, name: str, build: Callable[[Case], sp.Expr], variable: sp.Expr
+    ) -> list[Formula]:
         """One formula a case, each with its range of the score, or of the level of a quantile."""
         several = len(self.cases) > 1
         return [
@@ -117,12 +119,14 @@ class Setting:
         text = f"For the given noise{' and spread' * (given != expression)}, within its support:"
         return Bound((Step(text, tuple(formulas)),), _piecewise(formulas))
 
-    def at_quantile(self, name: str, expression: sp.Expr, wage: sp.Symbol, base: sp.Expr = 0) -> Bound:
+    def at_quantile(
+        self, name: str, expression: sp.Expr, wage: sp.Symbol, base: sp.Expr = 0
+    ) -> Bound:
         """Fill in the one quantile F⁻¹(level) in `expression`, and add `base` unchanged."""
         given = self.with_spread(expression)
         if self.noise is None:
-            shown = Step("With the given spread:", (Formula(name, base + given),))
-            return Bound((shown,) if given != expression else (), base + given)
+            step = Step("With the given spread:", (Formula(name, base + given),))
+            return Bound((step,) if given != expression else (), base + given)
         level = next(iter(given.atoms(Finv))).args[0]
         in_level = given.xreplace({Finv(level): z0}).subs(wage, linear_root(level - p, wage))
         if not self.cases:
@@ -159,7 +163,9 @@ class Setting:
             Central: " Z(u) = 2Φ(u) − 1.",
         }
         cases = self.cases + Setting(self.demand_noise).cases
-        return "".join(text for kind, text in meanings.items() if any(c.cdf.has(kind) for c in cases))
+        return "".join(
+            text for kind, text in meanings.items() if any(c.cdf.has(kind) for c in cases)
+        )
 
     def noise_steps(self) -> tuple[Step, ...]:
         """What is known of the noise's own functions."""
@@ -170,7 +176,9 @@ class Setting:
         steps = [
             Step(text, self.at_score(name, function).steps[0].formulas)
             for text, (name, function) in zip(
-                ["The density, normalised:", "Integrate it:", "Integrate again:"], functions, strict=True
+                ["The density, normalised:", "Integrate it:", "Integrate again:"],
+                functions,
+                strict=True,
             )
         ]
         if self.cases[0].quantile is None:

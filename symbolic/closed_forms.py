@@ -51,7 +51,10 @@ def _area(integrand: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> tuple[sp.Expr, 
 def _integrated(noise: Noise) -> list[Case]:
     if noise.cdf is not None:
         ((lower, upper, _),) = noise.pieces
-        density, loss = noise.cdf.diff(x).rewrite(sp.catalan, sp.beta, sp.gamma), x * noise.cdf - noise.partial_mean
+        density, loss = (
+            noise.cdf.diff(x).rewrite(sp.catalan, sp.beta, sp.gamma),
+            x * noise.cdf - noise.partial_mean,
+        )
         return [Case(lower, upper, (sp.S(0), sp.S(1)), density, noise.cdf, loss)]
     masses = [_area(formula, lower, upper) for lower, upper, formula in noise.pieces]
     total = sp.simplify(sum(whole for _, whole in masses))
@@ -89,7 +92,9 @@ def _matches_quadrature(noise: Noise, cases: list[Case]) -> bool:
 def _inverse(case: Case, trial: dict[sp.Symbol, sp.Expr]) -> sp.Expr | None:
     lower, upper = case.lower.subs(trial), case.upper.subs(trial)
     points = [sp.Rational(point) for point in inner_points(lower, upper, 2)]
-    for root in sp.solve(case.cdf - p, x, check=False, cubics=False, quartics=False, quintics=False):
+    for root in sp.solve(
+        case.cdf - p, x, check=False, cubics=False, quartics=False, quintics=False
+    ):
         returned = [root.subs(p, case.cdf).subs(trial).subs(x, point) - point for point in points]
         if _readable(root) and all(abs(complex(error)) < 1e-9 for error in returned):
             return sp.simplify(root) if root.has(sp.Function) else root

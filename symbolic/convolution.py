@@ -18,7 +18,9 @@ def _jumps(cases: Sequence[Case]) -> Iterator[tuple[sp.Expr, int, sp.Expr]]:
         for order in range(max(sp.degree(case.density, x), 0) + 1):
             derivative = case.density.diff(x, order)
             for place, sign in ((case.lower, 1), (case.upper, -1)):
-                jumps[place, order] = jumps.get((place, order), 0) + sign * derivative.subs(x, place)
+                jumps[place, order] = jumps.get((place, order), 0) + sign * derivative.subs(
+                    x, place
+                )
     return ((place, order, size) for (place, order), size in jumps.items() if size != 0)
 
 

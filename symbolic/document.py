@@ -104,7 +104,10 @@ class Document:
 
     def _latex(self) -> Iterator[str]:
         yield _LATEX_PREAMBLE + r"\begin{document}"
-        yield from (rf"{{\Large\bfseries {escape_latex(self.title)}\par}}", escape_latex(self.notation))
+        yield from (
+            rf"{{\Large\bfseries {escape_latex(self.title)}\par}}",
+            escape_latex(self.notation),
+        )
         for derivation in self:
             yield rf"\section{{{escape_latex(derivation.title)}}}"
             yield rf"{{\small\itshape {escape_latex(derivation.preface)}\par}}"

@@ -59,7 +59,9 @@ def number(field: str, value: Any, *, positive: bool = False, most: float = LARG
     if not math.isfinite(result):
         raise InputError(f"{field} must be a finite number, not {result}")
     if result < 0 or (positive and result == 0):
-        raise InputError(f"{field} must be {'above 0' if positive else '0 or more'}, not {result:g}")
+        raise InputError(
+            f"{field} must be {'above 0' if positive else '0 or more'}, not {result:g}"
+        )
     if result > most:
         raise InputError(f"{field} must be at most {most:g}, not {result:g}")
     if positive and result < SMALLEST:

@@ -6,7 +6,8 @@ import unicodedata
 _GREEK = {
     "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ζ": "zeta",
     "η": "eta", "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi",
-    "σ": "sigma", "φ": "varphi", "Φ": "Phi", "ω": "omega", "Ξ": "Xi", "Π": "Pi", "Λ": "Lambda", "Σ": "Sigma",
+    "σ": "sigma", "φ": "varphi", "Φ": "Phi",
+    "ω": "omega", "Ξ": "Xi", "Π": "Pi", "Λ": "Lambda", "Σ": "Sigma",
     "≤": "leq", "≥": "geq", "≈": "approx", "·": "cdot", "→": "to", "∞": "infty", "∂": "partial",
 }  # fmt: skip
 _MATH = {
@@ -37,7 +38,9 @@ def _symbol(match: re.Match[str]) -> str | None:
 
 def math_latex(label: str) -> str:
     """One of our own labels, such as "γ₃*", for math mode."""
-    marked = _TOKEN.sub(lambda match: f"{symbol} " if (symbol := _symbol(match)) else match[0], label)
+    marked = _TOKEN.sub(
+        lambda match: f"{symbol} " if (symbol := _symbol(match)) else match[0], label
+    )
     return re.sub(r" (?=[_^'()/])", "", marked.replace("*", "^*"))
 
 
@@ -48,6 +51,8 @@ def escape_latex(text: str) -> str:
         if symbol := _symbol(match):
             return rf"\({symbol}\)"
         plain = unicodedata.normalize("NFKD", match[0]).encode("ascii", "ignore").decode() or "?"
-        return "".join(_TEXT.get(letter, letter if letter.isprintable() else " ") for letter in plain)
+        return "".join(
+            _TEXT.get(letter, letter if letter.isprintable() else " ") for letter in plain
+        )
 
     return _TOKEN.sub(translate, text)

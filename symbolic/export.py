@@ -20,14 +20,20 @@ from symbolic.tidy import grouped
 
 _FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tanh", "cosh", "sinh", "asin", "acos", "atan")
 _SPECIAL = ("erf", "erfc", "erfinv")
-_ABSTRACT = {"F": "cdf", "L": "loss", "Finv": "quantile", "sigma": "spread", "sigma_1": "spread_slope"}
+_ABSTRACT = {
+    "F": "cdf",
+    "L": "loss",
+    "Finv": "quantile",
+    "sigma": "spread",
+    "sigma_1": "spread_slope",
+}
 _HELPERS = {
-    "numpy": '''def _root(function, low, high):
+    "numpy": """def _root(function, low, high):
     return optimize.brentq(function, low, high, xtol=1e-14, maxiter=500)
 
 
 def _integral(function, low, high):
-    return integrate.quad(function, low, high, epsabs=1e-12, limit=200)[0]''',
+    return integrate.quad(function, low, high, epsabs=1e-12, limit=200)[0]""",
     "mpmath": '''def _root(function, low, high):
     """By the Illinois rule, which keeps a bracket and so cannot accept a non-root."""
     a, b = mp.mpf(low), mp.mpf(high)
@@ -67,7 +73,9 @@ class _Code(PythonCodePrinter):
         if isinstance(expr, sp.betainc_regularized):
             first, second, _, share = map(self._print, expr.args)
             if self.precise:
-                return f"mp.betainc({first}, {second}, 0, min(max({share}, 0), 1), regularized=True)"
+                return (
+                    f"mp.betainc({first}, {second}, 0, min(max({share}, 0), 1), regularized=True)"
+                )
             return f"special.betainc({first}, {second}, min(max({share}, 0), 1))"
         if isinstance(expr, sp.Function | sp.Min | sp.Max) and not isinstance(expr, sp.Piecewise):
             if (name := type(expr).__name__) not in self.names:
@@ -88,7 +96,9 @@ class _Code(PythonCodePrinter):
 
 
 def _listed(name: str, values: tuple[float, ...]) -> str:
-    return f"{name} = [\n{textwrap.indent(textwrap.fill(', '.join(map(repr, values)), 92), '    ')}\n]"
+    return (
+        f"{name} = [\n{textwrap.indent(textwrap.fill(', '.join(map(repr, values)), 92), '    ')}\n]"
+    )
 
 
 def _sample_code(noise: Noise) -> dict[str, str]:
@@ -115,7 +125,10 @@ def _scipy_code(noise: Noise, code: _Code) -> dict[str, str]:
 
 def _branches(code: _Code, variable: sp.Symbol, pairs: list[tuple[sp.Expr, sp.Expr]]) -> str:
     """Return the formula of the first pair whose upper end the variable does not exceed."""
-    lines = [f"if {variable} <= {code.doprint(end)}:\n    return {code.doprint(f)}" for end, f in pairs[:-1]]
+    lines = [
+        f"if {variable} <= {code.doprint(end)}:\n    return {code.doprint(f)}"
+        for end, f in pairs[:-1]
+    ]
     return "\n".join([*lines, f"return {code.doprint(pairs[-1][1])}"])
 
 
@@ -128,9 +141,13 @@ def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
     }
     if cases := closed_forms(noise):
         for name in ("cdf", "loss"):
-            parts[name] = _branches(code, z, [(c.upper, getattr(c, name).subs(x, z)) for c in cases])
+            parts[name] = _branches(
+                code, z, [(c.upper, getattr(c, name).subs(x, z)) for c in cases]
+            )
         if cases[0].quantile is not None:
-            parts["quantile"] = _branches(code, symbols.p, [(c.levels[1], c.quantile) for c in cases])
+            parts["quantile"] = _branches(
+                code, symbols.p, [(c.levels[1], c.quantile) for c in cases]
+            )
         return parts
     pieces = "".join(
         f"    ({code.doprint(lower)}, {code.doprint(upper)}, lambda x: {code.doprint(formula)}),\n"
@@ -142,8 +159,8 @@ def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
         "@lru_cache(maxsize=256)\n"
         "def _moment(power, start, end, precision):\n"
         "    parts = [(max(low, start), min(high, end), f) for low, high, f in PIECES]\n"
-        "    return sum(_integral(lambda x: x**power*f(x), a, b) for a, b, f in parts if a < b)\n\n\n"
-        "def _below(z, power):\n"
+        "    return sum(_integral(lambda x: x**power*f(x), a, b) for a, b, f in parts if a < "
+        "b)\n\n\ndef _below(z, power):\n"
         '    """The mass (power 0) or the partial mean (power 1) up to z, from the nearer tail."""\n'
         f"    total = _moment(0, LOWER, UPPER, {precision})\n"
         "    if z > 0:\n"
@@ -213,4 +230,6 @@ def export_solver(noise: Any, spread: Any, backend: str = "numpy") -> str:
     body = template.substitute(fields, helpers=helpers, imports="")
     used = [name for name in ("integrate", "optimize", "special", "stats") if f"{name}." in body]
     imports = "import numpy as np\n" * ("np." in body) + f"from scipy import {', '.join(used)}"
-    return template.substitute(fields, helpers=helpers, imports="from mpmath import mp" if code.precise else imports)
+    return template.substitute(
+        fields, helpers=helpers, imports="from mpmath import mp" if code.precise else imports
+    )

@@ -82,7 +82,9 @@ def parse_formula(
         raise InputError("the formula is too involved to work with; simplify it") from None
 
 
-def parse_call(text: str, signatures: Mapping[str, Sequence[str]]) -> tuple[str, dict[str, ast.expr]]:
+def parse_call(
+    text: str, signatures: Mapping[str, Sequence[str]]
+) -> tuple[str, dict[str, ast.expr]]:
     """The family and the arguments of a description such as `lomax(mean=1, shape=2)`."""
     tree = syntax_tree(text)
     call = tree if isinstance(tree, ast.Call) else ast.Call(tree, [], [])
@@ -139,7 +141,9 @@ class _Builder:
                 )
             case ast.Call(func=ast.Name(id=name), args=args, keywords=[]):
                 return self._call(name, args)
-        raise InputError(f"{quoted(ast.unparse(node))} is not allowed: a formula is arithmetic only")
+        raise InputError(
+            f"{quoted(ast.unparse(node))} is not allowed: a formula is arithmetic only"
+        )
 
     def _name(self, name: str) -> sp.Expr:
         if name in self.variables:

@@ -62,7 +62,9 @@ def _zeros(switch: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> list[sp.Expr]:
     function = sp.lambdify(x, switch, "mpmath")
     with mpmath.workdps(60):
         found = [
-            mpmath.findroot(function, (points[i], points[i + 1]), "bisect", verify=False, maxsteps=200)
+            mpmath.findroot(
+                function, (points[i], points[i + 1]), "bisect", verify=False, maxsteps=200
+            )
             for i in np.flatnonzero(signs[:-1] != signs[1:])[:100]
         ]
         return [sp.Rational(mpmath.nstr(mpmath.chop(root, 1e-50), 50)) for root in found]

@@ -50,7 +50,9 @@ def _constructor(distribution: Any, family: Any) -> str | None:
     if type(getattr(stats, str(family.name), None)) is not type(family):
         return None
     values = [repr(float(value)) for value in getattr(distribution, "args", ())]
-    values += [f"{key}={float(value)!r}" for key, value in getattr(distribution, "kwds", {}).items()]
+    values += [
+        f"{key}={float(value)!r}" for key, value in getattr(distribution, "kwds", {}).items()
+    ]
     return f"{family.name}({', '.join(values)})"
 
 
@@ -63,14 +65,14 @@ def view_of(distribution: Any) -> ScipyView:
         raise InputError("give each parameter of the scipy distribution one value") from None
     if not np.isfinite(mean):
         raise InputError("the scipy distribution has no finite mean, or a parameter out of range")
-    family = getattr(distribution, "dist", distribution)
+    family: Any = getattr(distribution, "dist", distribution)
     if hasattr(distribution, "icdf"):
         label, constructor = str(distribution), None
         sf, ppf, isf = distribution.ccdf, distribution.icdf, distribution.iccdf
         discrete = float(distribution.pmf(distribution.median())) > 0
     else:
         constructor = _constructor(distribution, family)
-        label = constructor or str(family.name)
+        label = constructor or "distribution"
         sf, ppf, isf = distribution.sf, distribution.ppf, distribution.isf
         discrete = hasattr(distribution, "pmf")
     return ScipyView(

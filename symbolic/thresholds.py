@@ -37,7 +37,6 @@ from symbolic.symbols import (
 )
 
 
-
 def cancel_arguments(expression: sp.Expr) -> sp.Expr:
     """`expression` with each argument of F, f and L as one reduced fraction."""
     return expression.replace(

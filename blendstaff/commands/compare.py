@@ -31,7 +31,14 @@ def run(arguments: Namespace) -> None:
     print_table(
         ["method", "fixed", "flexible", "exact cost", "gap", "gap %"],
         (
-            [plan.method, figure(plan.fixed, 5), _pools(plan), figure(plan.cost, 7), figure(gap, 4), f"{share:.3%}"]
+            [
+                plan.method,
+                figure(plan.fixed, 5),
+                _pools(plan),
+                figure(plan.cost, 7),
+                figure(gap, 4),
+                f"{share:.3%}",
+            ]
             for (plan, gap), share in zip(plans, shares, strict=True)
         ),
     )

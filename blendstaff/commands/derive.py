@@ -40,7 +40,9 @@ def _as_json(derivation: Derivation) -> dict[str, Any]:
 
 def run(arguments: Namespace) -> None:
     if arguments.list:
-        print_table(["name", "finds", "source"], ([d.id, d.title, d.source] for d in derive()), left=3)
+        print_table(
+            ["name", "finds", "source"], ([d.id, d.title, d.source] for d in derive()), left=3
+        )
         return
     if arguments.out:
         check_writable(arguments.out)

@@ -25,6 +25,10 @@ def run(arguments: Namespace) -> None:
         print_json(vars(fitted) | named | {"explanation": REGIMES[fitted.regime]})
         return
     print(f"{fitted.records:,} records, with 95% intervals\n")
-    rows = ([_ESTIMATES[name], *(f"{v:.4f}" for v in value)] for name, value in estimates.items() if value)
+    rows = (
+        [_ESTIMATES[name], *(f"{v:.4f}" for v in value)]
+        for name, value in estimates.items()
+        if value
+    )
     print_table(["", "estimate", "low", "high"], rows)
     print(f"\nRegime: {REGIMES[fitted.regime]}.")

@@ -62,7 +62,9 @@ def run(arguments: Namespace) -> None:
         write_whole(path, content)
         say(f"wrote {path}")
     if arguments.json:
-        derived = {name: getattr(roster, name) for name in ("recommendation", "kind", "fixed", "pool")}
+        derived = {
+            name: getattr(roster, name) for name in ("recommendation", "kind", "fixed", "pool")
+        }
         print_json(derived | vars(roster))
     else:
         _print_text(roster, bool(outputs))

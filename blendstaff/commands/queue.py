@@ -30,7 +30,9 @@ def _servers(arguments: Namespace, patience: Any) -> Any:
         if (value := getattr(arguments, name)) is not None
     }
     if bool(targets) == (arguments.servers is not None):
-        raise InputError("give --servers, or else --service-level, --max-abandon or --max-occupancy")
+        raise InputError(
+            "give --servers, or else --service-level, --max-abandon or --max-occupancy"
+        )
     if not targets:
         return arguments.servers
     within = arguments.within if "service_level" in targets else None
@@ -54,8 +56,13 @@ def run(arguments: Namespace) -> None:
     if arguments.within is not None:
         measures["service_level"] = queue.service_level(arguments.within)
     if digits:
-        measures = {name: mpmath.nstr(v, int(number("digits", digits))) for name, v in measures.items()}
-    results = {"servers": servers if isinstance(servers, int) else number("servers", servers), **measures}
+        measures = {
+            name: mpmath.nstr(v, int(number("digits", digits))) for name, v in measures.items()
+        }
+    results = {
+        "servers": servers if isinstance(servers, int) else number("servers", servers),
+        **measures,
+    }
     if arguments.json:
         print_json(results)
         return

@@ -38,7 +38,10 @@ def _differences(cells: Sequence[Cell]) -> list[str]:
 def _by_table(cells: Sequence[Cell]) -> list[tuple[str, list[Cell]]]:
     tables = [(table, list(group)) for table, group in groupby(cells, lambda cell: cell.table)]
     return [
-        (f"Table {table}: {TITLES[table]}; {sum(c.agrees for c in group)} of {len(group)} agree", group)
+        (
+            f"Table {table}: {TITLES[table]}; {sum(c.agrees for c in group)} of {len(group)} agree",
+            group,
+        )
         for table, group in tables
     ]
 

@@ -32,7 +32,9 @@ def run(arguments: Namespace) -> None:
             {"name": period.name, **{k: v._asdict() for k, v in _estimates(period).items()}}
             for period in result.periods
         ]
-        print_json({"customers": result.customers, "cost": result.cost._asdict(), "periods": periods})
+        print_json(
+            {"customers": result.customers, "cost": result.cost._asdict(), "periods": periods}
+        )
         return
     rows = [
         [period.name or str(i), name.replace("_", " "), *(figure(v, 5) for v in estimate)]

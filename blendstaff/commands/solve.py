@@ -26,14 +26,22 @@ def run(arguments: Namespace) -> None:
     print(f"method   {plan.method}: {plan.source}")
     print(f"fixed    {figure(plan.fixed)}")
     print(f"pool     {figure(plan.pool)}")
-    own = "" if plan.method == "exact" else f" (in the method's own model, {figure(plan.objective, 8)})"
+    own = (
+        ""
+        if plan.method == "exact"
+        else f" (in the method's own model, {figure(plan.objective, 8)})"
+    )
     print(f"cost     {figure(plan.cost, 8)}{own}\n")
     flexible = "invited" if isinstance(problem.supply, ShowUp) else "flexible"
     rows = zip(problem.periods, plan.flexible, plan.caps, strict=True)
     print_table(
         ["period", "arrival rate", "length", flexible, "cap"],
         (
-            [period.name or str(i), *map(figure, (period.arrival_rate, period.length, size)), f"{cap:.1%}"]
+            [
+                period.name or str(i),
+                *map(figure, (period.arrival_rate, period.length, size)),
+                f"{cap:.1%}",
+            ]
             for i, (period, size, cap) in enumerate(rows, 1)
         ),
     )

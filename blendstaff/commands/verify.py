@@ -29,7 +29,9 @@ def _replay(arguments: Namespace) -> int:
     if arguments.json:
         print_json({"id": id, "counterexample": example, "refutes": broken})
     else:
-        print(f"{id}: in mpmath, this example {'refutes' if broken else 'does not refute'} the claim")
+        print(
+            f"{id}: in mpmath, this example {'refutes' if broken else 'does not refute'} the claim"
+        )
     return int(broken != (CLAIMS[id].expected is Verdict.REFUTED))
 
 

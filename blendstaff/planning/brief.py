@@ -68,18 +68,26 @@ class Brief:
 def _service_level(value: Any) -> tuple[float, float]:
     parts = value.split("/") if isinstance(value, str) else value
     if not isinstance(parts, list | tuple) or len(parts) != 2:
-        raise InputError(f"--service-level needs a percentage and seconds, as in 80/20, not {quoted(value)}")
+        raise InputError(
+            f"--service-level needs a percentage and seconds, as in 80/20, not {quoted(value)}"
+        )
     percent = str(parts[0]).strip()
     level = number("--service-level", percent.removesuffix("%"), positive=True, most=100)
     level = level if level < 1 and not percent.endswith("%") else level / 100
     if level > 1 - 1e-6:
-        raise InputError("--service-level: no staff can answer every call in time; ask for less than 100")
+        raise InputError(
+            "--service-level: no staff can answer every call in time; ask for less than 100"
+        )
     time = parts[1]
     bare = re.fullmatch(r"[-+\d.\s]+", str(time))
-    return level, number("--service-level", time, most=DAY) if bare else seconds("--service-level", time)
+    return level, number("--service-level", time, most=DAY) if bare else seconds(
+        "--service-level", time
+    )
 
 
-def targets_from(service_level: Any, max_abandon: Any, max_occupancy: Any) -> tuple[list[Target], float]:
+def targets_from(
+    service_level: Any, max_abandon: Any, max_occupancy: Any
+) -> tuple[list[Target], float]:
     """The targets, and the seconds within which a call counts as answered in time."""
     targets, within = [], DEFAULT_TARGET_SECONDS
     if service_level is not None:
@@ -92,7 +100,9 @@ def targets_from(service_level: Any, max_abandon: Any, max_occupancy: Any) -> tu
     ):
         if value is not None:
             if (most := share(flag, value)) < least:
-                raise InputError(f"{flag}: no staff can meet {100 * most:g}%; the least is {100 * least:g}%")
+                raise InputError(
+                    f"{flag}: no staff can meet {100 * most:g}%; the least is {100 * least:g}%"
+                )
             targets.append(Target(name.format(100 * most), measure, most))
     return targets, within
 
@@ -102,14 +112,20 @@ def shifts_from(value: Any) -> list[Shift]:
     shifts: list[Shift] = []
     for text in value.split(",") if isinstance(value, str) else value or []:
         match = _SHIFT.fullmatch(str(text))
-        start, end = (3600 * int(match[i]) + 60 * int(match[i + 1] or 0) for i in (1, 3)) if match else (DAY, 0)
+        start, end = (
+            (3600 * int(match[i]) + 60 * int(match[i + 1] or 0) for i in (1, 3))
+            if match
+            else (DAY, 0)
+        )
         if start >= DAY or end > DAY:
             raise InputError(f"--shifts: {quoted(text)} is not a range such as 07:00-14:00")
         name = "-".join(f"{time // 3600:02}:{time // 60 % 60:02}" for time in (start, end))
         shift = Shift(name, start, (end - start) % DAY or DAY)
         for other in shifts:
             if other.holds(shift.start) or shift.holds(other.start):
-                raise InputError(f"--shifts: {other.name} and {name} overlap; split them where they meet")
+                raise InputError(
+                    f"--shifts: {other.name} and {name} overlap; split them where they meet"
+                )
         shifts.append(shift)
     return shifts
 
@@ -125,7 +141,10 @@ def intervals_by_shift(table: Timetable, shifts: list[Shift]) -> dict[str | None
         for edge in (shift.start, shift.start + shift.length):
             into = (edge - table.clock) % DAY
             if (cut := np.flatnonzero((into > 0) & (into < table.lengths))).size:
-                raise InputError(f"--shifts: {shift.name} starts or ends inside the interval {table.starts[cut[0]]}")
+                raise InputError(
+                    f"--shifts: {shift.name} starts or ends inside the interval "
+                    f"{table.starts[cut[0]]}"
+                )
         groups[shift.name] = np.flatnonzero(shift.holds(table.clock))
         if not groups[shift.name].size:
             raise InputError(f"--shifts: the forecast has no interval in {shift.name}")

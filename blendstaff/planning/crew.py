@@ -80,7 +80,9 @@ class Crew:
         target, intervals = max(self.missed(level).items(), key=lambda entry: entry[1].size)
         named = ", ".join(self._table.starts[i] for i in intervals[:5])
         more = f" and {intervals.size - 5} more" * (intervals.size > 5)
-        fixed = f"--max-fixed allows {level.fixed} employees" if self.name else "no shift covers them"
+        fixed = (
+            f"--max-fixed allows {level.fixed} employees" if self.name else "no shift covers them"
+        )
         pool = f"--max-pool allows only {self.workload.most_invited} to be invited"
         if self.workload.most_invited != self._brief.max_pool:
             pool = "no pool turns up reliably enough at this show rate and correlation"

@@ -24,11 +24,16 @@ from symbolic.errors import InputError, number, whole
 MISLEADING = 0.05  # of service level, between the steady state and the replay
 
 
-def _show_up(rate: Any, correlation: Any, attendance: Any, reading: Reading, notes: list[str]) -> ShowUp:
+def _show_up(
+    rate: Any, correlation: Any, attendance: Any, reading: Reading, notes: list[str]
+) -> ShowUp:
     if attendance is None:
         if rate is None:
             raise InputError("say how many invited workers come: give --show-rate or --attendance")
-        return ShowUp(share("--show-rate", rate, positive=True), share("--show-correlation", correlation or 0, most=0.99))
+        return ShowUp(
+            share("--show-rate", rate, positive=True),
+            share("--show-correlation", correlation or 0, most=0.99),
+        )
     if rate is not None or correlation is not None:
         raise InputError("give --attendance, or --show-rate and --show-correlation, but not both")
     from blendstaff.reading.attendance import fit
@@ -37,7 +42,9 @@ def _show_up(rate: Any, correlation: Any, attendance: Any, reading: Reading, not
     notes += [f"attendance: {note}" for note in fitted.notes]
     notes.append(
         "from {} records, the show rate is {:.1%} ({:.1%} to {:.1%}) and the correlation "
-        "{:.3f} ({:.3f} to {:.3f})".format(fitted.records, *fitted.show_rate, *fitted.show_correlation)
+        "{:.3f} ({:.3f} to {:.3f})".format(
+            fitted.records, *fitted.show_rate, *fitted.show_correlation
+        )
     )
     return ShowUp(fitted.show_rate.estimate, fitted.show_correlation.estimate)
 
@@ -51,7 +58,9 @@ def _columns(crews: Sequence[Crew], table: Timetable, brief: Brief) -> dict[str,
         values |= {"invited": best.invited, "fixed": np.full(best.invited.size, best.fixed)}
         values["mean_calls"] = crew.model.mean_loads * crew.model.service_rates
         for name, column in values.items():
-            found.setdefault(name, np.zeros(len(table.starts), column.dtype))[crew.members] = column[crew.place]
+            found.setdefault(name, np.zeros(len(table.starts), column.dtype))[crew.members] = (
+                column[crew.place]
+            )
     expected = brief.show_up.show_rate * found["invited"]
     rate = brief.fixed_wage * found["fixed"] + brief.flexible_wage * expected
     rate = rate + brief.cost_per_abandoned * found["mean_calls"] * found["abandon"]
@@ -72,9 +81,13 @@ def _columns(crews: Sequence[Crew], table: Timetable, brief: Brief) -> dict[str,
     }
 
 
-def _replayed(columns: dict[str, Array], table: Timetable, brief: Brief, seed: int, progress: Progress | None) -> dict[str, Array]:
+def _replayed(
+    columns: dict[str, Array], table: Timetable, brief: Brief, seed: int, progress: Progress | None
+) -> dict[str, Array]:
     model = queue_model(brief, columns["load"], table.handle_times)
-    timeline = Timeline(model, table.lengths / HOUR, table.opens, table.days, columns["fixed"], columns["invited"])
+    timeline = Timeline(
+        model, table.lengths / HOUR, table.opens, table.days, columns["fixed"], columns["invited"]
+    )
     shift, margin = replay(timeline, Turnout(brief.show_up), seed, progress)
     return {
         "replayed_service_level": np.clip(columns["service_level"] + shift, 0, 1),
@@ -83,10 +96,17 @@ def _replayed(columns: dict[str, Array], table: Timetable, brief: Brief, seed: i
     }
 
 
-def _alternative(crews: Sequence[Crew], choose: Callable[[Crew], Level], best: float) -> dict[str, Any]:
+def _alternative(
+    crews: Sequence[Crew], choose: Callable[[Crew], Level], best: float
+) -> dict[str, Any]:
     levels = [choose(crew) for crew in crews]
     cost = sum(level.cost for level in levels)
-    missed = {int(i) for crew, level in zip(crews, levels, strict=True) for where in crew.missed(level).values() for i in where}
+    missed = {
+        int(i)
+        for crew, level in zip(crews, levels, strict=True)
+        for where in crew.missed(level).values()
+        for i in where
+    }
     possible = math.isfinite(cost)
     return {
         "cost": cost if possible else None,
@@ -100,7 +120,11 @@ def _alternative(crews: Sequence[Crew], choose: Callable[[Crew], Level], best: f
 def _break_even(crews: Sequence[Crew]) -> dict[str, float | None]:
     """The whole plan is pure only once every shift is."""
     wages = [crew.break_even_wages() for crew in crews]
-    below = [low for crew, (low, _) in zip(crews, wages, strict=True) if crew.name and crew.model.loads.any()]
+    below = [
+        low
+        for crew, (low, _) in zip(crews, wages, strict=True)
+        if crew.name and crew.model.loads.any()
+    ]
     above = [high for _, high in wages]
     return {
         "flexible_only_below": min(filter(None, below)) if below and all(below) else None,
@@ -114,15 +138,30 @@ def _assumptions(brief: Brief, table: Timetable) -> list[str]:
     when = "on average" if brief.confidence is None else f"on {100 * brief.confidence:g}% of days"
     lines = [
         f"A call takes {handle}, and callers hang up after {spoken(brief.patience)} on average.",
-        f"An hour costs {brief.fixed_wage:g} for an employee and {brief.flexible_wage:g} for a flexible worker who comes.",
-        f"{brief.show_up.show_rate:.1%} of invited workers come, with a correlation of {brief.show_up.show_correlation:.3g} between any two.",
+        f"An hour costs {brief.fixed_wage:g} for an employee and {brief.flexible_wage:g} for a "
+        "flexible worker who comes.",
+        f"{brief.show_up.show_rate:.1%} of invited workers come, with a correlation of "
+        f"{brief.show_up.show_correlation:.3g} between any two.",
         *(f"Target: {target.name}, in every interval, {when}." for target in brief.targets),
     ]
     optional = (
-        (brief.cost_per_abandoned, f"An hour of waiting costs {brief.waiting_cost:g}, and a lost call {brief.abandon_cost:g}."),
-        (brief.forecast_error, f"The forecast is off by {brief.forecast_error:.1%} (one standard deviation)."),
-        (brief.shrinkage, f"Workers spend {brief.shrinkage:.1%} of their paid time off the phones."),
-        (brief.max_pool is not None, f"At most {brief.max_pool} flexible workers are invited at once."),
+        (
+            brief.cost_per_abandoned,
+            f"An hour of waiting costs {brief.waiting_cost:g}, and a lost call "
+            f"{brief.abandon_cost:g}.",
+        ),
+        (
+            brief.forecast_error,
+            f"The forecast is off by {brief.forecast_error:.1%} (one standard deviation).",
+        ),
+        (
+            brief.shrinkage,
+            f"Workers spend {brief.shrinkage:.1%} of their paid time off the phones.",
+        ),
+        (
+            brief.max_pool is not None,
+            f"At most {brief.max_pool} flexible workers are invited at once.",
+        ),
         (brief.max_fixed is not None, f"At most {brief.max_fixed} employees work at once."),
     )
     return lines + [line for applies, line in optional if applies]
@@ -132,27 +171,35 @@ def _warnings(crews: Sequence[Crew], columns: dict[str, Array], table: Timetable
     warnings = []
     busy = table.calls > 0
     if crews[-1].name is None and (outside := int(busy[crews[-1].members].sum())):
-        warnings.append(f"{outside} intervals with calls lie outside every shift, and have no employees")
+        warnings.append(
+            f"{outside} intervals with calls lie outside every shift, and have no employees"
+        )
     if unstaffed := int((busy & (columns["on_phones"] == 0)).sum()):
         warnings.append(
-            f"{unstaffed} intervals with calls have no staff, as answering would cost more than losing "
-            "the calls; raise the customer costs or set a target"
+            f"{unstaffed} intervals with calls have no staff, as answering would cost more than "
+            "losing the calls; raise the customer costs or set a target"
         )
     if "misleading" not in columns:
         if (table.lengths < 3 * table.handle_times).mean() > 0.5:
-            warnings.append("the intervals are under three handle times long, so queues carry over; try --check or --interval")
+            warnings.append(
+                "the intervals are under three handle times long, so queues carry over; try "
+                "--check or --interval"
+            )
     elif (flagged := np.flatnonzero(columns["misleading"])).size:
         shift = columns["replayed_service_level"] - columns["service_level"]
         worst = flagged[np.argsort(shift[flagged])][:5]
         named = ", ".join(f"{table.starts[i]} ({100 * shift[i]:+.0f})" for i in worst)
         warnings.append(
-            f"with queues carried over, the service level is more than {100 * MISLEADING:g} points from "
-            f"the steady-state figure in {flagged.size} intervals; lowest first: {named}"
+            f"with queues carried over, the service level is more than {100 * MISLEADING:g} "
+            f"points from the steady-state figure in {flagged.size} intervals; lowest first: "
+            f"{named}"
         )
     return warnings
 
 
-def _roster(table: Timetable, brief: Brief, notes: list[str], seed: int | None, progress: Progress | None) -> Roster:
+def _roster(
+    table: Timetable, brief: Brief, notes: list[str], seed: int | None, progress: Progress | None
+) -> Roster:
     groups = intervals_by_shift(table, brief.shifts)
     crews = [Crew(name, members, table, brief) for name, members in groups.items()]
     cost, columns = sum(crew.best.cost for crew in crews), _columns(crews, table, brief)
@@ -168,10 +215,17 @@ def _roster(table: Timetable, brief: Brief, notes: list[str], seed: int | None, 
         {
             "fixed_wages": fixed_wages,
             "flexible_wages": flexible_wages,
-            "customers": max(cost - fixed_wages - flexible_wages, 0.0) * bool(brief.cost_per_abandoned),
+            "customers": max(cost - fixed_wages - flexible_wages, 0.0)
+            * bool(brief.cost_per_abandoned),
         },
         [
-            {"shift": c.name, "fixed": c.best.fixed, "pool": int(c.best.invited.max()), "cost": c.best.cost, "cost_curve": c.cost_curve()}
+            {
+                "shift": c.name,
+                "fixed": c.best.fixed,
+                "pool": int(c.best.invited.max()),
+                "cost": c.best.cost,
+                "cost_curve": c.cost_curve(),
+            }
             for c in crews
         ],
         [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)],
@@ -259,7 +313,9 @@ def plan(
         show_up=_show_up(show_rate, show_correlation, attendance, reading, notes),
         targets=targets,
         within=within,
-        confidence=None if confidence is None else share("--confidence", confidence, positive=True, most=0.9999),
+        confidence=None
+        if confidence is None
+        else share("--confidence", confidence, positive=True, most=0.9999),
         max_pool=None if max_pool is None else whole("--max-pool", max_pool),
         max_fixed=None if max_fixed is None else whole("--max-fixed", max_fixed),
         forecast_error=share("--forecast-error", forecast_error or 0, most=0.5),

@@ -22,7 +22,7 @@ def _busiest_stretch(periods: Periods) -> Periods:
         return periods
     size = _MOST_CHARTED * 7 // 12
     sums = np.convolve([period["calls"] for period in periods], np.ones(size), "valid")
-    return periods[sums.argmax() :][:size]
+    return periods[int(sums.argmax()) :][:size]
 
 
 def _steps(periods: Periods, name: str) -> Any:
@@ -58,8 +58,17 @@ def _staff_chart(periods: Periods) -> str:
         (fixed, present, ORANGE, 0.9, "Flexible workers expected"),
         (present, invited, ORANGE, 0.3, "Invited, but not expected"),
     ):
-        axes.fill_between(x, low, high, step="post", color=colour, alpha=alpha, linewidth=0, label=label)
-    axes.step(x, _steps(periods, "load"), where="post", color=INK, linewidth=1.1, label="Demand, in workers kept busy")
+        axes.fill_between(
+            x, low, high, step="post", color=colour, alpha=alpha, linewidth=0, label=label
+        )
+    axes.step(
+        x,
+        _steps(periods, "load"),
+        where="post",
+        color=INK,
+        linewidth=1.1,
+        label="Demand, in workers kept busy",
+    )
     axes.set(ylim=(0, None), ylabel="Workers")
     return _finished(figure)
 
@@ -68,14 +77,32 @@ def _service_chart(periods: Periods) -> str:
     figure, axes = _over_time(periods)
     x = np.arange(len(periods) + 1)
     low, high = _steps(periods, "service_level_low"), _steps(periods, "service_level_high")
-    axes.fill_between(x, low, high, step="post", color=GREEN, alpha=0.25, linewidth=0, label="Eight days in ten")
+    axes.fill_between(
+        x, low, high, step="post", color=GREEN, alpha=0.25, linewidth=0, label="Eight days in ten"
+    )
     axes.step(x, _steps(periods, "service_level"), where="post", color=GREEN, label="Expected")
     if "misleading" in periods[0]:
-        replayed, flagged = (_steps(periods, name)[:-1] for name in ("replayed_service_level", "misleading"))
-        axes.plot(x[:-1] + 0.5, replayed, ".", color=INK, markersize=3, label="Replayed with queues carried over")
+        replayed, flagged = (
+            _steps(periods, name)[:-1] for name in ("replayed_service_level", "misleading")
+        )
+        axes.plot(
+            x[:-1] + 0.5,
+            replayed,
+            ".",
+            color=INK,
+            markersize=3,
+            label="Replayed with queues carried over",
+        )
         if flagged.any():
-            axes.plot(x[:-1][flagged] + 0.5, replayed[flagged], "o", color="#b3261e", fillstyle="none", label="Differs")
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+            axes.plot(
+                x[:-1][flagged] + 0.5,
+                replayed[flagged],
+                "o",
+                color="#b3261e",
+                fillstyle="none",
+                label="Differs",
+            )
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.set(ylim=(max(min(axes.get_ylim()[0], 0.7), -0.01), 1.01), ylabel="Answered in time")
     return _finished(figure)
 
@@ -86,7 +113,12 @@ def _cost_chart(roster: Roster) -> str:
     for i, shift in enumerate(shifts):
         levels, costs = np.array(shift["cost_curve"]).T
         others, colour = roster.cost - shift["cost"], (BLUE, ORANGE, GREEN, GREY)[i % 4]
-        axes.plot(levels, costs + others, color=colour, label="Cost" if len(shifts) == 1 else shift["shift"])
+        axes.plot(
+            levels,
+            costs + others,
+            color=colour,
+            label="Cost" if len(shifts) == 1 else shift["shift"],
+        )
     chosen = [shift["fixed"] for shift in shifts]
     axes.plot(chosen, [roster.cost] * len(chosen), "o", color=INK, label="Recommended")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

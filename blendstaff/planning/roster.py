@@ -65,7 +65,10 @@ class Roster:
         staff = f"{self.fixed:,} employee{'s' * (self.fixed != 1)} throughout"
         staff = f"employees by shift ({', '.join(levels)})" if named else staff
         used = sum(period["invited"] > 0 for period in self.periods)
-        invite = f"up to {self.pool:,} flexible worker{'s' * (self.pool != 1)} in {used:,} of {len(self.periods):,} intervals"
+        invite = (
+            f"up to {self.pool:,} flexible worker{'s' * (self.pool != 1)} in {used:,} of "
+            f"{len(self.periods):,} intervals"
+        )
         return (
             f"Staff {staff if self.fixed else 'no employees'} and invite "
             f"{invite if used else 'no flexible workers'}, at an expected cost of {self.cost:,.2f}."
@@ -75,6 +78,8 @@ class Roster:
     def sensitivity(self) -> str:
         """The flexible wages at which the answer changes, in words."""
         below, above = self.break_even["flexible_only_below"], self.break_even["fixed_only_from"]
-        parts = [f"below {below:,.2f} an hour, flexible workers alone are cheapest"] if below else []
+        parts = (
+            [f"below {below:,.2f} an hour, flexible workers alone are cheapest"] if below else []
+        )
         parts += [f"from {above:,.2f} an hour, employees alone are cheapest"] if above else []
         return f"If the flexible wage changes: {'; '.join(parts) or 'the kind of plan stays the same'}."

@@ -37,7 +37,9 @@ _WEEKDAYS = (
 )
 _WEEKDAY = {name: day for day, names in enumerate(_WEEKDAYS) for name in names.split()}
 _MONTH_NAMES = {name for names in _MONTHS for name in names.split()}
-_TRIPLE = re.compile(r"(\d{1,4})\s*([-./年 ])\s*(\d{1,2})\s*[-./月 ]\s*(\d{1,4})[.日]?|(\d{4})(\d\d)(\d\d)")
+_TRIPLE = re.compile(
+    r"(\d{1,4})\s*([-./年 ])\s*(\d{1,2})\s*[-./月 ]\s*(\d{1,4})[.日]?|(\d{4})(\d\d)(\d\d)"
+)
 
 
 class _Names(parser.parserinfo):
@@ -95,7 +97,10 @@ def dates_in(texts: Mapping[str, int], order: str | None, notes: list[str]) -> d
         if not orders:
             clash = " in the order of the lines above" * bool(found)
             raise InputError(f"line {texts[text]}: {quoted(text)} is not a date{clash}")
-    columns = {name: {t: found.get(name) or found["any"] for t, found in options.items()} for name in orders}
+    columns = {
+        name: {t: found.get(name) or found["any"] for t, found in options.items()}
+        for name in orders
+    }
     if all(column == columns[orders[0]] for column in columns.values()):
         return columns[orders[0]]
 
@@ -103,12 +108,17 @@ def dates_in(texts: Mapping[str, int], order: str | None, notes: list[str]) -> d
         steps = [(b - a).days for a, b in pairwise(sorted(set(columns[name].values())))]
         return len(steps) > 1 and max(steps) <= 7
 
-    doubtful = next(text for text in texts if len({column[text] for column in columns.values()}) > 1)
+    doubtful = next(
+        text for text in texts if len({column[text] for column in columns.values()}) > 1
+    )
     if len(plausible := list(filter(day_by_day, orders))) != 1:
         raise InputError(
             f"line {texts[doubtful]}: the order of day and month in {quoted(doubtful)} is "
             f"ambiguous; give --date-order {' or '.join(orders)}"
         )
     chosen = columns[plausible[0]]
-    notes.append(f"read {doubtful} as {chosen[doubtful]:%d %B %Y}, the only order in which the days follow each other")
+    notes.append(
+        f"read {doubtful} as {chosen[doubtful]:%d %B %Y}, the only order in which the days follow "
+        "each other"
+    )
     return chosen

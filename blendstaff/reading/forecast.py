@@ -20,7 +20,10 @@ _CALLS = (
     "|count|anrufe|appels|llamadas|chiamate|chamadas|oproepen"
 )
 _NOT_CALLS = "answered|handled|abandon\\w*|lost|error|pct|percent|rate|id|agents?"
-_HANDLE_TIME = "aht|handl(e|ing) ?times?|talk ?time|service ?time|call (duration|length)|bearbeitungszeit|dmt|tmo"
+_HANDLE_TIME = (
+    "aht|handl(e|ing) ?times?|talk ?time|service ?time|call (duration|length)|bearbeitungszeit"
+    "|dmt|tmo"
+)
 _START = (
     "start\\w*|begin\\w*|from|date ?time|time ?stamp|times?|intervals?|period|slot|hour|date|day"
     "|datum|\\w*zeit|heure|hora|fecha|ora|debut|inicio"
@@ -46,10 +49,14 @@ class ForecastRows:
     handle_times: Array
 
 
-def _start_columns(sheet: Sheet, reading: Reading, free: list[int]) -> tuple[int | None, int | None]:
+def _start_columns(
+    sheet: Sheet, reading: Reading, free: list[int]
+) -> tuple[int | None, int | None]:
     """The column of the start, and of its day if that stands apart."""
     named = sheet.matching(_START)
-    free = [i for i in free if i in named or not sheet.mostly(i, is_number) or sheet.mostly(i, has_date)]
+    free = [
+        i for i in free if i in named or not sheet.mostly(i, is_number) or sheet.mostly(i, has_date)
+    ]
     timed = [i for i in free if sheet.mostly(i, has_time)]
     dated = [i for i in free if sheet.mostly(i, has_date)]
     # A workbook stores a plain date as that day's midnight.
@@ -58,18 +65,24 @@ def _start_columns(sheet: Sheet, reading: Reading, free: list[int]) -> tuple[int
         start = sheet.named(reading.start_column, "--start-column")
     elif timed:
         starts = [i for i in timed if i not in sheet.matching(_END)]
-        start = sheet.only([i for i in starts if i in dated] or starts, "the start", "--start-column")
+        start = sheet.only(
+            [i for i in starts if i in dated] or starts, "the start", "--start-column"
+        )
     else:
-        clocks = [i for i in sheet.matching("hour|time|heure|hora|stunde") if i in free and i not in dated]
+        clocks = [
+            i for i in sheet.matching("hour|time|heure|hora|stunde") if i in free and i not in dated
+        ]
         choice = clocks or dated or [i for i in free if i in named] or free
         if not choice:
             return None, None
         start = choice[0]
     days = [i for i in dated if i != start and i not in timed]
-    if start in dated and start in timed or not days:
+    if (start in dated and start in timed) or not days:
         return start, None
     full = [i for i in days if sheet.mostly(i, lambda cell: re.search(r"\d", str(cell)))]
-    return start, sheet.only(full or days, "the date", "--start-column, after joining date and time")
+    return start, sheet.only(
+        full or days, "the date", "--start-column, after joining date and time"
+    )
 
 
 def _at_midnight(cell: Any) -> bool:
@@ -83,10 +96,18 @@ def _calls_column(sheet: Sheet, reading: Reading, taken: list[int]) -> int:
         return sheet.named(reading.calls_column, "--calls-column")
     free = [i for i in range(len(sheet.header)) if i not in taken]
     numeric = [i for i in free if sheet.mostly(i, is_number)]
-    suited = [i for i in free if i in sheet.matching(_CALLS) and i not in sheet.matching(_NOT_CALLS)]
-    suited = [i for i in suited if i in numeric or not (sheet.mostly(i, has_date) or sheet.mostly(i, has_time))]
+    suited = [
+        i for i in free if i in sheet.matching(_CALLS) and i not in sheet.matching(_NOT_CALLS)
+    ]
+    suited = [
+        i
+        for i in suited
+        if i in numeric or not (sheet.mostly(i, has_date) or sheet.mostly(i, has_time))
+    ]
     if suited:
-        return sheet.only([i for i in suited if i in numeric] or suited, "the calls", "--calls-column")
+        return sheet.only(
+            [i for i in suited if i in numeric] or suited, "the calls", "--calls-column"
+        )
     others = [i for i in numeric if i not in sheet.matching(f"{_START}|{_NOT_CALLS}")]
     column = sheet.only(others, "the calls", "--calls-column")
     sheet.notes.append(f"took {sheet.name(column)} for the calls")
@@ -109,7 +130,9 @@ def _settle_gaps(sheet: Sheet, reading: Reading, calls: int, start: int | None) 
             reasons[row.line] = "closed"
     sheet.set_aside(reasons)
     if start is not None and len(sheet.rows) > 2 and sheet.rows[-1].cells[start] == "":
-        *values, last = numbers_in(sheet.column(calls), sheet.lines, sheet.name(calls), reading.decimal, [])
+        *values, last = numbers_in(
+            sheet.column(calls), sheet.lines, sheet.name(calls), reading.decimal, []
+        )
         if abs(sum(values) - last) <= 1e-3 * last:
             sheet.set_aside({sheet.rows[-1].line: "a total"})
 
@@ -129,7 +152,9 @@ def _unit(sheet: Sheet, column: int, reading: Reading, typical: float) -> int:
             f"{sheet.name(column)} has no unit, and {typical:g} could be seconds or minutes; "
             "give --handle-time-unit s or --handle-time-unit min"
         )
-    sheet.notes.append(f"read {sheet.name(column)} as seconds; --handle-time-unit names another unit")
+    sheet.notes.append(
+        f"read {sheet.name(column)} as seconds; --handle-time-unit names another unit"
+    )
     return 1
 
 
@@ -137,10 +162,22 @@ def _handle_times(sheet: Sheet, column: int, reading: Reading) -> Array:
     cells, lines = sheet.column(column), sheet.lines
     seconds = np.array([_clock_seconds(cell) for cell in cells], float)
     bare = [i for i, cell in enumerate(cells) if np.isnan(seconds[i]) and cell not in _BLANK]
-    values = np.array(numbers_in([cells[i] for i in bare], [lines[i] for i in bare], sheet.name(column), reading.decimal, sheet.notes))
-    seconds[bare] = values * (_unit(sheet, column, reading, np.median(values[values > 0])) if values.any() else 1)
+    values = np.array(
+        numbers_in(
+            [cells[i] for i in bare],
+            [lines[i] for i in bare],
+            sheet.name(column),
+            reading.decimal,
+            sheet.notes,
+        )
+    )
+    seconds[bare] = values * (
+        _unit(sheet, column, reading, np.median(values[values > 0])) if values.any() else 1
+    )
     if (given := seconds[seconds > 0]).size:
-        sheet.notes.append(f"took handle times of {given.min():g} to {given.max():g} s from {sheet.name(column)}")
+        sheet.notes.append(
+            f"took handle times of {given.min():g} to {given.max():g} s from {sheet.name(column)}"
+        )
     if too_long := [line for line, length in zip(lines, seconds, strict=True) if length > 86_400]:
         raise InputError(f"{listed(too_long)}: the handle time is above a day")
     return np.where(seconds > 0, seconds, np.nan)
@@ -151,16 +188,25 @@ def read_forecast(source: Any, reading: Reading, notes: list[str]) -> ForecastRo
     sheet = find_sheet(rows_of(source, reading, notes), f"{_CALLS}|{_START}", notes)
     handle = sheet.matching(_HANDLE_TIME)
     if len(handle) > 1:
-        raise InputError(f"{' and '.join(map(sheet.name, handle))} both hold handle times; keep one")
+        raise InputError(
+            f"{' and '.join(map(sheet.name, handle))} both hold handle times; keep one"
+        )
     calls = _calls_column(sheet, reading, handle)
-    free = [i for i in range(len(sheet.header)) if i not in (calls, *handle) and any(c != "" for c in sheet.column(i))]
+    free = [
+        i
+        for i in range(len(sheet.header))
+        if i not in (calls, *handle) and any(c != "" for c in sheet.column(i))
+    ]
     start, day = _start_columns(sheet, reading, free)
     _settle_gaps(sheet, reading, calls, start)
     rest = [i for i in free if i not in (start, day)]
     label = next((i for i in rest if i in sheet.matching(_LABEL)), None)
     if unused := [sheet.name(i) for i in rest if i != label]:
         notes.append(f"did not use {', '.join(unused)}")
-    names = [str(cell) for cell in (range(1, len(sheet.rows) + 1) if start is None else sheet.column(start))]
+    names = [
+        str(cell)
+        for cell in (range(1, len(sheet.rows) + 1) if start is None else sheet.column(start))
+    ]
     moments = None
     if start is not None:
         clock = day is not None or start in sheet.matching("hour|time|heure|hora|stunde")
@@ -175,6 +221,8 @@ def read_forecast(source: Any, reading: Reading, notes: list[str]) -> ForecastRo
         moments,
         names,
         None if label is None else [str(cell) for cell in sheet.column(label)],
-        np.array(numbers_in(sheet.column(calls), sheet.lines, sheet.name(calls), reading.decimal, notes)),
+        np.array(
+            numbers_in(sheet.column(calls), sheet.lines, sheet.name(calls), reading.decimal, notes)
+        ),
         _handle_times(sheet, handle[0], reading) if handle else np.full(len(names), np.nan),
     )

@@ -80,7 +80,7 @@ def _clean(cell: Any) -> Any:
 
 
 def _rows(numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
-    rows = []
+    rows: list[Row] = []
     for line, raw in numbered:
         if line > MAX_ROWS * 4 or len(rows) > MAX_ROWS:
             raise InputError(f"it has more than {MAX_ROWS:,} rows")
@@ -98,7 +98,9 @@ def _separator(text: str) -> str | None:
     """The first candidate that splits most lines; None if the columns are lined up by spaces."""
     lines = list(islice(filter(str.strip, io.StringIO(text)), 200))
     for separator in _SEPARATORS:
-        widths = Counter(len(row) > 1 for row in csv.reader(lines, delimiter=separator, skipinitialspace=True))
+        widths = Counter(
+            len(row) > 1 for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        )
         if widths[True] >= max(widths[False], 1):
             return separator
     return None if sum("  " in line.strip() for line in lines) > len(lines) / 2 else "\t"
@@ -111,20 +113,27 @@ def _text_rows(text: str) -> list[Row]:
     try:
         separator = declared[1] if declared else _separator(text)
         if separator is None:
-            return _rows(enumerate((re.split(" {2,}", line.strip()) for line in text.split("\n")), 1))
+            return _rows(
+                enumerate((re.split(" {2,}", line.strip()) for line in text.split("\n")), 1)
+            )
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         return _rows((reader.line_num, row) for row in reader)
     except (csv.Error, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        raise InputError(f"{f'line {reader.line_num}' if reader else 'it'} is not valid CSV: {error}") from None
+        raise InputError(
+            f"{f'line {reader.line_num}' if reader else 'it'} is not valid CSV: {error}"
+        ) from None
 
 
 def _workbook_sheets(data: bytes) -> dict[str, list[Row]]:
     import openpyxl
 
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > _MAX_UNPACKED:
+        if (
+            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            > _MAX_UNPACKED
+        ):
             raise InputError(f"the workbook unpacks to more than {_MAX_UNPACKED >> 20} MiB")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles, which do not matter here

@@ -38,7 +38,9 @@ def _from_number(value: float) -> datetime | time | None:
 
 
 def _as_text(cell: Any) -> str:
-    if isinstance(cell, int | float) or re.fullmatch(r"\d{5}([.,]\d+)?|0[.,]\d{3,}|\d{10}", str(cell)):
+    if isinstance(cell, int | float) or re.fullmatch(
+        r"\d{5}([.,]\d+)?|0[.,]\d{3,}|\d{10}", str(cell)
+    ):
         cell = _from_number(float(str(cell).replace(",", "."))) or cell
     if isinstance(cell, timedelta):
         cell = (datetime.min + abs(cell)).time()
@@ -59,7 +61,11 @@ def _split(cell: Any) -> Parts | None:
     if suffix := _AFTER_CLOCK.fullmatch(after):
         after = ""
         # Without seconds, 07:00-07:30 is a range and not an offset.
-        if suffix["utc"] or suffix["sign"] == "+" or (suffix["sign"] and (clock["s"] or "T" in clock[0])):
+        if (
+            suffix["utc"]
+            or suffix["sign"] == "+"
+            or (suffix["sign"] and (clock["s"] or "T" in clock[0]))
+        ):
             offset = timedelta(hours=int(suffix["h"] or 0) % 24, minutes=int(suffix["m"] or 0) % 60)
             zone = timezone(-offset if suffix["sign"] == "-" else offset)
     day = re.sub(r"(\bat|(?<=\d)T)$", "", f"{before} {after}".strip(" ,-_@")).strip(" ,")
@@ -73,7 +79,9 @@ def has_date(cell: Any) -> bool:
 
 def has_time(cell: Any) -> bool:
     """Whether a cell names a time of day, with or without a day."""
-    return bool((parts := _split(cell)) and parts[1] is not None and (not parts[0] or has_date(cell)))
+    return bool(
+        (parts := _split(cell)) and parts[1] is not None and (not parts[0] or has_date(cell))
+    )
 
 
 def as_clock(cells: Sequence[Any]) -> list[Any]:
@@ -85,7 +93,11 @@ def as_clock(cells: Sequence[Any]) -> list[Any]:
 
 
 def moments_in(
-    cells: Sequence[Any], days: Sequence[Any] | None, lines: Sequence[int], order: str | None, notes: list[str]
+    cells: Sequence[Any],
+    days: Sequence[Any] | None,
+    lines: Sequence[int],
+    order: str | None,
+    notes: list[str],
 ) -> list[datetime]:
     """The moment of each row. Where `days` is a column of its own, `cells` give the times."""
     parts: list[Parts] = []

@@ -12,11 +12,17 @@ _SPACES = "[ \u00a0\u202f\u2009'’_]"
 def _read(text: str, decimal: str) -> float | None:
     """The number under one convention. Thousands must come in threes (or as lakhs)."""
     mark, group = (r"\.", ",") if decimal == "point" else (",", r"\.")
-    grouped = rf"[1-9]\d{{0,2}}(?:(?:{group}|{_SPACES})\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
-    match = re.fullmatch(rf"([-+]?)({grouped}|\d*)(?:{mark}(\d*))?([eE][-+]?\d+)?", text.replace("−", "-"))
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:(?:{group}|{_SPACES})\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    )
+    match = re.fullmatch(
+        rf"([-+]?)({grouped}|\d*)(?:{mark}(\d*))?([eE][-+]?\d+)?", text.replace("−", "-")
+    )
     if not match or not (match[2] or match[3]):
         return None
-    return float(f"{match[1]}0{''.join(filter(str.isdecimal, match[2]))}.{match[3] or 0}{match[4] or ''}")
+    return float(
+        f"{match[1]}0{''.join(filter(str.isdecimal, match[2]))}.{match[3] or 0}{match[4] or ''}"
+    )
 
 
 def is_number(cell: Any) -> bool:
@@ -53,19 +59,25 @@ def _convention(texts: dict[str, int], name: str, notes: list[str]) -> str:
     )
 
 
-def numbers_in(cells: Sequence[Any], lines: Sequence[int], name: str, decimal: str | None, notes: list[str]) -> list[float]:
+def numbers_in(
+    cells: Sequence[Any], lines: Sequence[int], name: str, decimal: str | None, notes: list[str]
+) -> list[float]:
     """Each cell as a number from 0 up."""
     texts: dict[str, int] = {}
     for cell, line in zip(cells, lines, strict=True):
         if cell not in texts and not is_number(cell):
-            raise InputError(f"line {line}: {name} is {quoted(cell) if cell != '' else 'empty'}, not a number")
+            raise InputError(
+                f"line {line}: {name} is {quoted(cell) if cell != '' else 'empty'}, not a number"
+            )
         if isinstance(cell, str):
             texts.setdefault(cell, line)
     decimal = decimal or _convention(texts, name, notes)
     values = {text: _read(text, decimal) for text in texts}
     for text, value in values.items():
         if value is None:
-            raise InputError(f"line {texts[text]}: {quoted(text)} is no number with --decimal {decimal}")
+            raise InputError(
+                f"line {texts[text]}: {quoted(text)} is no number with --decimal {decimal}"
+            )
     return [
         number(f"line {line}: {name}", values[cell] if isinstance(cell, str) else cell, most=1e9)
         for cell, line in zip(cells, lines, strict=True)

@@ -68,7 +68,9 @@ class Sheet:
 
     def matching(self, pattern: str) -> list[int]:
         """The columns with a word or phrase in their header that fits `pattern`."""
-        return [i for i, name in enumerate(self.header) if re.search(rf"\b({pattern})\b", words(name))]
+        return [
+            i for i, name in enumerate(self.header) if re.search(rf"\b({pattern})\b", words(name))
+        ]
 
     def mostly(self, index: int, test: Callable[[Any], Any]) -> bool:
         """Whether most of a column's filled cells pass a test."""
@@ -111,18 +113,30 @@ def _first_data_row(rows: list[Row], known: str) -> tuple[int, bool]:
     above_data = [
         i + 1
         for i in range(len(top) - 1)
-        if names[i] and wide[i + 1] and any(re.search(r"\d", str(c)) for c in top[i + 1].cells) and not names[i + 1]
+        if names[i]
+        and wide[i + 1]
+        and any(re.search(r"\d", str(c)) for c in top[i + 1].cells)
+        and not names[i + 1]
     ]
-    recognised = [i for i in above_data if any(re.search(rf"\b({known})\b", words(c)) for c in top[i - 1].cells)]
+    recognised = [
+        i
+        for i in above_data
+        if any(re.search(rf"\b({known})\b", words(c)) for c in top[i - 1].cells)
+    ]
     if recognised or (above_data and above_data[0] <= max(len(top) // 2, 1)):
         return (recognised or above_data)[0], True
-    return next((i for i in range(len(top)) if wide[i] and not names[i] and not _is_comment(top[i])), len(rows)), False
+    return next(
+        (i for i in range(len(top)) if wide[i] and not names[i] and not _is_comment(top[i])),
+        len(rows),
+    ), False
 
 
 def _reason_to_skip(row: Row, header: list[str], is_after_data: bool) -> str | None:
     filled = _filled(row)
     texts = [words(cell) for cell in filled[:2] if isinstance(cell, str)]
-    dated = any(not isinstance(c, str | int | float) or re.search(r"\d:\d\d", str(c)) for c in filled[:2])
+    dated = any(
+        not isinstance(c, str | int | float) or re.search(r"\d:\d\d", str(c)) for c in filled[:2]
+    )
     if _is_comment(row):
         return "a comment"
     if any(header) and [words(cell) for cell in filled] == [words(name) for name in header if name]:
@@ -132,7 +146,11 @@ def _reason_to_skip(row: Row, header: list[str], is_after_data: bool) -> str | N
     if len(filled) == 1 < len(header) and isinstance(filled[0], str):
         if not re.search(r"\w", filled[0]):
             return "a rule"
-        if is_after_data and re.match(r"[^\W\d]{2}|\W", filled[0]) and not re.search(r"\d:\d\d$", filled[0]):
+        if (
+            is_after_data
+            and re.match(r"[^\W\d]{2}|\W", filled[0])
+            and not re.search(r"\d:\d\d$", filled[0])
+        ):
             return "a note below the table"
     return None
 
@@ -148,7 +166,9 @@ def find_sheet(rows: list[Row], known: str, notes: list[str]) -> Sheet:
     header += [""] * (width - len(header))
     last = max((row.line for row in data if len(_filled(row)) > 1), default=data[-1].line)
     reasons = {row.line: "above the table" for row in rows[: start - has_header]}
-    reasons |= {row.line: why for row in data if (why := _reason_to_skip(row, header, row.line > last))}
+    reasons |= {
+        row.line: why for row in data if (why := _reason_to_skip(row, header, row.line > last))
+    }
     sheet = Sheet(header, data, notes)
     sheet.set_aside(reasons)
     for row in sheet.rows:

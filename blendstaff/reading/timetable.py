@@ -56,7 +56,9 @@ def _filled_handle_times(rows: ForecastRows, default: float | None) -> Array:
     return np.where(missing, default or np.nanmean(rows.handle_times), rows.handle_times)
 
 
-def _step(offsets: Array, lines: Array, days: Array, wanted: float | None, notes: list[str]) -> float:
+def _step(
+    offsets: Array, lines: Array, days: Array, wanted: float | None, notes: list[str]
+) -> float:
     """The length of one row: the most common distance between two starts."""
     gaps = np.diff(offsets)
     if not gaps.size:
@@ -70,18 +72,22 @@ def _step(offsets: Array, lines: Array, days: Array, wanted: float | None, notes
         )
     step = float(Counter(np.sort(gaps).tolist()).most_common(1)[0][0])
     if wanted and wanted < step:
-        if gaps.size > 1 and (gaps == step).all() and step < DAY or wanted > gaps.min():
+        if (gaps.size > 1 and (gaps == step).all() and step < DAY) or wanted > gaps.min():
             raise InputError(f"the rows are {spoken(step)} apart, so --interval cannot be shorter")
         step = wanted
     if (odd := np.flatnonzero((gaps < step) | ((gaps < 2 * step) & (gaps != step)))).size:
         raise InputError(
-            f"{listed(lines[odd[0] : odd[0] + 2].tolist())} are {spoken(gaps[odd[0]])} apart, but most "
-            f"rows are {spoken(step)} apart; use one interval throughout, or give its length with --interval"
+            f"{listed(lines[odd[0] : odd[0] + 2].tolist())} are {spoken(gaps[odd[0]])} apart, but "
+            f"most rows are {spoken(step)} apart; use one interval throughout, or give its length "
+            "with --interval"
         )
     notes.append(f"each row is {spoken(step)}")
     closed = gaps > step
     if (midday := closed & (np.diff(days) == 0)).any():
-        notes.append(f"took the gap after {listed(lines[:-1][midday].tolist())} for closed hours, within a day")
+        notes.append(
+            f"took the gap after {listed(lines[:-1][midday].tolist())} for closed hours, within a "
+            "day"
+        )
     if overnight := int((closed & ~midday).sum()):
         notes.append(f"took {overnight} gap{'s' * (overnight > 1)} between days for closed hours")
     return step
@@ -103,7 +109,9 @@ def _names(moments: list[datetime]) -> list[str]:
 
 def _summed(table: Timetable, step: float, interval: float, notes: list[str]) -> Timetable:
     if abs(interval / step - round(interval / step)) > 1e-9:
-        raise InputError(f"--interval {spoken(interval)} is no multiple of the rows' {spoken(step)}")
+        raise InputError(
+            f"--interval {spoken(interval)} is no multiple of the rows' {spoken(step)}"
+        )
     # Bins follow the clock where the rows do, and never reach across closed hours.
     on_clock = not (table.clock % step).any() and not DAY % interval
     opening = table.offsets[table.opens][np.cumsum(table.opens) - 1]
@@ -113,24 +121,43 @@ def _summed(table: Timetable, step: float, interval: float, notes: list[str]) ->
     work = np.add.reduceat(table.calls * table.handle_times, first)
     notes.append(f"summed the rows to intervals of {spoken(interval)}")
     if short := int((lengths < interval).sum()):
-        notes.append(f"{short} intervals at opening or closing time are shorter, and planned as such")
+        notes.append(
+            f"{short} intervals at opening or closing time are shorter, and planned as such"
+        )
     ends = [*first[1:], len(table.starts)]
     labels = table.labels and [
-        "; ".join(dict.fromkeys(filter(None, table.labels[a:b]))) for a, b in zip(first, ends, strict=True)
+        "; ".join(dict.fromkeys(filter(None, table.labels[a:b])))
+        for a, b in zip(first, ends, strict=True)
     ]
-    handle_times = np.where(calls > 0, np.round(work / np.maximum(calls, 1e-300), 9), table.handle_times[first])
+    handle_times = np.where(
+        calls > 0, np.round(work / np.maximum(calls, 1e-300), 9), table.handle_times[first]
+    )
     starts = [table.starts[i] for i in first]
-    return Timetable(starts, labels, table.offsets[first], table.clock[first], lengths, calls, handle_times)
+    return Timetable(
+        starts, labels, table.offsets[first], table.clock[first], lengths, calls, handle_times
+    )
 
 
-def _arrange(rows: ForecastRows, handle_times: Array, interval: float | None, notes: list[str]) -> Timetable:
+def _arrange(
+    rows: ForecastRows, handle_times: Array, interval: float | None, notes: list[str]
+) -> Timetable:
     count = len(rows.lines)
     if rows.moments is None:
         if interval is None:
             raise InputError("it has no times to infer the interval from; give --interval")
-        notes.append(f"found no times, so each row is taken to be {spoken(interval)} after the last")
+        notes.append(
+            f"found no times, so each row is taken to be {spoken(interval)} after the last"
+        )
         lengths = np.full(count, interval)
-        return Timetable(rows.names, rows.labels, interval * np.arange(count), None, lengths, rows.calls, handle_times)
+        return Timetable(
+            rows.names,
+            rows.labels,
+            interval * np.arange(count),
+            None,
+            lengths,
+            rows.calls,
+            handle_times,
+        )
     order = sorted(range(count), key=rows.moments.__getitem__)
     notes += ["sorted the rows by time"] * (order != list(range(count)))
     moments = [rows.moments[i] for i in order]
@@ -149,13 +176,24 @@ def _arrange(rows: ForecastRows, handle_times: Array, interval: float | None, no
     return _summed(table, step, interval, notes) if interval and interval != step else table
 
 
-def read_timetable(source: Any, reading: Reading, handle_time: float | None, interval: float | None, notes: list[str]) -> Timetable:
+def read_timetable(
+    source: Any,
+    reading: Reading,
+    handle_time: float | None,
+    interval: float | None,
+    notes: list[str],
+) -> Timetable:
     """The intervals of a forecast. What was inferred or left out is added to `notes`."""
     with naming_source(source, "forecast"):
         rows = read_forecast(source, reading, notes)
         table = _arrange(rows, _filled_handle_times(rows, handle_time), interval, notes)
         if len(table.starts) > MAX_INTERVALS:
-            raise InputError(f"it has more than {MAX_INTERVALS:,} intervals; sum them with --interval")
+            raise InputError(
+                f"it has more than {MAX_INTERVALS:,} intervals; sum them with --interval"
+            )
     if idle := int((table.calls == 0).sum()):
-        notes.append(f"employees are paid in the {idle} intervals without calls; write 'closed' for closed ones")
+        notes.append(
+            f"employees are paid in the {idle} intervals without calls; write 'closed' for closed "
+            "ones"
+        )
     return table

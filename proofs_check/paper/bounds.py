@@ -14,7 +14,13 @@ from proofs_check.strategies import decimals, loads, noises
 
 # Tiny wages leave the customers' part of the cost, which is what these lemmas bound.
 _CUSTOMERS = {"fixed": 1e-9, "flexible": 1e-9, "beta": 1.0}
-_PLANS: dict[str, Any] = {"noise": noises(), "load": loads(5), "powers": (0.1, 1), "staffed": decimals(0.5, 1.5), "fixed_share": decimals(0, 0.9, 1)}
+_PLANS: dict[str, Any] = {
+    "noise": noises(),
+    "load": loads(5),
+    "powers": (0.1, 1),
+    "staffed": decimals(0.5, 1.5),
+    "fixed_share": decimals(0, 0.9, 1),
+}
 _BOUNDED = noises().filter(lambda noise: not noise.startswith("beta(0.") and ", 0." not in noise)
 
 
@@ -29,7 +35,9 @@ def _above_relaxation(
     demand_noise: str | None = None,
 ) -> bool | None:
     demand = demand_noise and Demand("0.3*lam^0.75", demand_noise)
-    problem = system(_CUSTOMERS, noise, spread, [load], impatience=impatience, demand=demand or None)
+    problem = system(
+        _CUSTOMERS, noise, spread, [load], impatience=impatience, demand=demand or None
+    )
     fixed, pool = fixed_share * staffed * load, (1 - fixed_share) * staffed * load
     supply = Supply(spread, noise)
     if supply.law.cdf(-(fixed + pool) / (supply.scale(pool) + 1e-100)) > 1e-12:
@@ -42,7 +50,12 @@ lower_bounds = [
     for id, source, statement, inputs in (
         ("lemma-ec1-lower", "Lemma EC.1", "For θ = μ, E[Q] ≥ E[(R − N)⁺].", {}),
         ("lemma-ec2-lower", "Lemma EC.2", "For any θ, Π ≥ Π̄.", {"impatience": IMPATIENCE}),
-        ("lemma-ec8-lower", "Lemma EC.8", "For θ = μ, E[Q] ≥ E[(Λ/μ − N)⁺].", {"demand_noise": DEMAND_NOISES}),
+        (
+            "lemma-ec8-lower",
+            "Lemma EC.8",
+            "For θ = μ, E[Q] ≥ E[(Λ/μ − N)⁺].",
+            {"demand_noise": DEMAND_NOISES},
+        ),
     )
 ]
 
@@ -61,7 +74,9 @@ def without_mu(oracle: Oracle, load: float, service_rate: float) -> bool:
     demand = Demand("0.1*lam")
     problem = system(_CUSTOMERS, "uniform", "0", [load], service_rate=service_rate, demand=demand)
     rate = oracle.number(load) * service_rate
-    return at_most(oracle.shortfall("uniform", rate - load, rate / 10), oracle.cost(problem, load, [0]))
+    return at_most(
+        oracle.shortfall("uniform", rate - load, rate / 10), oracle.cost(problem, load, [0])
+    )
 
 
 def _excess_growth(
@@ -94,30 +109,74 @@ def _upper(id: str, source: str, statement: str, refined: bool, **options: Any) 
 
 
 _ANY, _LARGE = (0.1, 1), (0.6, 1)
-# fmt: off
 upper_bounds = [
-    _upper("lemma-ec1-upper", "Lemma EC.1", "For θ = μ, E[Q] exceeds E[(R − N)⁺] by O(√λ).",
-           False, powers=_ANY),
-    _upper("lemma-ec1-refined", "Lemma EC.1", "For q > 1/2 and a bounded density, by O(λ/σ).",
-           True, powers=_LARGE),
-    _upper("lemma-ec1-refined-printed", "Lemmas EC.1, EC.2 and EC.8",
-           "By O(λ/σ) for any positive density, even one with a pole where N = R.",
-           True, powers=(0.9, 1), level=st.just(0.0), expected="refuted",
-           noise=decimals(0.2, 0.5, 1).map(lambda shape: f"beta({shape}, {shape})"),
-           correction="lemma-ec1-refined",
-           pinned={"noise": "beta(0.5, 0.5)", "spread": "0.5*n", "level": 0.0}),
-    _upper("lemma-ec2-upper", "Lemma EC.2", "For any θ, Π exceeds Π̄ by O(√λ).",
-           False, powers=_ANY, impatience=IMPATIENCE),
-    _upper("lemma-ec2-refined", "Lemma EC.2", "For q > 1/2 and a bounded density, by O(λ/σ).",
-           True, powers=_LARGE, impatience=IMPATIENCE),
-    _upper("lemma-ec8-upper", "Lemma EC.8", "With random demand, E[Q] exceeds its relaxation by O(√λ).",
-           False, powers=(0.3, 0.7), lead=decimals(-0.2, 0.2)),
-    _upper("lemma-ec8-demand", "Lemma EC.8", "For p above q and 1/2, by O(λ/η).",
-           True, powers=(0.45, 0.6), lead=decimals(0.2, 0.3)),
-    _upper("lemma-ec8-supply", "Lemma EC.8", "For q above p and 1/2, by O(λ/σ).",
-           True, powers=_LARGE, lead=decimals(-0.4, -0.2)),
+    _upper(
+        "lemma-ec1-upper",
+        "Lemma EC.1",
+        "For θ = μ, E[Q] exceeds E[(R − N)⁺] by O(√λ).",
+        False,
+        powers=_ANY,
+    ),
+    _upper(
+        "lemma-ec1-refined",
+        "Lemma EC.1",
+        "For q > 1/2 and a bounded density, by O(λ/σ).",
+        True,
+        powers=_LARGE,
+    ),
+    _upper(
+        "lemma-ec1-refined-printed",
+        "Lemmas EC.1, EC.2 and EC.8",
+        "By O(λ/σ) for any positive density, even one with a pole where N = R.",
+        True,
+        powers=(0.9, 1),
+        level=st.just(0.0),
+        expected="refuted",
+        noise=decimals(0.2, 0.5, 1).map(lambda shape: f"beta({shape}, {shape})"),
+        correction="lemma-ec1-refined",
+        pinned={"noise": "beta(0.5, 0.5)", "spread": "0.5*n", "level": 0.0},
+    ),
+    _upper(
+        "lemma-ec2-upper",
+        "Lemma EC.2",
+        "For any θ, Π exceeds Π̄ by O(√λ).",
+        False,
+        powers=_ANY,
+        impatience=IMPATIENCE,
+    ),
+    _upper(
+        "lemma-ec2-refined",
+        "Lemma EC.2",
+        "For q > 1/2 and a bounded density, by O(λ/σ).",
+        True,
+        powers=_LARGE,
+        impatience=IMPATIENCE,
+    ),
+    _upper(
+        "lemma-ec8-upper",
+        "Lemma EC.8",
+        "With random demand, E[Q] exceeds its relaxation by O(√λ).",
+        False,
+        powers=(0.3, 0.7),
+        lead=decimals(-0.2, 0.2),
+    ),
+    _upper(
+        "lemma-ec8-demand",
+        "Lemma EC.8",
+        "For p above q and 1/2, by O(λ/η).",
+        True,
+        powers=(0.45, 0.6),
+        lead=decimals(0.2, 0.3),
+    ),
+    _upper(
+        "lemma-ec8-supply",
+        "Lemma EC.8",
+        "For q above p and 1/2, by O(λ/σ).",
+        True,
+        powers=_LARGE,
+        lead=decimals(-0.4, -0.2),
+    ),
 ]
-# fmt: on
 
 
 @for_all(

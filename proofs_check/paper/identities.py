@@ -78,7 +78,9 @@ def v_convex() -> list[sp.Basic]:
     return _nonnegative(thresholds.scaled_objective().diff(x, 2))
 
 
-@proof("xi2-convex-in-y", "Ξ₂ is convex, with the printed second derivative.", source="Section EC.4")
+@proof(
+    "xi2-convex-in-y", "Ξ₂ is convex, with the printed second derivative.", source="Section EC.4"
+)
 def xi2_convex() -> list[sp.Basic]:
     second = thresholds.flexible_cost().diff(eta, 2)
     as_printed = beta / (a * eta**3) * f(1 / (a * eta) - 1 / a)
@@ -90,7 +92,9 @@ def hedge_convex() -> list[sp.Basic]:
     return _nonnegative(hedges.hedge_objective().diff(gamma, 2))
 
 
-@proof("blended-hedge-convex", "The limit of (EC.6) is convex in x and y.", source="Theorem 4(b.II)")
+@proof(
+    "blended-hedge-convex", "The limit of (EC.6) is convex in x and y.", source="Theorem 4(b.II)"
+)
 def blended_convex() -> list[sp.Basic]:
     return _convex(hedges.blended_hedge_objective(), x, y)
 
@@ -103,4 +107,6 @@ def capped_convex() -> list[sp.Basic]:
 @proof("hedge-second-term", "The series has γ₂ = z₀² − (L(z₀) − z₀F(z₀))/f(z₀).")
 def second_term() -> list[sp.Basic]:
     stated = (z0**2 - (L(z0) - z0 * F(z0)) / f(z0)) * sigma_derivative(1)(R)
-    return _same(stated, conditions.in_terms_of_score(hedges.hedge_series(2)[1].subs(w, hedges.tail_ratio())))
+    return _same(
+        stated, conditions.in_terms_of_score(hedges.hedge_series(2)[1].subs(w, hedges.tail_ratio()))
+    )

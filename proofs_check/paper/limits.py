@@ -32,14 +32,19 @@ def _converges(
     def distance(load: float) -> Real:
         problem = build(load)
         best = solve(problem, "stochastic-fluid")
-        above = oracle.relaxed_cost(problem, best.fixed, best.flexible) - solve(problem, "fluid").objective
+        above = (
+            oracle.relaxed_cost(problem, best.fixed, best.flexible)
+            - solve(problem, "fluid").objective
+        )
         gap = abs(above / float(unit(load)) - limit)
         return gap if gap > 1e-7 else 0
 
     return Growth(distance, 0, strictly=True)
 
 
-@of_order("lemma-ec4", "In units of σ(R), m̄ and n̄ − R stay bounded.", source="Lemma EC.4", **_HEDGED)
+@of_order(
+    "lemma-ec4", "In units of σ(R), m̄ and n̄ − R stay bounded.", source="Lemma EC.4", **_HEDGED
+)
 def bounded(_: Oracle, noise: Any, spread: str, costs: Money) -> Growth:
     def size(load: float) -> float:
         plan = solve(system(costs, noise, spread, [load]), "stochastic-fluid")
@@ -51,7 +56,9 @@ def bounded(_: Oracle, noise: Any, spread: str, costs: Money) -> Growth:
 @of_order("lemma-ec5", "The scaled optimum tends to that of γ*.", source="Lemma EC.5", **_HEDGED)
 def one_period(oracle: Oracle, noise: Any, spread: str, costs: Money) -> Growth:
     limit = _hedge_cost(oracle, noise, costs)
-    return _converges(oracle, lambda load: system(costs, noise, spread, [load]), Supply(spread).scale, limit)
+    return _converges(
+        oracle, lambda load: system(costs, noise, spread, [load]), Supply(spread).scale, limit
+    )
 
 
 @of_order(
@@ -70,11 +77,22 @@ def blended(oracle: Oracle, noise: Any, spread: str, costs: Money, ratio: float)
     )
 
 
-@of_order("lemma-ec7", "The scaled optimum of a capped pool tends to that of γ₃* and ν₃*.", source="Lemma EC.7", ratio=_RATIOS, **_HEDGED)
+@of_order(
+    "lemma-ec7",
+    "The scaled optimum of a capped pool tends to that of γ₃* and ν₃*.",
+    source="Lemma EC.7",
+    ratio=_RATIOS,
+    **_HEDGED,
+)
 def capped(oracle: Oracle, noise: Any, spread: str, costs: Money, ratio: float) -> Growth:
-    limit = sum(_hedge_cost(oracle, noise, costs, scale) for scale in (1, ratio ** power_of(spread)))
+    limit = sum(
+        _hedge_cost(oracle, noise, costs, scale) for scale in (1, ratio ** power_of(spread))
+    )
     return _converges(
-        oracle, lambda load: system(costs, noise, spread, [load, ratio * load]), Supply(spread).scale, limit
+        oracle,
+        lambda load: system(costs, noise, spread, [load, ratio * load]),
+        Supply(spread).scale,
+        limit,
     )
 
 
@@ -85,10 +103,17 @@ def capped(oracle: Oracle, noise: Any, spread: str, costs: Money, ratio: float) 
     demand_noise=DEMAND_NOISES,
     **_HEDGED | {"powers": (0.45, 0.65)},
 )
-def demand_leads(oracle: Oracle, noise: Any, spread: str, costs: Money, demand_noise: str) -> Growth:
+def demand_leads(
+    oracle: Oracle, noise: Any, spread: str, costs: Money, demand_noise: str
+) -> Growth:
     demand = demand_like(power_of(spread) + 0.15, demand_noise)
     limit = _hedge_cost(oracle, demand_noise, costs, -1)
-    return _converges(oracle, lambda load: system(costs, noise, spread, [load], demand=demand), demand.scale, limit)
+    return _converges(
+        oracle,
+        lambda load: system(costs, noise, spread, [load], demand=demand),
+        demand.scale,
+        limit,
+    )
 
 
 @of_order(
@@ -98,10 +123,18 @@ def demand_leads(oracle: Oracle, noise: Any, spread: str, costs: Money, demand_n
     demand_noise=DEMAND_NOISES,
     **_HEDGED,
 )
-def supply_leads(oracle: Oracle, noise: Any, spread: str, costs: Money, demand_noise: str) -> Growth:
-    demand, limit = demand_like(power_of(spread) - 0.2, demand_noise), _hedge_cost(oracle, noise, costs)
+def supply_leads(
+    oracle: Oracle, noise: Any, spread: str, costs: Money, demand_noise: str
+) -> Growth:
+    demand, limit = (
+        demand_like(power_of(spread) - 0.2, demand_noise),
+        _hedge_cost(oracle, noise, costs),
+    )
     return _converges(
-        oracle, lambda load: system(costs, noise, spread, [load], demand=demand), Supply(spread).scale, limit
+        oracle,
+        lambda load: system(costs, noise, spread, [load], demand=demand),
+        Supply(spread).scale,
+        limit,
     )
 
 
@@ -126,4 +159,9 @@ def both(oracle: Oracle, noise: Any, spread: str, costs: Money, weight: float) -
         return costs["flexible"] * gamma + costs["beta"] * short
 
     limit = oracle.minimise(cost, -6, 6)[1]
-    return _converges(oracle, lambda load: system(costs, noise, spread, [load], demand=demand), supply.scale, limit)
+    return _converges(
+        oracle,
+        lambda load: system(costs, noise, spread, [load], demand=demand),
+        supply.scale,
+        limit,
+    )

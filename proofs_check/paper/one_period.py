@@ -27,12 +27,21 @@ Money = dict[str, float]
 _CONCAVE: dict[str, Any] = {"noise": noises(), "powers": (0.1, 0.99)}
 _SHAPE: dict[str, Any] = {"pool": loads(2, 300), "score": decimals(-0.9, 0.9), **_CONCAVE}
 _UNIT_COSTS = {"fixed": 0.5, "flexible": 0.25, "beta": 1.0}
-_U_SHAPE = {"noise": "density(0.005 + 1.485*x^2, -1, 1)", "spread": "n^0.75", "pool": 100, "score": 0.0}
+_U_SHAPE = {
+    "noise": "density(0.005 + 1.485*x^2, -1, 1)",
+    "spread": "n^0.75",
+    "pool": 100,
+    "score": 0.0,
+}
 
 
 def _at_pool(oracle: Oracle, formula: sp.Expr, noise: Any, spread: str, **values: Real) -> Real:
     scale = Supply(spread).scale
-    spreads = {"sigma": scale, "sigma_1": partial(scale, derivative=1), "sigma_2": partial(scale, derivative=2)}
+    spreads = {
+        "sigma": scale,
+        "sigma_1": partial(scale, derivative=1),
+        "sigma_2": partial(scale, derivative=2),
+    }
     return formula_value(oracle, formula, noise, m=0, **spreads, **values)
 
 
@@ -44,12 +53,18 @@ def _pool_only(oracle: Oracle, noise: Any, spread: str, costs: Money, load: floa
     return pool if 0.05 * load < pool < 0.99 * high else None
 
 
-def _equation_5(fractile: sp.Expr, oracle: Oracle, noise: Any, spread: str, costs: Money, load: float) -> bool | None:
+def _equation_5(
+    fractile: sp.Expr, oracle: Oracle, noise: Any, spread: str, costs: Money, load: float
+) -> bool | None:
     pool = _pool_only(oracle, noise, spread, costs, load)
     if pool is None or oracle.law(noise).discrete:
         return None
-    level = _at_pool(oracle, fractile, noise, spread, R=load, n=pool, c1=costs["flexible"], beta=costs["beta"])
-    return bool(abs(level - oracle.law(noise).cdf((load - pool) / Supply(spread).scale(pool))) < 1e-4)
+    level = _at_pool(
+        oracle, fractile, noise, spread, R=load, n=pool, c1=costs["flexible"], beta=costs["beta"]
+    )
+    return bool(
+        abs(level - oracle.law(noise).cdf((load - pool) / Supply(spread).scale(pool))) < 1e-4
+    )
 
 
 _POOLS: dict[str, Any] = {"costs": CHEAP_FLEXIBLE, "load": loads(20, 2000), **_CONCAVE}
@@ -87,13 +102,18 @@ def hedge_order(_: Oracle, noise: Any, spread: str, costs: Money) -> Growth:
     return Growth(hedge, power_of(spread))
 
 
-def _second_difference(oracle: Oracle, noise: Any, spread: str, pool: float, score: float) -> tuple[Real, Real]:
+def _second_difference(
+    oracle: Oracle, noise: Any, spread: str, pool: float, score: float
+) -> tuple[Real, Real]:
     """The load that lies `score` spreads above the pool, and the bend of Π̄ there."""
     scale = float(Supply(spread).scale(pool))
     load = pool + scale * score
     if load <= 0:
         return None, None
-    problem, step = system(_UNIT_COSTS, noise, spread, [load]), oracle.number(min(scale, pool)) / 200
+    problem, step = (
+        system(_UNIT_COSTS, noise, spread, [load]),
+        oracle.number(min(scale, pool)) / 200,
+    )
     low, middle, high = (oracle.relaxed_cost(problem, 0, [pool + i * step]) for i in (-1, 0, 1))
     return load, (low - 2 * middle + high) / step**2
 
@@ -107,7 +127,9 @@ def _second_difference(oracle: Oracle, noise: Any, spread: str, pool: float, sco
     pinned=_U_SHAPE,
     **_SHAPE,
 )
-def printed_curvature(oracle: Oracle, noise: Any, spread: str, pool: float, score: float) -> bool | None:
+def printed_curvature(
+    oracle: Oracle, noise: Any, spread: str, pool: float, score: float
+) -> bool | None:
     load, bend = _second_difference(oracle, noise, spread, pool, score)
     if load is None or abs(bend) < 1e-6 or oracle.law(noise).discrete:
         return None
@@ -136,10 +158,14 @@ def convex_in_n(oracle: Oracle, noise: Any, spread: str, pool: float, score: flo
 def best_share(oracle: Oracle, noise: Any, a: float, costs: Money) -> tuple[Real, Real]:
     """η* and κ by direct search."""
     wage, beta = costs["flexible"], costs["beta"]
-    return oracle.minimise(lambda y: wage * y + beta * oracle.shortfall(noise, 1 - y, a * y), 0, beta / wage)
+    return oracle.minimise(
+        lambda y: wage * y + beta * oracle.shortfall(noise, 1 - y, a * y), 0, beta / wage
+    )
 
 
-def _lemma_3(case: str, oracle: Oracle, noise: Any, a: float, costs: Money, load: float) -> Check | None:
+def _lemma_3(
+    case: str, oracle: Oracle, noise: Any, a: float, costs: Money, load: float
+) -> Check | None:
     theory = oracle.theory(noise, costs["beta"])
     fixed_only = costs["flexible"] > costs["fixed"] + theory.omega(costs["fixed"], a)
     if fixed_only != (case == "a"):
@@ -152,9 +178,14 @@ def _lemma_3(case: str, oracle: Oracle, noise: Any, a: float, costs: Money, load
 
 
 lemma_3 = [
-    for_all(f"lemma-3-{case}", statement, source=f"Lemma 3({case})", cases=[case], load=loads(), **LINEAR)(
-        partial(_lemma_3, case)
-    )
+    for_all(
+        f"lemma-3-{case}",
+        statement,
+        source=f"Lemma 3({case})",
+        cases=[case],
+        load=loads(),
+        **LINEAR,
+    )(partial(_lemma_3, case))
     for case, statement in (
         ("a", "For σ = a·n and c₁ > c₀ + ω, the best plan is m = R alone."),
         ("b", "For σ = a·n and c₁ ≤ c₀ + ω, the best plan is n = η*R alone."),
@@ -166,7 +197,9 @@ def _side_of_one(reverse: bool, oracle: Oracle, noise: Any, a: float, costs: Mon
     share, _ = best_share(oracle, noise, a, costs)
     if abs(share - 1) < 1e-5:
         return None
-    cheap = costs["flexible"] <= formula_value(oracle, printed.ETA_SIDE_WAGE, noise, a=a, beta=costs["beta"])
+    cheap = costs["flexible"] <= formula_value(
+        oracle, printed.ETA_SIDE_WAGE, noise, a=a, beta=costs["beta"]
+    )
     return Check((share > 1) == (cheap != reverse), "η* > 1" if share > 1 else "η* < 1")
 
 
@@ -193,7 +226,12 @@ def omega_negative(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     return bool(oracle.theory(noise, costs["beta"]).omega(costs["fixed"], a) < 0)
 
 
-@for_all("gamma-closed-form", "γ* = −F⁻¹(c₁/β) minimises c₁γ + βE[(−γ − ε)⁺].", noise=noises(), costs=costs())
+@for_all(
+    "gamma-closed-form",
+    "γ* = −F⁻¹(c₁/β) minimises c₁γ + βE[(−γ − ε)⁺].",
+    noise=noises(),
+    costs=costs(),
+)
 def gamma_closed_form(oracle: Oracle, noise: Any, costs: Money) -> bool:
     def cost(gamma: Real) -> Real:
         return costs["flexible"] * gamma + costs["beta"] * oracle.shortfall(noise, -gamma, 1)
@@ -221,7 +259,15 @@ def series_order(oracle: Oracle, noise: Any, spread: str, costs: Money, terms: i
     return Growth(error, power + terms * (power - 1))
 
 
-def _never_blends(method: str, oracle: Oracle, noise: Any, spread: str, costs: Money, load: float, impatience: float) -> bool:
+def _never_blends(
+    method: str,
+    oracle: Oracle,
+    noise: Any,
+    spread: str,
+    costs: Money,
+    load: float,
+    impatience: float,
+) -> bool:
     problem = system(costs, noise, spread, [load], impatience=impatience)
     blend = solve(problem, method)
     if blend.kind != "blended":

@@ -59,20 +59,28 @@ def rises(oracle: Oracle, load: float, impatience: float, score: float, step: fl
 )
 def convex(oracle: Oracle, load: float, impatience: float, score: float, step: float) -> Check:
     low, middle, high = (
-        oracle.queue(load, impatience, _servers(load, score) + i * step).mean_queue for i in range(3)
+        oracle.queue(load, impatience, _servers(load, score) + i * step).mean_queue
+        for i in range(3)
     )
     case = f"θ {'<' if impatience < 1 else '=' if impatience == 1 else '>'} μ"
     return Check(at_most(2 * middle, low + high), case)
 
 
 def _noise_hurts(
-    oracle: Oracle, noise: Any, load: float, score: float, shares: list[float], impatience: float = 1
+    oracle: Oracle,
+    noise: Any,
+    load: float,
+    score: float,
+    shares: list[float],
+    impatience: float = 1,
 ) -> bool:
     pool = max(_servers(load, score), 0.5)
     reach = -Oracle().law(noise).edges[0]  # keeps N ≥ 0, as the lemma asks
     narrow, wide = (
         oracle.cost(
-            system(_UNIT_COSTS, noise, f"{share * pool / reach:.6f}", [load], impatience=impatience),
+            system(
+                _UNIT_COSTS, noise, f"{share * pool / reach:.6f}", [load], impatience=impatience
+            ),
             0,
             [pool],
         )
@@ -105,7 +113,12 @@ def _optimum(oracle: Oracle, costs: Money, noise: Any, spread: str, load: float)
     return oracle.cost(problem, plan.fixed, plan.flexible)
 
 
-_SYSTEMS: dict[str, Any] = {"noise": noises(), "costs": costs(), "load": loads(5), "powers": (0.1, 1)}
+_SYSTEMS: dict[str, Any] = {
+    "noise": noises(),
+    "costs": costs(),
+    "load": loads(5),
+    "powers": (0.1, 1),
+}
 
 
 @for_all(
@@ -115,7 +128,9 @@ _SYSTEMS: dict[str, Any] = {"noise": noises(), "costs": costs(), "load": loads(5
     dearer=st.sampled_from(["fixed", "flexible", "beta"]),
     **_SYSTEMS,
 )
-def in_costs(oracle: Oracle, noise: Any, spread: str, costs: Money, load: float, dearer: str) -> Check:
+def in_costs(
+    oracle: Oracle, noise: Any, spread: str, costs: Money, load: float, dearer: str
+) -> Check:
     raised = costs | {dearer: 1.05 * costs[dearer]}
     before, after = (_optimum(oracle, each, noise, spread, load) for each in (costs, raised))
     return Check(at_most(before, after), dearer)

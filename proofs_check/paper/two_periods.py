@@ -16,7 +16,12 @@ from proofs_check.strategies import costs, decimals, loads, noises
 
 Money = dict[str, float]
 _PEAK = {"ratio": decimals(0.1, 0.9), "low_length": decimals(0.2, 3, 1)}  # R_L/R_H, and T_L/T_H
-_THRESHOLD = {"noise": noises(), "a": SLOPES, "fixed_wage": decimals(0.05, 0.45), "low_length": decimals(0.2, 1, 1)}
+_THRESHOLD = {
+    "noise": noises(),
+    "a": SLOPES,
+    "fixed_wage": decimals(0.05, 0.45),
+    "low_length": decimals(0.2, 1, 1),
+}
 _EXAMPLE = {"noise": "uniform", "a": 0.25, "fixed_wage": 0.25, "low_length": 1.0}
 
 
@@ -27,11 +32,16 @@ def _linear_programme(costs: Money, demand: list[float], lengths: list[float]) -
     time, count = np.array(lengths), len(demand)
     prices = np.r_[costs["fixed"] * time.sum(), costs["flexible"] * time, costs["beta"] * time]
     cover = np.hstack([np.ones((count, 1)), np.eye(count), np.eye(count)])
-    return float(linprog(prices, -cover, -np.array(demand)).fun)
+    return float(linprog(prices, -cover, -np.array(demand)).x @ prices)
 
 
-def _fluid_is(oracle: Oracle, costs: Money, demand: list[float], lengths: list[float], fixed: float) -> bool:
-    problem, best = system(costs, "uniform", "0", demand, lengths), _linear_programme(costs, demand, lengths)
+def _fluid_is(
+    oracle: Oracle, costs: Money, demand: list[float], lengths: list[float], fixed: float
+) -> bool:
+    problem, best = (
+        system(costs, "uniform", "0", demand, lengths),
+        _linear_programme(costs, demand, lengths),
+    )
     stated = oracle.relaxed_cost(problem, fixed, [max(load - fixed, 0) for load in demand])
     return close(stated, best) and close(solve(problem, "fluid").objective, best)
 
@@ -42,19 +52,29 @@ def _lemma_2(case: str, oracle: Oracle, costs: Money, load: float) -> Check | No
     return Check(_fluid_is(oracle, costs, [load], [1], load if case == "a" else 0), case)
 
 
-def _lemma_4(case: str, oracle: Oracle, costs: Money, ratio: float, low_length: float) -> Check | None:
+def _lemma_4(
+    case: str, oracle: Oracle, costs: Money, ratio: float, low_length: float
+) -> Check | None:
     c0, c1 = costs["fixed"], costs["flexible"]
     reached, fixed = (
-        ("ii", 0.0) if c0 > c1 else ("i-a", 100.0) if c0 <= c1 / (1 + low_length) else ("i-b", 100 * ratio)
+        ("ii", 0.0)
+        if c0 > c1
+        else ("i-a", 100.0)
+        if c0 <= c1 / (1 + low_length)
+        else ("i-b", 100 * ratio)
     )
     if reached != case:
         return None
     return Check(_fluid_is(oracle, costs, [100, 100 * ratio], [1, low_length], fixed), case)
 
 
-def _lemma_5(case: str, oracle: Oracle, noise: Any, a: float, costs: Money, ratio: float, low_length: float) -> Check | None:
+def _lemma_5(
+    case: str, oracle: Oracle, noise: Any, a: float, costs: Money, ratio: float, low_length: float
+) -> Check | None:
     theory, c0, c1 = oracle.theory(noise, costs["beta"]), costs["fixed"], costs["flexible"]
-    reached = "c" if c1 < theory.zeta0(c0, a) else "b" if c1 < theory.zeta1(c0, a, 1, low_length) else "a"
+    reached = (
+        "c" if c1 < theory.zeta0(c0, a) else "b" if c1 < theory.zeta1(c0, a, 1, low_length) else "a"
+    )
     if reached != case:
         return None
     demand = [100, 100 * ratio]
@@ -67,9 +87,9 @@ def _lemma_5(case: str, oracle: Oracle, noise: Any, a: float, costs: Money, rati
 
 def _by_case(lemma: int, function: Any, statements: dict[str, str], **inputs: Any) -> list[Any]:
     return [
-        for_all(f"lemma-{lemma}-{case}", text, source=f"Lemma {lemma}({case})", cases=[case], **inputs)(
-            partial(function, case)
-        )
+        for_all(
+            f"lemma-{lemma}-{case}", text, source=f"Lemma {lemma}({case})", cases=[case], **inputs
+        )(partial(function, case))
         for case, text in statements.items()
     ]
 
@@ -105,7 +125,9 @@ lemma_5 = _by_case(
 )
 
 
-def _switching_wage(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> Real:
+def _switching_wage(
+    oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float
+) -> Real:
     """At β = 1, the highest wage at which some pool beats fixed staff on the peak, by search."""
     peak_wage = fixed_wage * (1 + low_length)
 
@@ -115,8 +137,15 @@ def _switching_wage(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low
     return -oracle.minimise(lambda inverse: loss_per_worker(1 / inverse), 1e-6, 1 + 4 * a)[1]
 
 
-@for_all("lemma-5-zeta1", "With c₀′ for c₀ throughout, ζ₁ is where the pool goes out of use.", source="Lemma 5", **_THRESHOLD)
-def zeta1(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool | None:
+@for_all(
+    "lemma-5-zeta1",
+    "With c₀′ for c₀ throughout, ζ₁ is where the pool goes out of use.",
+    source="Lemma 5",
+    **_THRESHOLD,
+)
+def zeta1(
+    oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float
+) -> bool | None:
     if 1 + a * oracle.law(noise).quantile(fixed_wage * (1 + low_length)) <= 0:
         return None  # only a noise beyond [−1, 1] gets here
     stated = oracle.theory(noise, 1).zeta1(fixed_wage, a, 1, low_length)
@@ -132,8 +161,12 @@ def zeta1(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: f
     pinned=_EXAMPLE,
     **_THRESHOLD,
 )
-def zeta1_printed(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
-    stated = formula_value(oracle, printed.ZETA_1, noise, c0=fixed_wage, a=a, beta=1, T_H=1, T_L=low_length)
+def zeta1_printed(
+    oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float
+) -> bool:
+    stated = formula_value(
+        oracle, printed.ZETA_1, noise, c0=fixed_wage, a=a, beta=1, T_H=1, T_L=low_length
+    )
     return close(stated, _switching_wage(oracle, noise, a, fixed_wage, low_length), 1e-3)
 
 
@@ -175,7 +208,9 @@ def effective_wage(oracle: Oracle, noise: Any, a: float, costs: Money, periods: 
 
 def capped_hedge_cost(oracle: Oracle, noise: Any, costs: Money, scale: float) -> Any:
     """One period's part of the objective of Theorem 4(b.III), whose noise is `scale`·ε."""
-    return lambda hedge: costs["flexible"] * hedge + costs["beta"] * oracle.shortfall(noise, -hedge, scale)
+    return lambda hedge: (
+        costs["flexible"] * hedge + costs["beta"] * oracle.shortfall(noise, -hedge, scale)
+    )
 
 
 @for_all(
@@ -190,5 +225,8 @@ def capped_hedges(oracle: Oracle, noise: Any, costs: Money, ratio: float, power:
     theory, wage = oracle.theory(noise, costs["beta"]), costs["flexible"]
     gamma, nu = theory.gamma(wage), theory.nu(wage, ratio, power)
     # In γ and ξγ + ν the objective separates, so each part can be searched alone.
-    parts = [(capped_hedge_cost(oracle, noise, costs, scale), hedge) for scale, hedge in ((1, gamma), (ratio**power, ratio * gamma + nu))]
+    parts = [
+        (capped_hedge_cost(oracle, noise, costs, scale), hedge)
+        for scale, hedge in ((1, gamma), (ratio**power, ratio * gamma + nu))
+    ]
     return all(at_most(cost(hedge), oracle.minimise(cost, -4, 4)[1]) for cost, hedge in parts)

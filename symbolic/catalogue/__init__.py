@@ -53,7 +53,11 @@ def document_for(names: Iterable[str] | str, setting: Setting) -> Document:
     noise = f"ε: {setting.noise.label}" if setting.noise else "any ε"
     spread = "" if setting.spread is None else f", and σ = {setting.spread}".replace("**", "^")
     derivations = tuple(CATALOGUE[name](setting) for name in chosen or CATALOGUE)
-    return Document(f"Staffing a blended workforce, for {noise}{spread}", derivations, NOTATION + setting.notation)
+    return Document(
+        f"Staffing a blended workforce, for {noise}{spread}",
+        derivations,
+        NOTATION + setting.notation,
+    )
 
 
 def derive_formulas(

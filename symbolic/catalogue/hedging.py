@@ -44,8 +44,8 @@ def theorem_3(setting: Setting) -> Derivation:
     cost, hedge = hedges.hedge_objective(), setting.at_quantile("γ*", hedges.gamma_star(), c1)
     steps = (
         Step(
-            "Put m = 0 and n = R + γσ(R). As R grows, σ(n)/σ(R) tends to 1, and the cost above c₁R, "
-            "in units of σ(R), tends to:",
+            "Put m = 0 and n = R + γσ(R). As R grows, σ(n)/σ(R) tends to 1, and the cost above "
+            "c₁R, in units of σ(R), tends to:",
             (Formula("C(γ)", cost),),
         ),
         Step(
@@ -62,7 +62,9 @@ def theorem_3(setting: Setting) -> Derivation:
     )
     assumptions = (CENTRED, WAGES, "c₁ < c₀", _SUBLINEAR)
     results = {"gamma": hedge.result}
-    return Derivation("theorem-3", "The hedge for one period", "Theorem 3", assumptions, steps, results)
+    return Derivation(
+        "theorem-3", "The hedge for one period", "Theorem 3", assumptions, steps, results
+    )
 
 
 def theorem_4(setting: Setting) -> Derivation:
@@ -73,8 +75,8 @@ def theorem_4(setting: Setting) -> Derivation:
     blended = hedges.blended_hedge_objective()
     steps = (
         Step(
-            "Case b.II: fixed staff cover R_L. In units of σ(R_H − R_L), let them add x and the pool "
-            "add y to the rest of the peak. The limit cost is (EC.6):",
+            "Case b.II: fixed staff cover R_L. In units of σ(R_H − R_L), let them add x and the "
+            "pool add y to the rest of the peak. The limit cost is (EC.6):",
             (Formula("C₂(x, y)", blended),),
         ),
         Step(
@@ -88,7 +90,8 @@ def theorem_4(setting: Setting) -> Derivation:
             (Formula("C₃ − T_H·C(γ)", cost - T_H * hedges.hedge_objective()),),
         ),
         Step(
-            "The paper stops here. But ν enters the low period alone, so set that slope to 0 first.",
+            "The paper stops here. But ν enters the low period alone, so set that slope to 0 "
+            "first.",
             (Formula("∂C₃/∂ν", sp.factor_terms(cost.diff(nu) / T_L) * T_L),),
         ),
         Step(
@@ -114,13 +117,16 @@ def theorem_6(setting: Setting) -> Derivation:
         hedge.replace(Finv, lambda level: -Finv(1 - level) / mu)
         for hedge in (hedges.fixed_hedge().subs({T: 1, T_j: 1, T_above: 0}), hedges.gamma_star())
     )
-    fixed_hedge, demand_hedge = demand.at_quantile("γ₀*", fixed, c0), demand.at_quantile("γ₁*", flexible, c1)
+    fixed_hedge, demand_hedge = (
+        demand.at_quantile("γ₀*", fixed, c0),
+        demand.at_quantile("γ₁*", flexible, c1),
+    )
     supply_hedge = setting.at_quantile("γ₂*", hedges.gamma_star(), c1)
     density = sp.Function("g")(delta)
     steps = [
         Step(
-            "Case a, c₀ ≤ c₁: m = R + γ₀*·η(λ), a newsvendor's quantile. In this step and the next, "
-            "F is the distribution function of δ.",
+            "Case a, c₀ ≤ c₁: m = R + γ₀*·η(λ), a newsvendor's quantile. In this step and the "
+            "next, F is the distribution function of δ.",
             (Formula("γ₀*", fixed),),
         ),
         *fixed_hedge.steps,
@@ -130,7 +136,8 @@ def theorem_6(setting: Setting) -> Derivation:
         ),
         *demand_hedge.steps,
         Step(
-            "Case b.II, supply is the noisier: n = R + γ₂*·σ(R) as in Theorem 3, and F is that of ε.",
+            "Case b.II, supply is the noisier: n = R + γ₂*·σ(R) as in Theorem 3, and F is that of "
+            "ε.",
             (Formula("γ₂*", hedges.gamma_star()),),
         ),
         *supply_hedge.steps,

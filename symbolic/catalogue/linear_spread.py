@@ -137,14 +137,14 @@ def lemma_5(setting: Setting) -> Derivation:
     zeta1 = setting.at_quantile("ζ₁", omega.subs(c0, c0_peak), c0_peak, base=c0_peak)
     steps = (
         Step(
-            "By Lemma 3, a pool beats fixed staff on the load that both periods share when c₁ < ζ₀. "
-            "Then m = 0, the pool is η*R_H, and the low period caps it at R_L/R_H.",
+            "By Lemma 3, a pool beats fixed staff on the load that both periods share when c₁ < "
+            "ζ₀. Then m = 0, the pool is η*R_H, and the low period caps it at R_L/R_H.",
             (Formula("ζ₀", thresholds.zeta0()),),
         ),
         *zeta0.steps,
         Step(
-            "Otherwise fixed staff cover R_L. Let them take a share x of the rest of the peak, and a "
-            "pool a share y. Per unit of that load and of T_H, the added cost is:",
+            "Otherwise fixed staff cover R_L. Let them take a share x of the rest of the peak, "
+            "and a pool a share y. Per unit of that load and of T_H, the added cost is:",
             (Formula("V(x, y)", thresholds.peak_objective()),),
         ),
         Step(

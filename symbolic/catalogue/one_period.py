@@ -20,7 +20,9 @@ def noise(setting: Setting) -> Derivation:
     )
     steps, support = (calculus,), CENTRED
     if setting.noise and setting.noise.pieces:
-        support += f"; ε lies between {setting.noise.pieces[0].lower} and {setting.noise.pieces[-1].upper}"
+        support += (
+            f"; ε lies between {setting.noise.pieces[0].lower} and {setting.noise.pieces[-1].upper}"
+        )
     forms = {
         name: setting.at_score(name, function).result
         for name, function in (("f", f(z)), ("F", F(z)), ("L", L(z)))
@@ -60,7 +62,9 @@ def objective(setting: Setting) -> Derivation:
     )
     title = "The stochastic-fluid objective and its three cases"
     results = {"objective": cost}
-    return Derivation("objective", title, "Equation (3), section EC.3", (CENTRED, WAGES), steps, results)
+    return Derivation(
+        "objective", title, "Equation (3), section EC.3", (CENTRED, WAGES), steps, results
+    )
 
 
 def theorem_2(setting: Setting) -> Derivation:
@@ -112,7 +116,9 @@ def second_derivative(setting: Setting) -> Derivation:
         ),
     ]
     if setting.discrete:
-        steps.append(Step("The given noise has atoms: f is 0 between them, and the cost kinks at each."))
+        steps.append(
+            Step("The given noise has atoms: f is 0 between them, and the cost kinks at each.")
+        )
     else:
         steps += setting.at_score("L(z) − zF(z)", _MOMENT).steps
         if setting.spread is not None:
@@ -141,10 +147,13 @@ def lemma_2(_: Setting) -> Derivation:
             (Formula("Π", sp.collect(sp.expand(short.subs(n, R - m)), m)),),
         ),
         Step(
-            "The cheaper resource takes all: m = R if this slope is at most 0, and n = R otherwise.",
+            "The cheaper resource takes all: m = R if this slope is at most 0, and n = R "
+            "otherwise.",
             (Formula("dΠ/dm", substitution),),
         ),
     )
     assumptions = (WAGES, "steady demand", "no noise")
     results = {"slope": substitution, "threshold": conditions.linear_root(substitution, c0)}
-    return Derivation("lemma-2", "The fluid plan for one period", "Lemma 2", assumptions, steps, results)
+    return Derivation(
+        "lemma-2", "The fluid plan for one period", "Lemma 2", assumptions, steps, results
+    )

@@ -1,0 +1,151 @@
+"""One scenario, solved over a grid of one or two of its numbers."""
+
+import copy
+import itertools
+import math
+import os
+import re
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+from blendstaff.files import FilePath
+from blendstaff.scenario import problem_from, read_scenario
+from numeric.parallel import Progress, results_in_order
+from numeric.prescriptions import threshold_margins
+from numeric.solvers import check_method, solve
+from symbolic.errors import InputError, naming, unknown
+
+MAX_POINTS = 100_000
+RESULTS = (
+    "kind", "fixed", "pool", "flexible", "cost", "objective",
+    "base_margin", "peak_margin", "warnings", "error",
+)  # fmt: skip
+_FORMULAS = (
+    "patience",
+    "service",
+    "supply.spread",
+    "supply.noise",
+    "demand.spread",
+    "demand.noise",
+)
+_NOT_PARAMETERS = {
+    "n",
+    "lam",
+    "x",
+    "e",
+    "pi",
+    "uniform",
+    "triangular",
+    "normal",
+    "if",
+    "else",
+    "True",
+}
+_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*[(=])")
+
+
+def _slot(scenario: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
+    """The table that holds a dotted key, and the key's last part."""
+    *path, last = key.split(".")
+    table: Any = scenario
+    for step in path:
+        table = table[int(step) - 1] if isinstance(table, list) else table.get(step)
+        table = table if isinstance(table, dict | list) else {}
+    return table if isinstance(table, dict) else {}, last
+
+
+def _formulas(scenario: dict[str, Any]) -> list[tuple[dict[str, Any], str]]:
+    slots = (_slot(scenario, key) for key in _FORMULAS)
+    return [(table, name) for table, name in slots if isinstance(table.get(name), str)]
+
+
+def _parameters(scenario: dict[str, Any]) -> list[str]:
+    names = {name for table, key in _formulas(scenario) for name in _NAME.findall(table[key])}
+    return sorted(names - _NOT_PARAMETERS)
+
+
+def _number_keys(scenario: dict[str, Any]) -> list[str]:
+    show_up = "show_rate" in _slot(scenario, "supply.show_rate")[0]
+    supply = ("show_rate", "show_correlation") if show_up else ("spread",)
+    periods = scenario.get("periods")
+    count = len(periods) if isinstance(periods, list) else 0
+    return [
+        "service_rate",
+        *(f"costs.{name}" for name in ("fixed", "flexible", "waiting", "abandonment")),
+        *(f"supply.{name}" for name in supply),
+        *(
+            f"periods.{i}.{name}"
+            for i in range(1, count + 1)
+            for name in ("arrival_rate", "length")
+        ),
+    ]
+
+
+def _changed(scenario: dict[str, Any], point: Mapping[str, float]) -> dict[str, Any]:
+    changed, parameters = copy.deepcopy(scenario), _parameters(scenario)
+    for table, key in _formulas(changed):
+        table[key] = _NAME.sub(
+            lambda m: f"({point[m[0]]!r})" if m[0] in point else m[0], table[key]
+        )
+    for key in set(point) - set(parameters):
+        table, name = _slot(changed, key)
+        table[name] = point[key]
+    return changed
+
+
+def _row(
+    scenario: dict[str, Any], options: dict[str, Any], point: dict[str, float]
+) -> dict[str, Any]:
+    row: dict[str, Any] = point | dict.fromkeys(RESULTS)
+    try:
+        problem = problem_from(_changed(scenario, point))
+        plan = solve(problem, **options)
+        row |= dict(zip(("base_margin", "peak_margin"), threshold_margins(problem), strict=True))
+    except Exception as failure:  # one point must not cost the rest of a long sweep
+        return row | {"error": str(failure) if isinstance(failure, InputError) else repr(failure)}
+    return row | {name: getattr(plan, name) for name in RESULTS if hasattr(plan, name)}
+
+
+def sweep(
+    scenario: FilePath | Mapping[str, Any],
+    vary: Mapping[str, Sequence[float]],
+    *,
+    method: str = "exact",
+    integer: bool = False,
+    order: int = 1,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Generator[dict[str, Any], None, None]:
+    """Yield a row for each point of a grid, in order, as it is solved.
+
+    A row holds the varied keys, the plan, and an `error` that is None unless the point failed.
+    The derived thresholds lie where `base_margin` (fixed staff pay for the lowest load) and
+    `peak_margin` (for the highest) pass from negative to positive.
+
+    Args:
+        scenario: A scenario file, or its tables as a dict.
+        vary: The values for one or two keys, such as "costs.flexible" or "periods.1.length",
+            or for a name that stands in a formula, such as the a of "a*n".
+        method: As for `solve`, like `integer` and `order`.
+        executor: Where to solve the points.
+        progress: Called with the points done and the points in all.
+    """
+    tables = read_scenario(scenario) if isinstance(scenario, str | os.PathLike) else dict(scenario)
+    check_method(method, order)
+    if not 1 <= len(vary) <= 2 or not 1 <= math.prod(map(len, vary.values())) <= MAX_POINTS:
+        raise InputError(f"vary one or two keys, over 1 to {MAX_POINTS:,} points in all")
+    parameters = _parameters(tables)
+    for key in vary:
+        if key not in (keys := _number_keys(tables) + parameters) or key in RESULTS:
+            hint = " (periods count from 1)" * key.startswith("periods")
+            raise unknown(f"key to vary{hint}", key, keys[:20])
+    grid = [list(map(float, values)) for values in vary.values()]
+    points = [dict(zip(vary, values, strict=True)) for values in itertools.product(*grid)]
+    # A fault of the file itself is bad input, and not a failure at every point.
+    with naming("the scenario"):
+        middle = {key: values[len(values) // 2] for key, values in zip(vary, grid, strict=True)}
+        problem_from(_changed(tables, {key: middle[key] for key in middle if key in parameters}))
+    options = {"method": method, "integer": integer, "order": order}
+    return results_in_order(partial(_row, tables, options), points, executor, progress)
