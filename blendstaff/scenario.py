@@ -23,7 +23,9 @@ def read_scenario(path: FilePath) -> dict[str, Any]:
         except RecursionError:
             raise InputError("its arrays or tables are nested too deeply") from None
         except ValueError as error:
-            raise InputError(f"not valid TOML: {str(error)[:200]}") from None
+            raise InputError(
+                f"not valid TOML: {str(error)[:200]}{'; save it as UTF-8' * bool(note)}"
+            ) from None
 
 
 def _arguments(table: Any, kind: type, place: str) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def _edges(values: Array) -> Array:
 def draw_sweep(
     vary: Mapping[str, Sequence[float]], rows: Sequence[Mapping[str, Any]], title: str, format: str
 ) -> bytes:
-    """The solved kinds as colours, with the derived thresholds over them. Failed points are white."""
+    """The solved kinds as colours, under the derived thresholds. Failed points are white."""
     keys, axes_values = list(vary), [np.array(values, float) for values in vary.values()]
     shape = tuple(values.size for values in axes_values)
     grids = {

@@ -24,7 +24,7 @@ def _distances(farthest: int) -> list[int]:
 
 
 def fixed_only_from(search: Search, best: Level, fixed_only: Level) -> float | None:
-    """The wage from which the plan without a pool is the cheapest; None if there is no such plan."""
+    """The wage from which the plan without a pool is the cheapest; None if there is none."""
     if not math.isfinite(fixed_only.cost):
         return None
     trial = search if best.flexible_time else search.at_wage(search.flexible_wage / 100)

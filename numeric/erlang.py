@@ -26,6 +26,11 @@ class ErlangA(Queue):
         self._theta = abandonment_rate
         scaled = (arrival_rate / abandonment_rate, service_rate / abandonment_rate)
         super().__init__(*scaled, servers, Exponential(1.0))
+        self._inputs = {"arrival_rate": arrival_rate, "service_rate": service_rate}
+        self._inputs |= {"abandonment_rate": abandonment_rate, "servers": servers}
+
+    def _like(self, *inputs: Array) -> Queue:
+        return ErlangA(*inputs)
 
     @cached_property
     def _tail(self) -> tuple[Array, Array, Array]:

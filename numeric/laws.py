@@ -235,7 +235,7 @@ def _from_scipy(view: ScipyView) -> Law:
             return view.pdf
         step = 1e-16 ** (1 / (derivative + 4)) * float(view.ppf(0.75) - view.ppf(0.25))
         offsets = np.arange(-(derivative // 2) - 2, derivative // 2 + 3)
-        weights = np.array(sp.finite_diff_weights(derivative, offsets.tolist())[-1][-1], float)
+        weights = np.array(sp.finite_diff_weights(derivative, offsets.tolist(), 0)[-1][-1], float)
         return lambda z: view.pdf(np.add.outer(z, step * offsets)) @ weights / step**derivative
 
     lower, upper = view.support

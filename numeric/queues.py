@@ -42,6 +42,11 @@ class Queue:
     def __init__(
         self, arrival_rate: Array, service_rate: Array, servers: Array, patience: Duration
     ) -> None:
+        self._inputs = {
+            "arrival_rate": arrival_rate,
+            "service_rate": service_rate,
+            "servers": servers,
+        }
         self._shape, self._patience = np.shape(servers), patience
         self._calls, self._staffed = np.ravel(arrival_rate) > 0, np.ravel(servers) > 0
         self._service = np.ravel(service_rate)
@@ -51,6 +56,10 @@ class Queue:
         self._capacity = self._servers * self._service
         if self._load.size and self._load.max() > MAX_LOAD:
             raise InputError(f"the load is {self._load.max():g}; the limit is {MAX_LOAD:g}")
+
+    def _like(self, *inputs: Array) -> "Queue":
+        """A queue of the same kind, for `_inputs` broadcast to another shape."""
+        return Queue(inputs[0], inputs[1], inputs[2], self._patience)
 
     def _shaped(self, values: Array, without_calls: float = 0.0) -> Array:
         return plain(np.where(self._calls, values, without_calls).reshape(self._shape))
@@ -140,11 +149,9 @@ class Queue:
     def service_level(self, within: Array) -> Array:
         """The share of all arrivals who are answered within the time `within`."""
         times = checked("within", within)
-        if self._shape == () and times.ndim:
-            return np.vectorize(self.service_level)(times)
-        times, _ = together(within=times, queue=np.broadcast_to(0, self._shape))
+        times, *inputs = together(within=times, **self._inputs)
         if times.shape != self._shape:
-            raise InputError(f"within has the shape {times.shape}, and the queues {self._shape}")
+            return self._like(*inputs).service_level(times)
         level = self._answered - self._waits * self._answered_late(np.ravel(times))
         return self._shaped(self._staffed * np.clip(level, 0, 1), without_calls=1.0)
 

@@ -121,23 +121,23 @@ class _Search:
     def __init__(self, claim: Claim) -> None:
         self.claim = claim
         self.checked: list[Check | Ladder] = []
-        self.smallest: Inputs | None = None
+        self.failures: list[Inputs] = []  # the shrunk one comes last
         self._seen: dict[str, Check | Ladder | None] = {}
         self._shrinks_left = _SHRINK_STEPS[claim.kind]
 
     def _try(self, inputs: Inputs) -> None:
         key = repr(sorted(inputs.items()))
         if key not in self._seen:
-            self._shrinks_left -= self.smallest is not None
+            self._shrinks_left -= bool(self.failures)
             if self._shrinks_left < 0:
                 return
             self._seen[key] = fresh = _outcome(self.claim, inputs)
-            if fresh is not None and self.smallest is None:
+            if fresh is not None and not self.failures:
                 self.checked.append(fresh)
         outcome = self._seen[key]
         hypothesis.assume(outcome is not None)
         if outcome is not None and not outcome.holds:
-            self.smallest = inputs
+            self.failures.append(inputs)
             raise _Counterexample
 
     def run(self, strategies: Mapping[str, Any], examples: int, seed: int) -> None:
@@ -194,11 +194,15 @@ def _search(claim: Claim, options: Options, blank: Finding) -> Finding:
         ladders=tuple(each for each in search.checked if isinstance(each, Ladder)),
         note=note,
     )
-    if search.smallest is not None:
-        found = replace(found, counterexample=search.smallest)
-        if fails_in_mpmath(claim, search.smallest):
-            return replace(found, verdict=Verdict.REFUTED, note="found by the search")
-        return replace(found, note="it fails in floats, but mpmath does not confirm that")
+    if search.failures:
+        # Shrinking may end on a tie that only rounding breaks, so fall back on earlier steps.
+        steps = list({repr(each): each for each in reversed(search.failures)}.values())
+        for inputs in steps[:3] + steps[3:][-1:]:
+            if fails_in_mpmath(claim, inputs):
+                note = "found by the search"
+                return replace(found, verdict=Verdict.REFUTED, counterexample=inputs, note=note)
+        note = "it fails in floats, but mpmath does not confirm that"
+        return replace(found, counterexample=steps[0], note=note)
     if claim.pinned and not own and fails_in_mpmath(claim, claim.pinned):
         return replace(found, verdict=Verdict.REFUTED, counterexample=claim.pinned, note="pinned")
     if missed := [case for case, count in found.cases.items() if not count]:

@@ -52,7 +52,8 @@ def _typeset(formula: Formula) -> str:
     finally:
         ziamath.config.svg2, ziamath.config.precision = shared, precision
     drawing = re.sub(r' xmlns(:\w+)?="[^"]*"', "", drawing)
-    return f'<div class="formula" role="math" aria-label="{html.escape(formula.latex)}">{drawing}</div>'
+    source = html.escape(formula.latex)
+    return f'<div class="formula" role="math" aria-label="{source}">{drawing}</div>'
 
 
 def _html_text(text: str) -> str:
@@ -105,7 +106,7 @@ class Document:
     def _latex(self) -> Iterator[str]:
         yield _LATEX_PREAMBLE + r"\begin{document}"
         yield from (
-            rf"{{\Large\bfseries {escape_latex(self.title)}\par}}",
+            rf"{{\raggedright\Large\bfseries {escape_latex(self.title)}\par}}",
             escape_latex(self.notation),
         )
         for derivation in self:

@@ -161,7 +161,7 @@ def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
         "    parts = [(max(low, start), min(high, end), f) for low, high, f in PIECES]\n"
         "    return sum(_integral(lambda x: x**power*f(x), a, b) for a, b, f in parts if a < "
         "b)\n\n\ndef _below(z, power):\n"
-        '    """The mass (power 0) or the partial mean (power 1) up to z, from the nearer tail."""\n'
+        '    """The mass (power 0) or partial mean (power 1) up to z, by the nearer tail."""\n'
         f"    total = _moment(0, LOWER, UPPER, {precision})\n"
         "    if z > 0:\n"
         f"        return 1 - power - _moment(power, z, UPPER, {precision})/total\n"

@@ -47,20 +47,22 @@ def _atoms(family: Any, view: tuple[float, float], ppf: Any, isf: Any) -> np.nda
 def _constructor(distribution: Any, family: Any) -> str | None:
     from scipy import stats
 
-    if type(getattr(stats, str(family.name), None)) is not type(family):
+    name = str(family.name)
+    if type(getattr(stats, name, None)) is not type(family):
         return None
     values = [repr(float(value)) for value in getattr(distribution, "args", ())]
     values += [
         f"{key}={float(value)!r}" for key, value in getattr(distribution, "kwds", {}).items()
     ]
-    return f"{family.name}({', '.join(values)})"
+    return f"{name}({', '.join(values)})"
 
 
 def view_of(distribution: Any) -> ScipyView:
     """Wrap a frozen `rv_continuous` or `rv_discrete`, or a newer object such as `Normal()`."""
     try:
         lower, upper = map(float, distribution.support())
-        mean = float(distribution.mean())
+        with np.errstate(all="ignore"):  # scipy works out higher moments on the way
+            mean = float(distribution.mean())
     except TypeError:
         raise InputError("give each parameter of the scipy distribution one value") from None
     if not np.isfinite(mean):

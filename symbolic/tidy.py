@@ -30,7 +30,7 @@ def neat(expression: sp.Expr) -> sp.Expr:
         # p − p^(3/2) is p(1 − √p), which factoring over the integers misses.
         (variable,) = expanded.free_symbols
         if min(term.as_coeff_exponent(variable)[1] for term in expanded.args) == 1:
-            forms.append((variable * sp.expand_mul(expanded / variable), -2))
+            forms.append((_lead_with_constant(variable * sp.expand_mul(expanded / variable)), -2))
     return min(forms, key=lambda form: sp.count_ops(form[0]) + form[1])[0]
 
 

@@ -82,4 +82,5 @@ class Roster:
             [f"below {below:,.2f} an hour, flexible workers alone are cheapest"] if below else []
         )
         parts += [f"from {above:,.2f} an hour, employees alone are cheapest"] if above else []
-        return f"If the flexible wage changes: {'; '.join(parts) or 'the kind of plan stays the same'}."
+        effect = "; ".join(parts) or "the kind of plan stays the same"
+        return f"If the flexible wage changes: {effect}."

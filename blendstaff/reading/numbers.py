@@ -1,12 +1,13 @@
 """A column of numbers, in whichever convention all of it is written."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 from symbolic.errors import InputError, number, quoted
 
-_SPACES = "[ \u00a0\u202f\u2009'’_]"
+_SPACES = "[ '’_]"
 
 
 def _read(text: str, decimal: str) -> float | None:
@@ -16,7 +17,8 @@ def _read(text: str, decimal: str) -> float | None:
         rf"[1-9]\d{{0,2}}(?:(?:{group}|{_SPACES})\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
     )
     match = re.fullmatch(
-        rf"([-+]?)({grouped}|\d*)(?:{mark}(\d*))?([eE][-+]?\d+)?", text.replace("−", "-")
+        rf"([-+]?)({grouped}|\d*)(?:{mark}(\d*))?([eE][-+]?\d+)?",
+        unicodedata.normalize("NFKC", text).replace("−", "-"),
     )
     if not match or not (match[2] or match[3]):
         return None

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile, zip_longest
+from statistics import mode
 from typing import Any
 
 from blendstaff.reading.grids import Row
@@ -103,37 +105,41 @@ def _is_comment(row: Row) -> bool:
     return str(row.cells[0]).startswith(("#", "//"))
 
 
-def _first_data_row(rows: list[Row], known: str) -> tuple[int, bool]:
-    """Where the data start, and whether the row above is their header."""
+def _header_row(rows: list[Row], known: str) -> int | None:
+    """The row of names with the most `known` ones; failing that, the one just above the values."""
     top = rows[:_HEADER_SEARCH]
     widths = sorted(len(_filled(row)) for row in top if any(map(is_value, row.cells)))
     least = min(widths[len(widths) // 2], 2) if widths else 1
-    wide = [len(_filled(row)) >= least for row in top]
-    names = [wide[i] and not any(map(is_value, row.cells)) for i, row in enumerate(top)]
-    above_data = [
-        i + 1
-        for i in range(len(top) - 1)
-        if names[i]
-        and wide[i + 1]
-        and any(re.search(r"\d", str(c)) for c in top[i + 1].cells)
-        and not names[i + 1]
-    ]
-    recognised = [
+    names = [
         i
-        for i in above_data
-        if any(re.search(rf"\b({known})\b", words(c)) for c in top[i - 1].cells)
+        for i, row in enumerate(top)
+        if len(_filled(row)) >= least and not any(map(is_value, row.cells))
     ]
-    if recognised or (above_data and above_data[0] <= max(len(top) // 2, 1)):
-        return (recognised or above_data)[0], True
-    return next(
-        (i for i in range(len(top)) if wide[i] and not names[i] and not _is_comment(top[i])),
-        len(rows),
-    ), False
+    scores = {
+        i: sum(bool(re.search(rf"\b({known})\b", words(c))) for c in top[i].cells) for i in names
+    }
+    # Below the first rows, names belong to a second table or to a repeated header.
+    early = [
+        i
+        for i in names
+        if sum(is_value(row.cells[-1]) for row in top[:i] if len(row.cells) > 1) <= len(top) / 2
+    ]
+    if any(scores[i] for i in early):
+        return max(early, key=scores.__getitem__)
+    return next((i for i in early if i + 1 not in names), None)
+
+
+def _holds_units(row: Row) -> bool:
+    """Whether the row under a header is its second line, such as "hh:mm, calls, s"."""
+    spelt = all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in row.cells)
+    return (
+        spelt and (len(_filled(row)) > 1 or row.cells[0] == "") and "closed" not in words(row.cells)
+    )
 
 
 def _reason_to_skip(row: Row, header: list[str], is_after_data: bool) -> str | None:
     filled = _filled(row)
-    texts = [words(cell) for cell in filled[:2] if isinstance(cell, str)]
+    texts = [words(cell) for cell in filled[:2] if isinstance(cell, str) and cell[0] not in "=@"]
     dated = any(
         not isinstance(c, str | int | float) or re.search(r"\d:\d\d", str(c)) for c in filled[:2]
     )
@@ -157,15 +163,22 @@ def _reason_to_skip(row: Row, header: list[str], is_after_data: bool) -> str | N
 
 def find_sheet(rows: list[Row], known: str, notes: list[str]) -> Sheet:
     """The table in `rows`. `known` is a pattern for names that mark its header."""
-    start, has_header = _first_data_row(rows, known)
-    data = rows[start:]
+    top = _header_row(rows, known)
+    if top is None:
+        header, above = [], list(takewhile(lambda row: not any(map(is_value, row.cells)), rows))
+        data = rows[len(above) :]
+    else:
+        header, above, data = list(map(str, rows[top].cells)), rows[:top], rows[top + 1 :]
+        if data and _holds_units(data[0]):
+            pairs = zip_longest(header, data[0].cells, fillvalue="")
+            header = [f"{name} {unit}".strip() for name, unit in pairs]
+            notes.append(f"took line {data.pop(0).line} for the second line of the header")
     if not data:
         raise InputError("it has no rows of data")
-    header = [str(cell) for cell in rows[start - 1].cells] if has_header else []
-    width = len(header) or len(data[0].cells)
+    width = len(header) or mode(len(row.cells) for row in data[:_HEADER_SEARCH])
     header += [""] * (width - len(header))
     last = max((row.line for row in data if len(_filled(row)) > 1), default=data[-1].line)
-    reasons = {row.line: "above the table" for row in rows[: start - has_header]}
+    reasons = {row.line: "above the table" for row in above}
     reasons |= {
         row.line: why for row in data if (why := _reason_to_skip(row, header, row.line > last))
     }

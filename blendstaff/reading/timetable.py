@@ -46,13 +46,15 @@ class Timetable:
         return ((self.offsets + midnight) // DAY).astype(int)
 
 
-def _filled_handle_times(rows: ForecastRows, default: float | None) -> Array:
+def _filled_handle_times(rows: ForecastRows, default: float | None, notes: list[str]) -> Array:
     missing = np.isnan(rows.handle_times)
     if default is None and missing.all():
         raise InputError("it has no column of handle times, so give --handle-time")
     if default is None and (needed := missing & (rows.calls > 0)).any():
         lines = listed(np.array(rows.lines)[needed].tolist())
         raise InputError(f"{lines}: the handle time is missing; fill it in, or give --handle-time")
+    if default and not missing.all():
+        notes.append(f"--handle-time applies only to the {missing.sum()} rows that lack their own")
     return np.where(missing, default or np.nanmean(rows.handle_times), rows.handle_times)
 
 
@@ -186,7 +188,7 @@ def read_timetable(
     """The intervals of a forecast. What was inferred or left out is added to `notes`."""
     with naming_source(source, "forecast"):
         rows = read_forecast(source, reading, notes)
-        table = _arrange(rows, _filled_handle_times(rows, handle_time), interval, notes)
+        table = _arrange(rows, _filled_handle_times(rows, handle_time, notes), interval, notes)
         if len(table.starts) > MAX_INTERVALS:
             raise InputError(
                 f"it has more than {MAX_INTERVALS:,} intervals; sum them with --interval"

@@ -124,7 +124,7 @@ def _second_difference(
     source="Section EC.3",
     expected="refuted",
     correction="ec3-second-derivative",
-    pinned=_U_SHAPE,
+    pinned={"noise": "uniform", "spread": "n^0.75", "pool": 10, "score": 0.0},
     **_SHAPE,
 )
 def printed_curvature(

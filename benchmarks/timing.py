@@ -1,0 +1,80 @@
+"""Clocks and peers for the benchmarks."""
+
+import json
+import subprocess
+import time
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+PEER_SECONDS = 90
+
+
+class Timed(NamedTuple):
+    """The best time of a call, and its answer."""
+
+    seconds: float
+    answer: Any
+
+
+class Result(NamedTuple):
+    """One row of the page."""
+
+    work: str
+    measured: str
+    ratio: float
+    target: str
+    met: bool
+
+
+def timed(work: Callable[[], Any]) -> Timed:
+    """The best of up to 30 calls, for as many as fit in three seconds."""
+    times: list[float] = []
+    while len(times) < 30 and sum(times) < 3:
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    return Timed(min(times), answer)
+
+
+def peak_bytes(work: Callable[[], Any]) -> int:
+    """The most memory that a call holds at once, arrays included."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def ask_peer(python: str, peer: str, task: str, arguments: list[Any]) -> Timed | str:
+    """A peer's time and answer, or why there is none."""
+    try:
+        done = subprocess.run(
+            [python, Path(__file__).with_name("peers.py")],
+            input=json.dumps([peer, task, arguments]),
+            capture_output=True,
+            text=True,
+            timeout=PEER_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        return f"over {PEER_SECONDS} s"
+    if done.returncode:
+        return f"fails ({done.stderr.strip().splitlines()[-1].partition(':')[0]})"
+    return Timed(*json.loads(done.stdout.splitlines()[-1]))
+
+
+def spoken(seconds: float) -> str:
+    """A time in a unit that suits it."""
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+def at_least(work: str, measured: str, ratio: float, target: float) -> Result:
+    """A speed-up to reach."""
+    return Result(work, measured, ratio, f"≥ {target:g}×", ratio >= target)
+
+
+def at_most(work: str, measured: str, ratio: float, target: float) -> Result:
+    """A growth to stay under."""
+    return Result(work, measured, ratio, f"≤ {target:g}×", ratio <= target)

@@ -1,0 +1,307 @@
+from dataclasses import replace
+from itertools import product
+
+import bank_monday
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from scipy import integrate, optimize, stats
+from witnesses import birth_death_measures, lowest, paper_problem, turnout
+
+from blendstaff import (
+    Costs,
+    Demand,
+    InputError,
+    Period,
+    Problem,
+    ShowUp,
+    Supply,
+    Theory,
+    compare,
+    erlang_a,
+    evaluate,
+    solve,
+)
+from numeric.solvers import plan_cost
+from proofs_check import decimals, loads, noises, spreads
+
+# Optima by nested grid search, good to 1e-6.
+OPTIMA = {
+    "flexible only": (paper_problem(fixed=1, flexible=1 / 3, spread="n**0.75"), 43.663266),
+    "stationary blend": (paper_problem(), 37.693651),
+    "two valleys": (paper_problem([1000], spread="n**0.75"), 347.26993),
+    "two periods": (paper_problem([200, 100], flexible=0.4), 121.75113),
+    "random demand": (
+        paper_problem([200], 0.5, 1 / 3, "n**0.75", demand=Demand("lam**0.75")),
+        87.967894,
+    ),
+    "bank Monday": (bank_monday.PROBLEM, 81068.571),
+    "three periods": (
+        Problem(
+            12,
+            "exponential(rate=20)",
+            Costs(24, 29, 15, 6),
+            Supply("0.8*n**0.8", "triangular"),
+            [Period(600, 6), Period(1500, 3), Period(1000, 5)],
+        ),
+        32462.58,
+    ),
+}
+PATIENCES = [
+    "exponential(rate=3)",
+    "exponential(rate=0.1)",
+    "exponential(rate=30)",
+    "lomax(1, 2)",
+    "weibull(1, 2)",
+]
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_reference_optima(name):
+    problem, cost = OPTIMA[name]
+    plan = solve(problem)
+    assert plan.cost == pytest.approx(cost, rel=1e-6)
+    assert evaluate(problem, plan.fixed, plan.flexible).cost == pytest.approx(plan.cost, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("load", "spread", "fixed", "pool"), [(3, "1.5*sqrt(n)", 0.5, 2), (1e6, "0.25*n", 2e5, 9e5)]
+)
+def test_price_matches_adaptive_quadrature(load, spread, fixed, pool):
+    problem = paper_problem([load], spread=spread, noise="normal")
+    width = float(problem.supply.scale(pool))
+    kinks = [
+        (point - fixed - pool) / width
+        for point in (0, *(load + np.sqrt(load) * np.arange(-9, 10, 3)))
+    ]
+    queue = integrate.quad(
+        lambda e: (
+            stats.norm.pdf(e) * erlang_a(load, 1, 3, max(fixed + pool + width * e, 0)).mean_queue
+        ),
+        -9,
+        9,
+        points=kinks,
+        epsrel=1e-11,
+        limit=300,
+    )[0]
+    assert evaluate(problem, fixed, [pool]).cost == pytest.approx(
+        fixed / 3 + 0.3 * pool + 4 * queue, rel=1e-9
+    )
+
+
+def searched_cost(problem, method):
+    """The best of a grid of fixed levels and pools, polished from each pure and blended start."""
+    top = 1.6 * problem.loads.max() + 5
+    found = []
+    for share in (0, 0.3, 0.6, 0.9, 1):
+        start = np.r_[
+            share * problem.loads.max(), np.maximum(problem.loads - share * problem.loads.max(), 0)
+        ]
+        result = optimize.minimize(
+            lambda plan: plan_cost(problem, plan[0], plan[1:], method),
+            start,
+            bounds=[(0, 3 * top)] * start.size,
+            method="SLSQP",
+            options={"maxiter": 25, "ftol": 1e-12},
+        )
+        found.append(plan_cost(problem, max(result.x[0], 0), result.x[1:].clip(0), method))
+    return min(found)
+
+
+@given(
+    st.lists(st.tuples(loads(1, 3000), decimals(0.5, 3, 1)), min_size=1, max_size=2),
+    decimals(0.2, 0.6),
+    spreads(0.4, 1),
+    noises(),
+    st.sampled_from(PATIENCES[:3]),
+    st.sampled_from(["exact", "stochastic-fluid"]),
+)
+# The two valleys of this problem change places within these wages.
+@example([(1000, 1)], 0.3, "n^0.75", "uniform", PATIENCES[0], "exact")
+@example([(1000, 1)], 0.3003, "n^0.75", "uniform", PATIENCES[0], "exact")
+@example([(1000, 1)], 0.3004, "n^0.75", "uniform", PATIENCES[0], "exact")
+@example([(1000, 1)], 0.3005, "n^0.75", "uniform", PATIENCES[0], "exact")
+@example([(100, 1)], 0.3, "n^0.75", "uniform", PATIENCES[3], "exact")
+@example([(100, 1)], 0.3, "n^0.75", "uniform", PATIENCES[4], "exact")
+@example([(100, 1), (40, 2)], 0.3, "n^0.75", [-1, -0.2, 0.5, 0.7], PATIENCES[0], "stochastic-fluid")
+def test_no_plan_is_cheaper_than_the_solvers(periods, wage, spread, noise, patience, method):
+    problem = paper_problem(periods, flexible=wage, spread=spread, noise=noise, patience=patience)
+    assert solve(problem, method).objective <= searched_cost(problem, method) * (1 + 1e-8)
+
+
+def test_the_solver_changes_valley_exactly_where_they_tie():
+    def valleys(wage):
+        problem = paper_problem([1000], flexible=wage, spread="n^0.75")
+        flexible = lowest(lambda n: plan_cost(problem, 0, [n]), 1000, 1200)[1]
+        blend = optimize.minimize(
+            lambda p: plan_cost(problem, p[0], p[1:]),
+            [950, 80],
+            method="Nelder-Mead",
+            options={"fatol": 1e-11, "xatol": 1e-5},
+        ).fun
+        return flexible - blend
+
+    tie = optimize.brentq(valleys, 0.3, 0.302, xtol=1e-10)
+    kinds = [
+        solve(paper_problem([1000], flexible=tie + step, spread="n^0.75")).kind
+        for step in (-1e-8, 1e-8)
+    ]
+    assert kinds == ["flexible", "blended"]
+
+
+@given(
+    st.lists(loads(0.3, 7), min_size=1, max_size=2),
+    decimals(0.15, 0.7),
+    spreads(0.5, 1),
+    st.sampled_from(["uniform", "beta(2, 5)"]),
+    st.sampled_from(["exact", "stochastic-fluid", "fluid"]),
+)
+def test_integer_plans_match_full_enumeration(rates, wage, spread, noise, method):
+    problem = paper_problem(rates, flexible=wage, spread=spread, noise=noise)
+    levels = range(16)
+
+    def cheapest(rate, fixed):
+        alone = replace(problem, periods=[Period(rate)])
+        return min(plan_cost(alone, fixed, [pool], method) for pool in levels)
+
+    plan = solve(problem, method, integer=True)
+    assert all(isinstance(level, int) for level in (plan.fixed, *plan.flexible))
+    best = min(sum(cheapest(rate, fixed) for rate in rates) for fixed in range(11))
+    assert plan.objective <= best * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("correlation", [0, 0.2])
+@pytest.mark.parametrize("wage", [0.25, 0.4])
+def test_show_up_supply_matches_enumeration_over_birth_death_sums(correlation, wage):
+    rates = [9, 4]
+    problem = paper_problem(rates, flexible=wage, supply=ShowUp(0.8, correlation))
+    customers = {
+        rate: np.array(
+            [4 / 3 * rate * birth_death_measures(rate, 1, 3, n, 0)[0] for n in range(45)]
+        )
+        for rate in rates
+    }
+    best = min(
+        sum(
+            min(
+                m / 3
+                + wage * 0.8 * k
+                + turnout(k, 0.8, correlation) @ customers[rate][m : m + k + 1]
+                for k in range(25)
+            )
+            for rate in rates
+        )
+        for m in range(20)
+    )
+    plans = compare(problem).plans
+    assert plans[0].cost == pytest.approx(best, rel=1e-10)
+    assert len(plans) == 4 and all(plan.cost >= plans[0].cost for plan in plans)
+
+
+def test_show_up_supply_is_exact_for_a_cost_that_is_not_convex():
+    problem = paper_problem(
+        [8], fixed=0.9, flexible=0.8, supply=ShowUp(0.8, 0.1), patience="deterministic(1)"
+    )
+    best = min(plan_cost(problem, m, [k]) for m, k in product(range(14), range(18)))
+    assert solve(problem).cost == pytest.approx(best, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("fixed", "flexible", "plan"),
+    [
+        (0.2, 0.4, (200, 0, 0)),
+        (0.3, 0.4, (100, 100, 0)),
+        (0.4, 0.4, (100, 100, 0)),
+        (0.5, 0.4, (0, 200, 100)),
+    ],
+)
+def test_fluid_plan_is_lemma_4_with_its_ties(fixed, flexible, plan):
+    found = solve(paper_problem([200, 100], fixed, flexible), "fluid")
+    assert (found.fixed, *found.flexible) == plan
+
+
+@pytest.mark.parametrize("method", ["exact", "stochastic-fluid", "fluid", "asymptotic"])
+@pytest.mark.parametrize("integer", [False, True])
+def test_a_wage_at_beta_leaves_that_resource_unused(method, integer):
+    for wages, kind in (((4 / 3, 0.5), "flexible"), ((0.5, 4 / 3), "fixed"), ((2, 2), "none")):
+        plan = solve(paper_problem([100, 0, 60], *wages, "sqrt(n)"), method, integer)
+        assert plan.kind == kind
+        assert plan.flexible[1] == 0
+        assert "at or above β" in plan.warnings[0]
+    assert plan.cost == pytest.approx(160 * 4 / 3)
+
+
+def test_no_calls_or_no_customer_costs_staff_nobody():
+    for problem in (paper_problem([0]), replace(paper_problem(), costs=Costs(1, 1))):
+        assert [(plan.kind, plan.cost) for plan in compare(problem).plans] == [("none", 0)] * 4
+
+
+def test_negative_turnout_and_general_service_are_warned_of():
+    problem = paper_problem(spread="sqrt(n)", service="lognormal(mean=1, variance=1)")
+    first, second = evaluate(problem, 100, [0.25]).warnings
+    assert "exponential service" in first and "25.0%" in second
+    assert not evaluate(paper_problem(spread="sqrt(n)"), 100, [1]).warnings
+
+
+def test_prescriptions_by_hand_for_uniform_noise():
+    def pools(spread, rates=(100,), **more):
+        plan = solve(
+            paper_problem(rates, more.pop("fixed", 1), 1 / 3, spread, **more), "asymptotic"
+        )
+        return [plan.fixed, *plan.flexible]
+
+    hedge, demand = 100**0.75 / 2, Demand("lam^0.75")
+    assert pools("sqrt(n)") == [0, 100]
+    assert pools("n^0.75") == pytest.approx([0, 100 + hedge])
+    assert pools("0.25*n") == pytest.approx([0, 100 / np.sqrt(0.8125)])
+    cap = 0.5 + (0.5**0.75 - 0.5) * hedge / 100
+    assert pools("n^0.75", [100, 50]) == pytest.approx([0, 100 + hedge, cap * (100 + hedge)])
+    assert pools("n^0.75", [150, 50], fixed=0.3) == pytest.approx([50, 100 + hedge, 0])
+    # Theorem 6: a, b.I, b.II, and b.III, where ε − δ is triangular on [−2, 2].
+    assert pools("n^0.75", fixed=1 / 6, demand=demand) == pytest.approx([100 + 1.5 * hedge, 0])
+    assert pools("n^0.6", demand=demand) == pytest.approx([0, 100 + hedge])
+    assert pools("n^0.9", demand=demand) == pytest.approx([0, 100 + 100**0.9 / 2])
+    assert pools("n^0.75", demand=demand) == pytest.approx([0, 100 + (2 - 2**0.5) * 2 * hedge])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"patience": "weibull(1, 2)"}, {"spread": "0.01*n^1.2"}, {"demand": Demand("sqrt(lam)")}],
+)
+def test_the_lack_of_a_prescription_is_said(changes):
+    with pytest.raises(InputError, match="no asymptotic prescription"):
+        solve(paper_problem(**changes), "asymptotic")
+    comparison = compare(paper_problem(**changes))
+    assert len(comparison.plans) == 3 and "no asymptotic prescription" in comparison.notes[0]
+
+
+def test_fluid_plan_with_lomax_patience_is_overloaded():
+    problem = replace(paper_problem([1000], patience="lomax(1, 2)"), costs=Costs(9, 1, 1, 0.45))
+    # The cost n + λ(1 − √(n/λ)) + 0.45(λ − n) is least at n = λ/1.21.
+    assert solve(problem, "fluid").pool == pytest.approx(1000 / 1.21, rel=1e-7)
+
+
+def test_theory_at_fifty_digits_matches_closed_forms():
+    theory = Theory("uniform", "4/3", digits=50)
+    found = [
+        theory.zeta0("1/3", "1/4"),
+        theory.zeta1("1/3", "1/4", 1, 1),
+        theory.eta("1/3", "1/4"),
+        theory.best_pool("1/3", "n/4", 1),
+        Theory("triangular", 1, 50).gamma("1/4"),
+    ]
+    assert mpmath.mp.dps == 15
+    with mpmath.workdps(60):
+        eta = 4 / mpmath.sqrt(13)
+        wanted = [mpmath.mpf(13) / 48, mpmath.mpf(7) / 12, eta, eta, 1 - mpmath.sqrt(0.5)]
+        assert max(abs(a - b) for a, b in zip(found, wanted, strict=True)) < 1e-50
+
+
+@pytest.mark.parametrize("noise", ["uniform", "beta(2.5, 3.5)", stats.logistic(0, 0.2)])
+def test_each_order_of_the_hedge_comes_closer(noise):
+    theory = Theory(noise, 4 / 3)
+    best = theory.best_pool(1 / 3, "n^0.75", 1e4)
+    errors = [abs(theory.hedged_pool(1 / 3, "n^0.75", 1e4, order) - best) for order in (1, 3, 5)]
+    assert errors[0] > 20 * errors[1] > 400 * errors[2]

@@ -1,0 +1,57 @@
+"""Slow, plain computations that share no code with the solvers."""
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from blendstaff import Costs, Period, Problem, Supply
+
+
+def birth_death(arrival, service, theta, servers):
+    """The stationary distribution of Erlang-A, and the queue in each state."""
+    states = np.arange(int(servers + arrival / theta + 12 * np.sqrt(arrival / theta) + 80))
+    queue = np.maximum(states - servers, 0)
+    deaths = service * (states - queue) + theta * queue
+    logs = np.r_[0, np.cumsum(np.log(arrival / deaths[1:]))]
+    return np.exp(logs - special.logsumexp(logs)), queue
+
+
+def birth_death_measures(arrival, service, theta, servers, within):
+    """Abandonment, service level and occupancy at a whole number of servers."""
+    if arrival == 0:
+        return 0.0, 1.0, 0.0
+    if servers == 0:
+        return 1.0, 0.0, 1.0
+    chances, queue = birth_death(arrival, service, theta, servers)
+    abandon = theta * (chances @ queue) / arrival
+    # With j ahead, a caller outlasts them with chance a/(a + j + 1); 1 − exp(−θ·wait) is then beta.
+    a, ahead = servers * service / theta, queue[servers:]
+    in_time = a / (a + ahead + 1) * special.betainc(ahead + 1, a + 1, -np.expm1(-theta * within))
+    level = chances[:servers].sum() + chances[servers:] @ in_time
+    return abandon, level, arrival * (1 - abandon) / (servers * service)
+
+
+def turnout(invited, rate, correlation):
+    """P(j show up), from scipy."""
+    came = np.arange(invited + 1)
+    if correlation == 0:
+        return stats.binom.pmf(came, invited, rate)
+    size = (1 - correlation) / correlation
+    return stats.betabinom.pmf(came, invited, rate * size, (1 - rate) * size)
+
+
+def lowest(function, low, high, points=41):
+    """The minimum of a function of one variable, by a scan and a polish."""
+    grid = np.linspace(low, high, points)
+    best = int(np.argmin([function(point) for point in grid]))
+    bounds = grid[max(best - 1, 0)], grid[min(best + 1, points - 1)]
+    found = optimize.minimize_scalar(function, bounds=bounds, options={"xatol": 1e-11})
+    return found.x, found.fun
+
+
+def paper_problem(
+    rates=(100,), fixed=1 / 3, flexible=0.3, spread="0.25*n", noise="uniform", **more
+):
+    """The costs and rates of the paper's Table 2, for which β = 4/3."""
+    fields = {"patience": "exponential(rate=3)", "supply": Supply(spread, noise)} | more
+    periods = [Period(*np.atleast_1d(rate)) for rate in rates]
+    return Problem(1, costs=Costs(fixed, flexible, 1, 1), periods=periods, **fields)
