@@ -18,7 +18,17 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.baseline import nested_search
-from benchmarks.timing import Result, Timed, ask_peer, at_least, at_most, peak_bytes, spoken, timed
+from benchmarks.timing import (
+    Result,
+    Timed,
+    ask_peer,
+    at_least,
+    at_most,
+    peak_bytes,
+    spoken,
+    timed,
+    timed_in_turn,
+)
 from blendstaff import (
     Costs,
     Period,
@@ -122,7 +132,9 @@ def solving(_: str) -> Iterator[Result]:
         ("one period, two valleys", paper_problem([1000], spread="n^0.75"), lambda n: n**0.75),
         ("the bank's Monday", bank_monday.PROBLEM, lambda n: 0.6 * n**0.75),
     ):
-        ours, plain = timed(partial(solve, problem)), timed(partial(nested_search, problem, spread))
+        ours, plain = timed_in_turn(
+            partial(solve, problem), partial(nested_search, problem, spread)
+        )
         _require(abs(plain.answer / ours.answer.cost - 1) < 1e-6, name)
         measured = f"blendstaff {spoken(ours.seconds)}; nested scipy search {spoken(plain.seconds)}"
         yield at_least(f"Exact solve, {name}", measured, plain.seconds / ours.seconds, 10)
@@ -175,7 +187,7 @@ def scaling(_: str) -> Iterator[Result]:
         ("plan", 336, lambda rows: partial(plan, synthetic_forecast(rows), **PLAN)),
     ):
         works = build(rows), build(10 * rows)
-        short, long = (timed(work).seconds for work in works)
+        short, long = (run.seconds for run in timed_in_turn(*works))
         small, large = (peak_bytes(work) / 1e6 for work in works)
         work = f"{name}, {10 * rows:,} periods against {rows}"
         yield at_most(f"{work}: time", f"{spoken(long)} against {spoken(short)}", long / short, 12)

@@ -28,14 +28,20 @@ class Result(NamedTuple):
     met: bool
 
 
-def timed(work: Callable[[], Any]) -> Timed:
-    """The best of up to 30 calls, for as many as fit in three seconds."""
+def timed(work: Callable[[], Any], seconds: float = 3) -> Timed:
+    """The best of up to 30 calls, for as many as fit in `seconds`."""
     times: list[float] = []
-    while len(times) < 30 and sum(times) < 3:
+    while len(times) < 30 and sum(times) < seconds:
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)
     return Timed(min(times), answer)
+
+
+def timed_in_turn(*works: Callable[[], Any]) -> list[Timed]:
+    """`timed` for each, three times in turn, so that a slow spell hits them alike."""
+    rounds = [[timed(work, 1) for work in works] for _ in range(3)]
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
 
 
 def peak_bytes(work: Callable[[], Any]) -> int:

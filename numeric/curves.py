@@ -36,7 +36,8 @@ class Curves:
             values = function(owner[:, None], np.outer(start, 1 - share) + np.outer(end, share))
             rough = abs(values @ _TO_CHEBYSHEV[-2:].T).max(axis=1) > tolerance[owner]
             rough &= (depth < _MOST_SPLITS) & (np.bincount(owner)[owner] < _MOST_PIECES)
-            rough &= end - start > 1e-13 * abs(end)
+            # A jump stays a ramp that is wide enough for quadrature to find its slope.
+            rough &= end - start > 1e-9 * abs(end)
             accepted.append((owner[~rough], start[~rough], end[~rough], values[~rough]))
             if not rough.any():
                 break

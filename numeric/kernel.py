@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from functools import cache
 from heapq import heappop, heappush, heapreplace
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,10 @@ def _serve(
     heap = list(free)
     change = 0
     next_change = times[0]
-    for i, arrival in enumerate(arrivals):
-        start = heap[0]
-        if start < arrival:
-            start = arrival
+    for i, start in enumerate(arrivals):
+        arrival = start
+        if heap[0] > start:
+            start = heap[0]
         # Start times never go back, so a change of staff can be applied when one reaches it.
         while start >= next_change:
             while len(heap) - 1 > levels[change]:
@@ -34,11 +35,25 @@ def _serve(
             change += 1
             next_change = times[change]
             start = max(heap[0], arrival)
-        wait = start - arrival
-        offered[i] = wait
-        if wait <= patiences[i]:
-            heapreplace(heap, start + services[i])
+        if start > arrival:
+            offered[i] = wait = start - arrival
+            if wait > patiences[i]:
+                continue
+        heapreplace(heap, start + services[i])
     return heap, change
+
+
+def _sift_down(heap: Any, item: float) -> None:
+    """`heapreplace` for numba, whose own version loses a third of the time to bad branches."""
+    last, one = np.uint64(len(heap) - 1), np.uint64(1)
+    place, child = np.uint64(0), one
+    while child <= last:
+        child += np.uint64(heap[min(child + one, last)] < heap[child])
+        if heap[child] >= item:
+            break
+        heap[place] = heap[child]
+        place, child = child, child + child + one
+    heap[place] = item
 
 
 @cache
@@ -47,10 +62,12 @@ def _compiled() -> Callable[..., Any] | None:
         import numba
     except ImportError:
         return None
+    names = globals() | {"heapreplace": numba.njit(_sift_down, inline="always")}
+    kernel = FunctionType(_serve.__code__, names)
     try:
-        return numba.njit(cache=True, nogil=True)(_serve)
+        return numba.njit(cache=True, nogil=True)(kernel)
     except RuntimeError:  # no folder for the cache is writable
-        return numba.njit(nogil=True)(_serve)
+        return numba.njit(nogil=True)(kernel)
 
 
 class Servers:
@@ -69,13 +86,17 @@ class Servers:
     def offered_waits(self, arrivals: Array, services: Array, patiences: Array) -> Array:
         """How long each customer would have to wait. Those with less patience abandon."""
         compiled = None if os.environ.get("BLENDSTAFF_NO_NUMBA") else _compiled()
-        inputs = (arrivals, services, patiences, np.array(self._free), self._times, self._levels)
-        if compiled:
-            offered = np.empty(arrivals.size)
-            self._free, applied = compiled(*inputs, offered)
-        else:
-            waits = [0.0] * arrivals.size
-            self._free, applied = _serve(*[*(array.tolist() for array in inputs), waits])
-            offered = np.array(waits)
+        offered = np.zeros(arrivals.size)
+        arrays = (
+            arrivals,
+            services,
+            patiences,
+            np.array(self._free),
+            self._times,
+            self._levels,
+            offered,
+        )
+        # Python reads a memoryview several times faster than an array.
+        self._free, applied = compiled(*arrays) if compiled else _serve(*map(memoryview, arrays))
         self._times, self._levels = self._times[applied:], self._levels[applied:]
         return offered

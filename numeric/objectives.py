@@ -1,7 +1,7 @@
 """The cost rate of one period and its slopes in m and n, as the searches need them."""
 
 from abc import ABC, abstractmethod
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import sympy as sp
@@ -11,11 +11,17 @@ from numeric.compiled import value_of, values_of
 from numeric.curves import Curves
 from numeric.customer_cost import ample_servers, customer_cost, highest_loads
 from numeric.model import Problem, Supply
+from numeric.roots import find_roots
 from symbolic import conditions, symbols
+
+_MOST_CORNERS = 32
+_FIRST_EDGES = np.array([-8, -5, -3, -1.5, 0, 1.5, 3, 5])  # in √R from the load; saves splits
 
 
 class Objective(ABC):
     """Cost rates for the distinct periods of a problem, which last `lengths` in all."""
+
+    kinked = True  # at the loads, when there is no pool
 
     def __init__(self, problem: Problem, supply: Supply) -> None:
         self.problem, self._law, self._spread = problem, supply.law, supply.scale
@@ -27,12 +33,42 @@ class Objective(ABC):
 
     def __call__(self, period: Array, fixed: Array, pool: Array) -> Array:
         """Cost rate, slope in m and slope in n, stacked, for arguments of any common shape."""
-        period, fixed, pool = np.broadcast_arrays(period, fixed, pool)
+        if not np.shape(period) == np.shape(fixed) == np.shape(pool):
+            period, fixed, pool = np.broadcast_arrays(period, fixed, pool)
         flat = period.ravel(), fixed.ravel(), pool.ravel()
         result = np.empty((3, period.size))
         for rows in in_blocks(period.size, self._block):
             result[:, rows] = self._evaluate(*(values[rows] for values in flat))
         return result.reshape(3, *period.shape)
+
+    @cached_property
+    def _landmarks(self) -> Array:
+        """Values of the noise that can each make a valley of their own."""
+        if self._law.discrete:
+            atoms = self._law.edges
+            return atoms[np.unique(np.linspace(0, atoms.size - 1, _MOST_CORNERS).astype(int))]
+        # Unless patience is exponential the cost can drop steeply at the load, and so take
+        # on the bumps of the density.
+        if self.problem.memoryless:
+            return np.empty(0)
+        return np.linspace(*self._law.quantile(np.array([1e-3, 1 - 1e-3])), 7)
+
+    def corners(self, need: Array, largest: Array) -> Array:
+        """The pools at which a landmark of the noise just covers each `need`."""
+        if not (atoms := self._landmarks).size:
+            return np.empty((need.size, 0))
+        wanted, pools = np.repeat(need, atoms.size), np.repeat(largest, atoms.size)
+        noise = np.tile(atoms, need.size)
+
+        def surplus(pool: Array, i: Array) -> Array:
+            return pool + self._spread(pool) * noise[i] - wanted[i]
+
+        at_largest = surplus(pools, np.arange(pools.size))
+        found = np.flatnonzero((at_largest > 0) & (wanted > 0))
+        ends, values = (0 * pools[found], pools[found]), (-wanted[found], at_largest[found])
+        roots = find_roots(lambda pool, i: surplus(pool, found[i]), ends, values, 1e-14 * ends[1])
+        pools[found] = roots + 1e-12 * self.loads[-1]
+        return pools.reshape(need.size, -1)
 
     @abstractmethod
     def _evaluate(self, period: Array, fixed: Array, pool: Array) -> list[Array]: ...
@@ -73,14 +109,16 @@ class CurveObjective(Objective):
 
     def __init__(self, problem: Problem, supply: Supply, fluid: bool) -> None:
         super().__init__(problem, supply)
+        self.kinked = fluid
         cost, loads = customer_cost(problem, fluid), self.loads
-        edges = np.c_[0 * loads, loads, ample_servers(loads), self.ample]
+        bend = np.maximum(loads[:, None] + np.outer(np.sqrt(loads), _FIRST_EDGES), 0)
+        edges = np.column_stack([0 * loads, bend, ample_servers(loads), self.ample])
         wage = min(problem.costs.fixed, problem.costs.flexible)
         tolerance = (2e-10 * wage + 1e-12 * problem.beta) * (loads + 0.01)
         self._curves = Curves(lambda i, servers: cost(self.rates[i], servers), edges, tolerance)
         # Equations (3) and (11) charge β for each server below 0; the other costs floor N.
         self._slope_below_zero = -problem.beta if fluid and problem.memoryless else 0.0
-        self._block = max(300_000 // self._law.nodes_per_rule(self._curves.edges.shape[1]), 1)
+        self._block = max(120_000 // self._law.nodes_per_rule(self._curves.edges.shape[1]), 1)
 
     def _evaluate(self, period: Array, fixed: Array, pool: Array) -> list[Array]:
         spread, planned = self._spread(pool), fixed + pool

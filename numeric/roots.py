@@ -11,17 +11,25 @@ Probe = Callable[[Array, Array], Array]
 
 
 def find_roots(
-    function: Probe, ends: tuple[Array, Array], values: tuple[Array, Array], tolerance: Array
+    function: Probe,
+    ends: tuple[Array, Array],
+    values: tuple[Array, Array],
+    tolerance: Array,
+    *,
+    start: Array = 0.5,
+    negligible: float = 0.0,
 ) -> Array:
     """A root in each bracket, by Chandrupatla's (1997) mix of bisection and interpolation.
 
-    scipy's elementwise solver does the same at several times the overhead a step.
+    The first trial lies a share `start` of the way along. A search ends once its bracket is
+    within `tolerance`, or its value is `negligible`. scipy's elementwise solver does the
+    same at several times the overhead a step.
     """
     a, b, fa, fb = (np.asarray(each, float) for each in (*ends, *values))
     roots = np.where(abs(fa) < abs(fb), a, b)
     live = np.arange(roots.size)
     tolerance = tolerance + np.zeros(roots.size)
-    share = np.full(roots.size, 0.5)
+    share = start + np.zeros(roots.size)
     while live.size:
         point = a + share * (b - a)
         value = function(point, live)
@@ -38,7 +46,7 @@ def find_roots(
                 fc - fb
             )
         share = np.minimum(np.maximum(np.where(smooth, guess, 0.5), margin), 1 - margin)
-        going = (margin < 0.5) & (value != 0)
+        going = (margin < 0.5) & (abs(value) > negligible)
         live, a, b, fa, fb, share = (v[going] for v in (live, a, b, fa, fb, share))
     return roots
 

@@ -23,11 +23,11 @@ from numeric.turnout import Turnout
 from symbolic.errors import InputError, number, whole
 
 BATCHES = 10
-BLOCK = 1 << 15
+BLOCK = 1 << 13  # small enough for its arrays to stay in the cache
 MAX_SERVERS = 10_000_000
 MAX_CUSTOMERS = 1e11
 _FEWEST_STRATA, _MOST_STRATA = 4, 200
-_QUEUE_STRIDE = 8  # the queue is counted at every eighth arrival, as neighbours add little
+_QUEUE_STRIDE = 8  # arrivals for each count of the queue, as closer counts add little
 
 
 class Estimate(NamedTuple):
@@ -86,13 +86,23 @@ class _Flows(NamedTuple):
     queue_squared: Array
 
 
+def _queue_moments(start: float, ahead: int, arrivals: Array, leaving: Array) -> Array:
+    """The time from `start` to the last arrival, and the integrals of Q and Q² over it."""
+    points = -(-arrivals.size // _QUEUE_STRIDE)
+    step = (arrivals[-1] - start) / points
+    came = np.searchsorted(arrivals, start + step * (np.arange(points) + 0.5))
+    slots = np.minimum((leaving - (start - step / 2)) / step, points).astype(np.intp)
+    queue = (ahead + came - np.cumsum(np.bincount(slots, minlength=points)[:points])).astype(float)
+    return step * np.array([points, queue.sum(), (queue * queue).sum()])
+
+
 def _run(run: _Run) -> Array:
     """The flows of one queue, in constant memory."""
-    sums, counts = np.zeros(6), np.zeros(3)
+    sums, moments = np.zeros(6), np.zeros(3)
     if run.arrival_rate == 0:
         return np.zeros(len(_Flows._fields))
-    random, servers = np.random.default_rng(run.seed), Servers(run.servers)
-    clock, leaving = 0.0, np.zeros(0)
+    random, servers = np.random.Generator(np.random.SFC64(run.seed)), Servers(run.servers)
+    clock, waiting = 0.0, np.zeros(0)
     for total, measured in ((run.warm_up, False), (run.customers, True)):
         for done in range(0, total, BLOCK):
             size = min(BLOCK, total - done)
@@ -100,24 +110,20 @@ def _run(run: _Run) -> Array:
             patiences = run.patience.sample(random, size)
             offered = servers.offered_waits(arrivals, run.service.sample(random, size), patiences)
             waits, answered = np.minimum(offered, patiences), offered <= patiences
-            queued = np.flatnonzero(waits)
-            ahead, clock = leaving.size, arrivals[-1]
-            leaving = np.sort(np.concatenate([leaving, arrivals[queued] + waits[queued]]))
+            leaving = np.concatenate([waiting, arrivals + waits])
             if measured:
-                seen = np.arange(0, size, _QUEUE_STRIDE)
-                gone = np.searchsorted(leaving, arrivals[seen], side="right")
-                queue = (ahead + np.searchsorted(queued, seen) - gone).astype(float)
-                counts += seen.size, queue.sum(), (queue * queue).sum()
+                moments += _queue_moments(clock, waiting.size, arrivals, leaving)
                 sums += np.r_[
                     size,
-                    np.count_nonzero(offered),
+                    np.count_nonzero(offered > 0),
                     size - np.count_nonzero(answered),
                     np.count_nonzero(answered & (offered <= run.within)),
                     waits.sum(),
                     (waits * answered).sum(),
                 ]
-            leaving = leaving[np.searchsorted(leaving, clock, side="right") :]
-    return np.r_[run.arrival_rate * sums / run.customers, counts[1:] / counts[0]]
+            clock = arrivals[-1]
+            waiting = leaving[leaving > clock]
+    return np.r_[run.arrival_rate * sums / run.customers, moments[1:] / moments[0]]
 
 
 def stratified(random: np.random.Generator, strata: int) -> Array:

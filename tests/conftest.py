@@ -25,6 +25,13 @@ def pytest_addoption(parser):
     parser.addoption("--update-docs", action="store_true", help="rewrite the generated pages")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "generated" in item.fixturenames:
+            item.add_marker("writes_docs")
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

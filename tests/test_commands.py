@@ -22,7 +22,8 @@ def test_help_has_an_example(cli, command):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, blendstaff.cli as c; c.build_parser(); print({'numpy', 'sympy'} & set(sys.modules))"
+    code = "import sys, blendstaff.cli as c; c.build_parser(); "
+    code += "print({'numpy', 'sympy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

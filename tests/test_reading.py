@@ -193,7 +193,8 @@ def test_weekdays_and_merged_date_cells(read):
 def test_attendance_files(tmp_path):
     path = tmp_path / "attendance.csv"
     path.write_text(
-        "Attendance\nDay;Invited;No-shows;Show rate\nMon;10;2;0,8\nTue;0;0;\nWed;30;3;0,9\nTotal;40;5;\n",
+        "Attendance\nDay;Invited;No-shows;Show "
+        "rate\nMon;10;2;0,8\nTue;0;0;\nWed;30;3;0,9\nTotal;40;5;\n",
         "utf-16",
     )
     found = fit(path)

@@ -24,6 +24,7 @@ from blendstaff import (
     evaluate,
     solve,
 )
+from numeric.objectives import objective_for
 from numeric.solvers import plan_cost
 from proofs_check import decimals, loads, noises, spreads
 
@@ -129,6 +130,16 @@ def searched_cost(problem, method):
 def test_no_plan_is_cheaper_than_the_solvers(periods, wage, spread, noise, patience, method):
     problem = paper_problem(periods, flexible=wage, spread=spread, noise=noise, patience=patience)
     assert solve(problem, method).objective <= searched_cost(problem, method) * (1 + 1e-8)
+
+
+@pytest.mark.parametrize(
+    "noise", ["uniform", "density(0.001 + x^4, -1, 1)", [-1, 1], [-0.7, -0.2, 0.1, 0.8]]
+)
+def test_the_fluid_jump_of_deterministic_patience_is_found(noise):
+    problem = paper_problem([200], 5, 0.4, "2*n^0.3", noise, patience="deterministic(1)")
+    objective = objective_for(problem, problem.supply, fluid=True)
+    scanned = objective(0, 0.0, np.linspace(150, 250, 20_001))[0].min()
+    assert solve(problem, "stochastic-fluid").objective <= scanned * (1 + 1e-9)
 
 
 def test_the_solver_changes_valley_exactly_where_they_tie():
