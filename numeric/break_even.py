@@ -27,6 +27,8 @@ def fixed_only_from(search: Search, best: Level, fixed_only: Level) -> float | N
     """The wage from which the plan without a pool is the cheapest; None if there is none."""
     if not math.isfinite(fixed_only.cost):
         return None
+    if not fixed_only.fixed:
+        return 0.0  # without a pool there is nobody, which is no change to employees
     trial = search if best.flexible_time else search.at_wage(search.flexible_wage / 100)
     lowest = best.fixed if best.flexible_time else 0
     for distance in _distances(max(fixed_only.fixed - lowest, 0)):

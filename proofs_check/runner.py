@@ -25,6 +25,7 @@ from symbolic.bounded import attempt
 EXAMPLES_PER_LADDER = 20  # a ladder costs about as much as this many plain examples
 _HUNT = 20  # times the examples, for a claim that is expected to fall
 _SHRINK_STEPS = {"property": 150, "order": 6}
+_MOST_TURNS = 30
 _PROOF_SECONDS = 20
 
 
@@ -140,8 +141,8 @@ class _Search:
             self.failures.append(inputs)
             raise _Counterexample
 
-    def run(self, strategies: Mapping[str, Any], examples: int, seed: int) -> None:
-        @hypothesis.seed(f"{seed} {self.claim.id}")
+    def run(self, strategies: Mapping[str, Any], examples: int, seed: str) -> None:
+        @hypothesis.seed(seed)
         @hypothesis.settings(
             hypothesis.settings.get_profile("default"),
             max_examples=examples,
@@ -184,8 +185,13 @@ def _search(claim: Claim, options: Options, blank: Finding) -> Finding:
     budget = options.examples * (_HUNT if hunting and not own else 1)
     budget = -(-budget // EXAMPLES_PER_LADDER) if claim.kind == "order" else budget
     search = _Search(claim)
-    search.run({**claim.inputs, **{k: st.just(v) for k, v in own.items()}}, budget, options.seed)
-    reached = Counter(each.case for each in search.checked if isinstance(each, Check) and each.case)
+    strategies = {**claim.inputs, **{name: st.just(value) for name, value in own.items()}}
+    # A case that no draw has reached earns further draws.
+    for turn in range(_MOST_TURNS):
+        search.run(strategies, budget, f"{options.seed} {claim.id}" + "+" * turn)
+        reached = Counter(c.case for c in search.checked if isinstance(c, Check) and c.case)
+        if search.failures or all(reached[case] for case in claim.cases):
+            break
     found = replace(
         blank,
         expected=None if hunting and own else claim.expected,

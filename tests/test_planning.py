@@ -199,6 +199,7 @@ def test_shifts_are_planned_apart():
         ({"service_level": "100/20"}, "every call"),
         ({"max_abandon": 3}, "write 3%"),
         (COSTS | {"confidence": 0.9}, "needs a target"),
+        (COSTS | {"handle_time": "400h"}, "08:30 would keep 72,000 workers busy"),
         (COSTS | {"patience": 3}, "with its unit"),
         (COSTS | {"show_rate": None}, "--show-rate or --attendance"),
         (COSTS | {"shifts": "08:00-09:00,08:30-10:00"}, "overlap"),

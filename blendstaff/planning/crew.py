@@ -17,6 +17,7 @@ from numeric.whole_workers import Level, Search, Workload
 from symbolic.errors import InputError
 
 HOUR = 3600
+MAX_LOAD = 25_000
 
 
 def queue_model(brief: Brief, loads: Array, handle_times: Array) -> Intervals:
@@ -42,6 +43,12 @@ class Crew:
     def __init__(self, name: str | None, members: Array, table: Timetable, brief: Brief) -> None:
         self.name, self.members, self._table, self._brief = name, members, table, brief
         self.most_fixed = brief.max_fixed if name else 0
+        busiest = members[loads_of(table)[members].argmax()]
+        if (load := loads_of(table)[busiest]) > MAX_LOAD:
+            raise InputError(
+                f"the calls at {table.starts[busiest]} would keep {load:,.0f} workers busy, and "
+                f"the limit is {MAX_LOAD:,}; check the handle time and the interval"
+            )
         # Equal intervals are solved once, and similar ones lie side by side.
         pairs = loads_of(table)[members] + 1j * table.handle_times[members]
         distinct, self.place = np.unique(pairs, return_inverse=True)

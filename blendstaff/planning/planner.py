@@ -235,7 +235,7 @@ def _roster(
             "ignoring_no_shows": _alternative(crews, Crew.ignoring_no_shows, cost),
         },
         _break_even(crews),
-        1 - float(weights @ (1 - columns["service_level"])),
+        max(1 - float(weights @ (1 - columns["service_level"])), 0.0),
         float(weights @ columns["abandon_probability"]),
         brief.within,
         _assumptions(brief, table),
