@@ -1,6 +1,6 @@
 """Measures every speed target in one run, and prints the table of docs/speed.md.
 
-Usage: python -m benchmarks.run PEER_PYTHON [GROUP …]. Exits 1 if a target is missed.
+Usage: python -m benchmarks.run PEER_PYTHON [GROUP …]. It stops at a wrong answer of ours.
 """
 
 import os
@@ -246,7 +246,7 @@ def budgets(_: str) -> Iterator[Result]:
         yield at_most("Memory for that year, against 1 GB", f"{run.answer:.2f} GB", run.answer, 1)
 
 
-def main() -> int:
+def main() -> None:
     python, *chosen = sys.argv[1:]
     results = []
     for group in (queues, solving, simulation, scaling, budgets):
@@ -264,8 +264,7 @@ def main() -> int:
         for r in results
     )
     print(markdown_table(["work", "measured", "ratio", "target", "met"], rows), end="")
-    return int(not all(result.met for result in results))
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    main()

@@ -87,7 +87,7 @@ class Servers:
         """How long each customer would have to wait. Those with less patience abandon."""
         compiled = None if os.environ.get("BLENDSTAFF_NO_NUMBA") else _compiled()
         offered = np.zeros(arrivals.size)
-        arrays = (
+        arrays: tuple[Any, ...] = (
             arrivals,
             services,
             patiences,
@@ -97,6 +97,7 @@ class Servers:
             offered,
         )
         # Python reads a memoryview several times faster than an array.
-        self._free, applied = compiled(*arrays) if compiled else _serve(*map(memoryview, arrays))
+        views = (array.data for array in arrays)
+        self._free, applied = compiled(*arrays) if compiled else _serve(*views)
         self._times, self._levels = self._times[applied:], self._levels[applied:]
         return offered

@@ -51,7 +51,7 @@ class Objective(ABC):
         # on the bumps of the density.
         if self.problem.memoryless:
             return np.empty(0)
-        return np.linspace(*self._law.quantile(np.array([1e-3, 1 - 1e-3])), 7)
+        return np.linspace(self._law.quantile(1e-3), self._law.quantile(1 - 1e-3), 7)
 
     def corners(self, need: Array, largest: Array) -> Array:
         """The pools at which a landmark of the noise just covers each `need`."""

@@ -131,7 +131,8 @@ def best_at(
         _best_pools(objective, period[rows], level[rows], integer, exactly)
         for rows in in_blocks(period.size, 10_000)
     ]
-    pools, active, *rates = np.concatenate(parts, axis=1).reshape(5, fixed.size, count)
+    fields: Array = np.concatenate(parts, axis=1).reshape(5, fixed.size, count)
+    pools, active, *rates = fields
     return Levels(fixed, pools, active, *(rate @ objective.lengths for rate in rates))
 
 

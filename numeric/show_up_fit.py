@@ -19,8 +19,8 @@ REGIMES = {
     "(1/2 < q < 1), so the paper adds a hedge (Theorem 3, b.II)",
     "linear": "turnout varies about in proportion to the pool (q = 1), so dearer employees can "
     "win (Lemmas 3 and 5)",
-    "unknown": "too little data to tell the regime; that takes 20 records or more, with pools of "
-    "clearly different sizes",
+    "unknown": "too little data to tell; more records, with pools of very different sizes, would "
+    "pin down q",
 }
 
 

@@ -34,11 +34,11 @@ WHITT = [
 @pytest.mark.parametrize(("service", "patience", "published", "margins"), WHITT)
 def test_whitts_rows(service, patience, published, margins):
     problem = paper_problem([102], patience=patience, service=service)
-    (period,) = simulate(problem, 100, [0], customers=5_000_000).periods
+    (period,) = simulate(problem, 100, [0], customers=20_000_000).periods
     for name, value, margin in zip(NAMES, published, margins, strict=True):
         estimate, low, high = getattr(period, name)
         assert abs(estimate - value) <= margin + (high - low) / 2
-        assert high - low < 0.06 * value
+        assert high - low < 0.03 * value
         if service is None:
             assert abs(getattr(general_queue(102, 1, patience, 100), name) - value) <= margin
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy as sp
+from conftest import ROOT
 
 from blendstaff import Theory, verdicts
 from numeric import erlang, laws, prescriptions, search
@@ -32,6 +33,9 @@ def test_every_claim_gets_its_expected_verdict(generated, tmp_path, monkeypatch)
     assert [(f.id, f.verdict, f.note) for f in findings if not f.as_expected] == []
     assert all(count for f in findings if f.verdict == "supported" for count in f.cases.values())
     assert not os.listdir()
+    tally = [sum(f.verdict == verdict for f in findings) for verdict in list(Verdict)[:3]]
+    headline = "{} are proved, {} are supported by search, and {} ".format(*tally)
+    assert headline in (ROOT / "README.md").read_text("utf-8")
     # The evidence, in the last column, moves with the version of Hypothesis.
     generated(
         "verdicts.md",

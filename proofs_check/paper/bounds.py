@@ -120,14 +120,14 @@ upper_bounds = [
     _upper(
         "lemma-ec1-refined",
         "Lemma EC.1",
-        "For q > 1/2 and a bounded density, by O(λ/σ).",
+        "For q > 1/2 and a bounded density, Π exceeds Π̄ by O(λ/σ).",
         True,
         powers=_LARGE,
     ),
     _upper(
         "lemma-ec1-refined-printed",
         "Lemmas EC.1, EC.2 and EC.8",
-        "By O(λ/σ) for any positive density, even one with a pole where N = R.",
+        "Π exceeds Π̄ by O(λ/σ) for any positive density, even one with a pole where N = R.",
         True,
         powers=(0.9, 1),
         level=st.just(0.0),
@@ -147,7 +147,7 @@ upper_bounds = [
     _upper(
         "lemma-ec2-refined",
         "Lemma EC.2",
-        "For q > 1/2 and a bounded density, by O(λ/σ).",
+        "For q > 1/2 and a bounded density, Π exceeds Π̄ by O(λ/σ).",
         True,
         powers=_LARGE,
         impatience=IMPATIENCE,
@@ -163,7 +163,7 @@ upper_bounds = [
     _upper(
         "lemma-ec8-demand",
         "Lemma EC.8",
-        "For p above q and 1/2, by O(λ/η).",
+        "For p above q and 1/2, Π exceeds Π̄ by O(λ/η).",
         True,
         powers=(0.45, 0.6),
         lead=decimals(0.2, 0.3),
@@ -171,7 +171,7 @@ upper_bounds = [
     _upper(
         "lemma-ec8-supply",
         "Lemma EC.8",
-        "For q above p and 1/2, by O(λ/σ).",
+        "For q above p and 1/2, Π exceeds Π̄ by O(λ/σ).",
         True,
         powers=_LARGE,
         lead=decimals(-0.4, -0.2),

@@ -110,7 +110,7 @@ theorems = [
     _gap_claim(
         "theorem-1-refined",
         "Theorem 1",
-        "With a large pool and σ above √n, it is O(λ/σ).",
+        "With a large pool and σ above √n, the stochastic-fluid gap is O(λ/σ).",
         _RELAXED,
         _refined,
         costs=CHEAP_FLEXIBLE,
@@ -208,7 +208,7 @@ theorems = [
     _gap_claim(
         "theorem-5-a",
         "Theorem 5(a)",
-        "Where demand is the noisier, it is O(λ/η).",
+        "Where demand is the noisier, the stochastic-fluid gap is O(λ/η).",
         _RELAXED,
         _refined,
         costs=EITHER,
@@ -217,7 +217,7 @@ theorems = [
     _gap_claim(
         "theorem-5-b",
         "Theorem 5(b)",
-        "Where a large pool is the noisier, it is O(λ/σ).",
+        "Where a large pool is the noisier, the stochastic-fluid gap is O(λ/σ).",
         _RELAXED,
         _refined,
         costs=CHEAP_FLEXIBLE,

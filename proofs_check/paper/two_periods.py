@@ -106,7 +106,7 @@ lemma_4 = _by_case(
     _lemma_4,
     {
         "i-a": "For c₀ ≤ c₁T_H/(T_H + T_L), the fluid plan is all fixed.",
-        "i-b": "Above that and up to c₁, fixed staff cover R_L and a pool the rest of the peak.",
+        "i-b": "For c₁T_H/(T_H + T_L) < c₀ ≤ c₁, it is m = R_L with a pool R_H − R_L.",
         "ii": "For c₀ > c₁, the fluid plan is all flexible.",
     },
     costs=costs(),
@@ -117,8 +117,8 @@ lemma_5 = _by_case(
     _lemma_5,
     {
         "a": "For σ = a·n and c₁ from the corrected ζ₁ up, the best plan is all fixed.",
-        "b": "For ζ₀ ≤ c₁ below the corrected ζ₁, it is m = R_L with a pool η*(R_H − R_L).",
-        "c": "For c₁ < ζ₀, it is a pool η*R_H, capped at R_L/R_H.",
+        "b": "For ζ₀ ≤ c₁ < ζ₁ (corrected), the best plan is m = R_L with a pool η*(R_H − R_L).",
+        "c": "For c₁ < ζ₀, the best plan is a pool η*R_H, capped at R_L/R_H.",
     },
     **LINEAR,
     **_PEAK,

@@ -82,8 +82,8 @@ def theorem_2(setting: Setting) -> Derivation:
         ),
         Step("Set the slope in n to 0, and solve for F(z).", (Formula("F(z)", fractile),)),
         Step(
-            "Invert F and undo the definition of z. This is equation (5): the staff exceed the "
-            "load by a hedge of the order of σ(n).",
+            "Invert F and undo the definition of z: the staff exceed the load by a hedge of the "
+            "order of σ(n). This is equation (5), which is printed with a minus before σ′L.",
             (Formula("m + n", R - sigma(n) * Finv(fractile)),),
         ),
         *bound.steps,
@@ -95,7 +95,7 @@ def theorem_2(setting: Setting) -> Derivation:
     return Derivation(
         "theorem-2",
         "The first-order condition",
-        "Theorem 2, section EC.3",
+        "Theorem 2, section EC.3, corrected",
         (WAGES, "n > 0", "σ is differentiable"),
         steps,
         {"slope": bound.result, "fractile": fractile},

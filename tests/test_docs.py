@@ -1,0 +1,83 @@
+import doctest
+import importlib
+import inspect
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from conftest import ROOT
+
+from blendstaff import compare, load
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PACKAGES = ["symbolic", "numeric", "proofs_check", "blendstaff"]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+@pages_with("console")
+def test_commands_run_and_print_the_lines_shown(page, tmp_path):
+    session, command = "".join(blocks(page, "console")), r"^\$ ((?:.*\\\n)*.*)\n"
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    script = "\n".join(re.findall(command, session, re.MULTILINE))
+    done = subprocess.run(
+        ["bash", "-ec", script],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stderr
+    printed = (line.split() for line in done.stdout.splitlines())
+    for line in filter(str.strip, re.sub(command, "", session, flags=re.MULTILINE).splitlines()):
+        assert line.split() in printed, line
+
+
+@pages_with("pycon")
+def test_python_examples(page):
+    examples = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    outcome = doctest.DocTestRunner().run(examples)
+    assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("module", ["numeric.erlang", "numeric.theory"])
+def test_docstring_examples(module):
+    outcome = doctest.testmod(importlib.import_module(module))
+    assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name
+)
+def test_example_scenarios_blend(path):
+    comparison = compare(load(path))
+    assert comparison.plans[0].kind == "blended" and min(comparison.gaps[1:]) > 0
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_every_public_name_is_documented(package):
+    module, page = importlib.import_module(package), (ROOT / "docs/api.md").read_text("utf-8")
+    for name in module.__all__:
+        assert f"`{name}`" in page
+        assert inspect.getdoc(getattr(module, name))
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"(?<!\\)\]\(([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
