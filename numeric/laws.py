@@ -128,10 +128,14 @@ class ContinuousLaw(Law):
             cuts = np.union1d(np.union1d(edges, (start + end) / 2), probes)
             owner = np.searchsorted(edges, cuts[:-1], side="right") - 1
             whole, parts = self._weighted(start, end), self._weighted(cuts[:-1], cuts[1:])
+            # Far out in a heavy tail, moments are judged against the panel's own distance.
+            reach = (size + np.maximum(abs(start), abs(end)))[:, None]
             error = sum(
                 abs(
-                    (whole[1] * (whole[0] / size) ** power).sum(axis=1)
-                    - np.bincount(owner, (parts[1] * (parts[0] / size) ** power).sum(axis=1))
+                    (whole[1] * (whole[0] / reach) ** power).sum(axis=1)
+                    - np.bincount(
+                        owner, (parts[1] * (parts[0] / reach[owner]) ** power).sum(axis=1)
+                    )
                 )
                 for power in (0, 1, 2)
             )

@@ -51,7 +51,7 @@ class Theory:
 
     def __init__(self, noise: Any, beta: Real, digits: int | None = None) -> None:
         self.noise, self._beta = as_noise(noise), beta
-        self.digits = digits and whole("digits", digits, least=1, most=MAX_DIGITS)
+        self.digits = None if digits is None else whole("digits", digits, least=1, most=MAX_DIGITS)
         self._float_beta = number("beta", beta, positive=True)
         self._law = self._bind()
 

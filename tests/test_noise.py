@@ -37,6 +37,7 @@ TWINS = [
     (symbolic_stats.Exponential("e", 1) - 1, stats.expon(-1)),
     (symbolic_stats.Laplace("l", 0, 1) / 2, stats.laplace(scale=0.5)),
     (stats.t(4), stats.t(4)),
+    (stats.t(2.5, scale=0.2), stats.t(2.5, scale=0.2)),
     (stats.Normal(), stats.norm()),
 ]
 
@@ -46,9 +47,7 @@ def test_every_form_of_noise_matches_scipy(spec, twin):
     noise = as_noise(spec)
     for level in (0.03, 0.25, 0.8):
         z = twin.ppf(level)
-        loss = integrate.quad(
-            twin.cdf, twin.ppf(1e-14), z, points=[twin.ppf(1e-5)], epsabs=1e-13, limit=200
-        )[0]
+        loss = integrate.quad(lambda u, z=z: z - twin.ppf(u), 0, level, epsabs=0, epsrel=1e-9)[0]
         with mpmath.workdps(25):
             for law in [law_of(noise)] if noise.scipy else [law_of(noise), PreciseLaw(noise)]:
                 found = [law.cdf(z), law.pdf(z), law.loss(z), law.quantile(level)]

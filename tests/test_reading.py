@@ -184,6 +184,17 @@ def test_offsets_carry_a_forecast_over_a_change_of_clocks(read):
     assert table.offsets.tolist() == [0, 3600, 7200]
 
 
+def test_a_rate_is_turned_into_counts(read):
+    table, notes = read("start,calls per hour\n07:00,50\n07:30,60")
+    assert table.calls.tolist() == [25, 30] and "as a rate" in notes
+
+
+def test_days_without_dates_are_numbered_and_not_named(read):
+    table, _ = read("start,calls\n08:00,1\n08:30,2\n08:00,3")
+    assert table.starts == ["day 1 08:00", "day 1 08:30", "day 2 08:00"]
+    assert read_timetable([4, 5], Reading(), 240, 900, []).calls.tolist() == [4, 5]
+
+
 def test_weekdays_and_merged_date_cells(read):
     table, notes = read("day,hour,calls\nMonday,8,1\n,9,2\nTuesday,8,3\n,9,4")
     assert table.starts == ["Mon 08:00", "Mon 09:00", "Tue 08:00", "Tue 09:00"]

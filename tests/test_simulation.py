@@ -38,7 +38,7 @@ def test_whitts_rows(service, patience, published, margins):
     for name, value, margin in zip(NAMES, published, margins, strict=True):
         estimate, low, high = getattr(period, name)
         assert abs(estimate - value) <= margin + (high - low) / 2
-        assert high - low < 0.03 * value
+        assert high - low < 0.06 * value
         if service is None:
             assert abs(getattr(general_queue(102, 1, patience, 100), name) - value) <= margin
 

@@ -10,8 +10,8 @@ from dateutil import parser
 from blendstaff.reading.sheet import words
 from symbolic.errors import InputError, quoted
 
-# A week that starts on a Monday, for forecasts that name weekdays or only times.
-NOMINAL_MONDAY = date(1900, 1, 1)
+# Where a forecast starts that names only weekdays, and one that gives only times.
+NOMINAL_MONDAY, UNDATED = date(1900, 1, 1), date(1000, 1, 1)
 _MONTHS = (
     "jan january januar janvier janv enero ene gennaio gen januari janeiro",
     "feb february februar fevrier fevr fev febrero febbraio februari fevereiro",

@@ -38,7 +38,8 @@ _BLANK = ("", "-", "–", "—")
 class ForecastRows:
     """The open rows of a forecast, in file order. Without `moments`, `names` stand for them.
 
-    `handle_times` are in seconds, and NaN where the file gives none.
+    `handle_times` are in seconds, and NaN where the file gives none. If the `calls` are a rate,
+    `per` is its unit in seconds.
     """
 
     lines: list[int]
@@ -47,6 +48,7 @@ class ForecastRows:
     labels: list[str] | None
     calls: Array
     handle_times: Array
+    per: int | None
 
 
 def _start_columns(
@@ -158,6 +160,14 @@ def _unit(sheet: Sheet, column: int, reading: Reading, typical: float) -> int:
     return 1
 
 
+def _rate_unit(sheet: Sheet, calls: int) -> int | None:
+    match = re.search(r"(?:\bper[ _]|/ ?)([a-z]+)", sheet.header[calls].lower())
+    if not match or match[1] not in SECONDS:
+        return None
+    sheet.notes.append(f"read {sheet.name(calls)} as a rate, and not as a count for each interval")
+    return SECONDS[match[1]]
+
+
 def _handle_times(sheet: Sheet, column: int, reading: Reading) -> Array:
     cells, lines = sheet.column(column), sheet.lines
     seconds = np.array([_clock_seconds(cell) for cell in cells], float)
@@ -225,4 +235,5 @@ def read_forecast(source: Any, reading: Reading, notes: list[str]) -> ForecastRo
             numbers_in(sheet.column(calls), sheet.lines, sheet.name(calls), reading.decimal, notes)
         ),
         _handle_times(sheet, handle[0], reading) if handle else np.full(len(names), np.nan),
+        _rate_unit(sheet, calls),
     )

@@ -162,6 +162,7 @@ def _workbook_rows(data: bytes, wanted: str | None, notes: list[str]) -> list[Ro
 
 
 def _python_rows(table: Any) -> list[Row]:
+    table = table.to_frame() if hasattr(table, "to_frame") else table
     if hasattr(table, "columns") and hasattr(table, "to_dict"):  # a data frame
         dated = "datetime" in str(getattr(getattr(table, "index", None), "dtype", ""))
         table = table.reset_index() if dated else table
@@ -172,6 +173,8 @@ def _python_rows(table: Any) -> list[Row]:
         elif (rows := list(table)) and isinstance(rows[0], Mapping):
             names = list(dict.fromkeys(name for row in rows for name in row))
             rows = [names, *([row.get(name) for name in names] for row in rows)]
+        elif rows and hasattr(rows[0], "__float__"):
+            rows = [["calls"], *([count] for count in rows)]
         return _rows(enumerate(rows, 1))
     except InputError:
         raise

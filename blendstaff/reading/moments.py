@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta, timezone
 from typing import Any
 
-from blendstaff.reading.dates import NOMINAL_MONDAY, dates_in, readings
+from blendstaff.reading.dates import UNDATED, dates_in, readings
 from symbolic.errors import InputError, quoted
 
 _HALF = r"\s*(?P<half>[ap])\.?m\b\.?"
@@ -116,7 +116,7 @@ def moments_in(
         raise InputError(f"line {lines[0]} has no date, though later lines do")
     dates = dates_in(texts, order, notes)
     moments: list[datetime] = []
-    today, carried, wrapped = NOMINAL_MONDAY, False, False
+    today, carried, wrapped = UNDATED, False, False
     for text, clock, zone in parts:
         today, carried = dates.get(text, today), carried or bool(texts and not text)
         moment = datetime.combine(today, time(), zone) + (clock or timedelta())

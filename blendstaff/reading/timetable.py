@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from blendstaff.reading.dates import NOMINAL_MONDAY
+from blendstaff.reading.dates import NOMINAL_MONDAY, UNDATED
 from blendstaff.reading.forecast import ForecastRows, read_forecast
 from blendstaff.reading.grids import Reading, naming_source
 from blendstaff.reading.sheet import listed
@@ -54,7 +54,7 @@ def _filled_handle_times(rows: ForecastRows, default: float | None, notes: list[
         lines = listed(np.array(rows.lines)[needed].tolist())
         raise InputError(f"{lines}: the handle time is missing; fill it in, or give --handle-time")
     if default and not missing.all():
-        notes.append(f"--handle-time applies only to the {missing.sum()} rows that lack their own")
+        notes.append("the file's handle times come before --handle-time, which only fills gaps")
     return np.where(missing, default or np.nanmean(rows.handle_times), rows.handle_times)
 
 
@@ -97,13 +97,12 @@ def _step(
 
 def _names(moments: list[datetime]) -> list[str]:
     clock = "%H:%M:%S" if any(moment.second for moment in moments) else "%H:%M"
-    days = [(moment.date() - NOMINAL_MONDAY).days for moment in moments]
-    if not any(days):
-        day = ""
-    elif max(days) < 7:
+    if moments[0].year < NOMINAL_MONDAY.year:
+        days = [(moment.date() - UNDATED).days for moment in moments]
+        numbered = [f"day {day + 1} " * any(days) for day in days]
+        return [f"{day}{moment:{clock}}" for day, moment in zip(numbered, moments, strict=True)]
+    if moments[0].year == NOMINAL_MONDAY.year:
         day = "%a "
-    elif max(days) < 1000:
-        return [f"day {n + 1} {moment:{clock}}" for n, moment in zip(days, moments, strict=True)]
     else:
         day = "%d %b " if moments[0].year == 1904 else "%Y-%m-%d "  # 1904 stands for no year
     return [f"{moment:{day}{clock}%z}" for moment in moments]
@@ -144,6 +143,10 @@ def _arrange(
     rows: ForecastRows, handle_times: Array, interval: float | None, notes: list[str]
 ) -> Timetable:
     count = len(rows.lines)
+
+    def calls_in(length: float) -> Array:
+        return rows.calls * (length / rows.per if rows.per else 1)
+
     if rows.moments is None:
         if interval is None:
             raise InputError("it has no times to infer the interval from; give --interval")
@@ -157,7 +160,7 @@ def _arrange(
             interval * np.arange(count),
             None,
             lengths,
-            rows.calls,
+            calls_in(interval),
             handle_times,
         )
     order = sorted(range(count), key=rows.moments.__getitem__)
@@ -172,7 +175,7 @@ def _arrange(
         offsets,
         np.array([3600 * moment.hour + 60 * moment.minute + moment.second for moment in moments]),
         np.full(count, step),
-        rows.calls[order],
+        calls_in(step)[order],
         handle_times[order],
     )
     return _summed(table, step, interval, notes) if interval and interval != step else table
