@@ -30,9 +30,9 @@ def pages_with(language):
 
 @pages_with("console")
 def test_commands_run_and_print_the_lines_shown(page, tmp_path):
-    session, command = "".join(blocks(page, "console")), r"^\$ ((?:.*\\\n)*.*)\n"
+    transcript, command = "".join(blocks(page, "console")), r"^\$ ((?:.*\\\n)*.*)\n"
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    script = "\n".join(re.findall(command, session, re.MULTILINE))
+    script = "\n".join(re.findall(command, transcript, re.MULTILINE))
     done = subprocess.run(
         ["bash", "-ec", script],
         cwd=tmp_path,
@@ -42,7 +42,7 @@ def test_commands_run_and_print_the_lines_shown(page, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     printed = (line.split() for line in done.stdout.splitlines())
-    for line in filter(str.strip, re.sub(command, "", session, flags=re.MULTILINE).splitlines()):
+    for line in filter(str.strip, re.sub(command, "", transcript, flags=re.MULTILINE).splitlines()):
         assert line.split() in printed, line
 
 

@@ -154,6 +154,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, flag, s
         (saved(below="2027-03-04 25:00,4\n"), "line 11.*not a time"),
         (saved(below="2027-03-03 13:00,4\n"), "lines 10, 11 have the same start"),
         (saved(below="2027-03-03 13:10,4\n"), "10 min apart"),
+        (saved(below="#N/A,17\n"), "line 11.*not a date"),
         (saved(below=",17\n"), "line 11"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"\xd0\xcf\x11\xe0", "old .xls"),

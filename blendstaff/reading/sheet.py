@@ -102,7 +102,8 @@ def _filled(row: Row) -> list[Any]:
 
 
 def _is_comment(row: Row) -> bool:
-    return str(row.cells[0]).startswith(("#", "//"))
+    """Not "#N/A" or "#1" in a full row, which must be read or refused."""
+    return str(row.cells[0]).startswith(("#" if len(_filled(row)) == 1 else "# ", "//"))
 
 
 def _header_row(rows: list[Row], known: str) -> int | None:
