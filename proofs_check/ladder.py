@@ -8,13 +8,13 @@ from proofs_check.claims import Growth
 
 LOADS = (1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8)
 _STEPS = 3
-_SLACK, _STRICT_MARGIN, _LOOSE, _SLOWING = 0.1, 0.05, 0.15, 0.05
+_SLACK, _STRICT_MARGIN, _LOOSE = 0.1, 0.05, 0.15
 RULE = (
     "An order claim is measured at loads 1e2, 1e3, …, 1e8. O(λ^p) fails if the gap outgrows "
-    "λ^(p + 0.1) on each of the last three steps, slows by less than 0.05 in exponent on the last, "
-    "and ends higher against that power than on any rung from 1e3; o(λ^p) likewise, with p − 0.05. "
-    "The exponent shown is fitted to the top four rungs at which the gap can be resolved. A bound "
-    "is not tight if that is below p − 0.15."
+    "λ^(p + 0.1) on each of the last three steps, would still do so after three more at its latest "
+    "rate of slowing, and ends higher against that power than on any rung from 1e3; o(λ^p) "
+    "likewise, with p − 0.05. The exponent shown is fitted to the top four rungs at which the gap "
+    "can be resolved. A bound is not tight if that is below p − 0.15."
 )
 
 
@@ -48,8 +48,8 @@ def climb(growth: Growth) -> Ladder:
         float(np.polyfit(np.log(loads[top]), np.log(gaps[top]), 1)[0]) if top.size > 2 else None
     )
     scaled = gaps / loads ** (growth.exponent + (-_STRICT_MARGIN if growth.strictly else _SLACK))
-    # One steep step is a change of regime, and a slowing climb out of a dip is a change of sign.
+    # One steep step is a change of regime, and a slowing climb has yet to reach its limit.
     steps = np.diff(np.log10(np.maximum(scaled, 1e-300)))[-_STEPS:]
-    settled = steps[-1] > steps[-2] - _SLOWING
-    fails = (steps > 0).all() and settled and scaled[-1] > scaled[1:-1].max()
+    eventual = steps[-1] - _STEPS * max(steps[-2] - steps[-1], 0)
+    fails = (steps > 0).all() and eventual > 0 and scaled[-1] > scaled[1:-1].max()
     return Ladder(LOADS, tuple(gaps.tolist()), growth.exponent, growth.strictly, fitted, not fails)

@@ -16,7 +16,7 @@ from symbolic.noise import Noise
 from symbolic.symbols import Abstract, F, Finv, L, a, density_derivative, n, p, q, x, z, z0
 from symbolic.tidy import grouped, neat
 
-_SECONDS = 0.7  # for tidying one formula; past that it is shown as it comes
+_SECONDS = 1.5  # for tidying one formula; past that it is shown as it comes
 
 
 class Bound(NamedTuple):

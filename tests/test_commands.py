@@ -154,13 +154,20 @@ def test_an_interrupted_sweep_keeps_its_rows(scenario, tmp_path, stop, jobs):
         "--out",
         out,
     ]
-    with subprocess.Popen(
-        [*command, "--vary", "costs.flexible=0.2:0.8:50000"], stderr=subprocess.PIPE, text=True
-    ) as process:
+    process = subprocess.Popen(
+        [*command, "--vary", "costs.flexible=0.2:0.8:50000"],
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
         while not out.exists() and process.poll() is None:
             time.sleep(0.1)
         process.send_signal(stop)
         assert "Traceback" not in process.communicate(timeout=120)[1]
+    finally:
+        process.kill()
     rows = json.loads(out.read_text())["rows"]
     assert process.returncode == 130 and 0 < len(rows) < 50_000 and rows[-1]["cost"] > 0
 

@@ -143,6 +143,13 @@ def test_an_exponent_claimed_too_low_is_refuted(id):
     assert verify(replace(CLAIMS[id], function=too_low))[0].verdict == "refuted"
 
 
+def test_a_gap_that_is_still_slowing_down_refutes_nothing():
+    # σ is under 4√λ even at the top rung, where the exponent is 0.51 on its way down to 0.4.
+    costs = {"fixed": 0.6, "flexible": 0.27, "beta": 1.0}
+    example = {"noise": "density(0.1 + x^6, -1, 1)", "spread": "0.6*n^0.6", "impatience": 1.0}
+    assert not replay("theorem-1-refined", example | {"costs": costs})
+
+
 def test_a_users_own_claims():
     x = sp.Symbol("x", real=True)
     claims = [
