@@ -12,12 +12,13 @@ import numpy as np
 from numeric.arrays import Array
 
 NEVER = 1e300  # when the server comes free that stands in the heap so that it is never empty
+_BLOCK = 1 << 13  # customers whose arrays stay in the cache
 NO_CHANGES = (np.array([np.inf]), np.array([0]))
 
 
 def _serve(
     arrivals: Any, services: Any, patiences: Any, free: Any, times: Any, levels: Any, offered: Any
-) -> tuple[list[float], int]:
+) -> tuple[Array, int]:
     """First come, first served needs only a heap of the times when servers come free."""
     heap = list(free)
     change = 0
@@ -40,7 +41,7 @@ def _serve(
             if wait > patiences[i]:
                 continue
         heapreplace(heap, start + services[i])
-    return heap, change
+    return np.array(heap), change
 
 
 def _sift_down(heap: Any, item: float) -> None:
@@ -70,6 +71,11 @@ def _compiled() -> Callable[..., Any] | None:
         return numba.njit(nogil=True)(kernel)
 
 
+def block_size(present: float) -> int:
+    """Customers to take at a time, so that carrying over those `present` costs little."""
+    return int(min(max(_BLOCK, 2 * present), 1 << 22))
+
+
 class Servers:
     """A first-come-first-served station that takes its customers in blocks.
 
@@ -80,7 +86,7 @@ class Servers:
     """
 
     def __init__(self, count: int, changes: tuple[Array, Array] = NO_CHANGES) -> None:
-        self._free = [0.0] * count + [NEVER]
+        self._free = np.r_[np.zeros(count), NEVER]
         self._times, self._levels = changes
 
     def offered_waits(self, arrivals: Array, services: Array, patiences: Array) -> Array:
@@ -91,7 +97,7 @@ class Servers:
             arrivals,
             services,
             patiences,
-            np.array(self._free),
+            self._free,
             self._times,
             self._levels,
             offered,

@@ -7,9 +7,9 @@ from scipy import special
 
 from numeric.arrays import Array
 from numeric.intervals import Intervals
-from numeric.kernel import Servers
+from numeric.kernel import Servers, block_size
 from numeric.parallel import Progress
-from numeric.simulation import BLOCK, stratified
+from numeric.simulation import stratified
 from numeric.turnout import Turnout
 from symbolic.errors import InputError
 
@@ -49,7 +49,7 @@ def _one_run(
     starts = np.cumsum(lengths + pause * timeline.opens) - lengths
     station = Servers(0, (np.r_[starts, np.inf], np.r_[servers, 0]))
     calls, late = random.poisson(loads * model.service_rates * lengths), np.zeros(lengths.size)
-    batch = np.cumsum(calls) // BLOCK
+    batch = np.cumsum(calls) // block_size(servers.max())
     for rows in np.split(np.arange(calls.size), np.flatnonzero(np.diff(batch)) + 1):
         owner = np.repeat(rows, calls[rows])
         arrivals = np.sort(starts[owner] + lengths[owner] * random.random(owner.size))

@@ -15,7 +15,7 @@ from scipy import special
 
 from numeric.arrays import Array
 from numeric.durations import Duration
-from numeric.kernel import Servers
+from numeric.kernel import Servers, block_size
 from numeric.model import Problem, ShowUp
 from numeric.parallel import Progress, results_in_order
 from numeric.pricing import checked_plan, wage_rates
@@ -23,7 +23,6 @@ from numeric.turnout import Turnout
 from symbolic.errors import InputError, number, whole
 
 BATCHES = 10
-BLOCK = 1 << 13  # small enough for its arrays to stay in the cache
 MAX_SERVERS = 10_000_000
 MAX_CUSTOMERS = 1e11
 _FEWEST_STRATA, _MOST_STRATA = 4, 200
@@ -103,9 +102,9 @@ def _run(run: _Run) -> Array:
         return np.zeros(len(_Flows._fields))
     random, servers = np.random.Generator(np.random.SFC64(run.seed)), Servers(run.servers)
     clock, waiting = 0.0, np.zeros(0)
-    for total, measured in ((run.warm_up, False), (run.customers, True)):
-        for done in range(0, total, BLOCK):
-            size = min(BLOCK, total - done)
+    for left, measured in ((run.warm_up, False), (run.customers, True)):
+        while size := min(block_size(run.servers + waiting.size), left):
+            left -= size
             arrivals = clock + np.cumsum(random.exponential(1 / run.arrival_rate, size))
             patiences = run.patience.sample(random, size)
             offered = servers.offered_waits(arrivals, run.service.sample(random, size), patiences)

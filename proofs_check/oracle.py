@@ -52,6 +52,11 @@ def system(
     )
 
 
+def positive_part(value: Real) -> Real:
+    """max(value, 0), for arrays and mpmath numbers alike."""
+    return (abs(value) + value) / 2
+
+
 def _supply(problem: Problem) -> Supply:
     if not isinstance(problem.supply, Supply) or not problem.memoryless:
         raise InputError("the paper's claims are about its own supply and exponential patience")
@@ -116,9 +121,7 @@ class Oracle:
         """E[(need − spread·ε)⁺]."""
         if not spread:
             return max(need, 0)
-        return self.mean(
-            noise, lambda e: (abs(need - spread * e) + need - spread * e) / 2, [need / spread]
-        )
+        return self.mean(noise, lambda e: positive_part(need - spread * e), [need / spread])
 
     def minimise(
         self, function: Callable[[Real], Real], low: float, high: float

@@ -14,6 +14,7 @@ from proofs_check import (
     CLAIMS,
     Check,
     Growth,
+    Oracle,
     Verdict,
     decimals,
     for_all,
@@ -148,6 +149,10 @@ def test_a_gap_that_is_still_slowing_down_refutes_nothing():
     costs = {"fixed": 0.6, "flexible": 0.27, "beta": 1.0}
     example = {"noise": "density(0.1 + x^6, -1, 1)", "spread": "0.6*n^0.6", "impatience": 1.0}
     assert not replay("theorem-1-refined", example | {"costs": costs})
+
+
+def test_a_covered_load_falls_short_by_exactly_nothing():
+    assert Oracle().shortfall("density(0.001 + x^4, -1, 1)", -1.35 * 4370, 4370) == 0
 
 
 def test_a_users_own_claims():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numeric.model import Demand, Problem, Supply
 from numeric.solvers import solve
 from proofs_check.claims import Growth, of_order
-from proofs_check.oracle import Oracle, Real, system
+from proofs_check.oracle import Oracle, Real, positive_part, system
 from proofs_check.paper.gaps import DEMAND_NOISES, LARGE, PEAKED_BLEND
 from proofs_check.paper.shared import CHEAP_FLEXIBLE, demand_like, power_of
 from proofs_check.paper.two_periods import capped_hedge_cost
@@ -153,7 +153,7 @@ def both(oracle: Oracle, noise: Any, spread: str, costs: Money, weight: float) -
         def given(e: Real) -> Real:
             """E[(aδ − γ − e)⁺] for a uniform δ, integrated by hand."""
             top, bottom = weight - gamma - e, -weight - gamma - e
-            return ((abs(top) + top) ** 2 - (abs(bottom) + bottom) ** 2) / (16 * weight)
+            return (positive_part(top) ** 2 - positive_part(bottom) ** 2) / (4 * weight)
 
         short = oracle.mean(noise, given, [weight - gamma, -weight - gamma])
         return costs["flexible"] * gamma + costs["beta"] * short

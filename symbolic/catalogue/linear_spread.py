@@ -187,8 +187,9 @@ def effective_wage(setting: Setting) -> Derivation:
     ]
     result = thresholds.flexible_cost().subs(eta, eta_star)
     if (share := _best_share(setting).result) != eta_star:
-        score = (1 / share - 1) / setting.slope
-        result = sp.factor_terms(sp.together(beta * setting.cases[0].cdf.subs(x, score)))
+        inverse = sp.Dummy()  # 1/η*, kept whole while the rest is simplified
+        chance = setting.cases[0].cdf.subs(x, (inverse - 1) / setting.slope)
+        result = sp.factor(beta * chance).xreplace({inverse: 1 / share})
         steps.append(Step("For the given noise:", (Formula("κ", result),)))
     steps += [
         Step(
