@@ -46,14 +46,17 @@ def _serve(
 
 def _sift_down(heap: Any, item: float) -> None:
     """`heapreplace` for numba, whose own version loses a third of the time to bad branches."""
+    # Unsigned indices spare the check for negative ones.
     last, one = np.uint64(len(heap) - 1), np.uint64(1)
     place, child = np.uint64(0), one
-    while child <= last:
-        child += np.uint64(heap[min(child + one, last)] < heap[child])
+    while child < last:
+        child += np.uint64(heap[child + one] < heap[child])
         if heap[child] >= item:
             break
         heap[place] = heap[child]
         place, child = child, child + child + one
+    if child == last and heap[child] < item:
+        heap[place], place = heap[child], child
     heap[place] = item
 
 

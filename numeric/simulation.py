@@ -26,7 +26,7 @@ BATCHES = 10
 MAX_SERVERS = 10_000_000
 MAX_CUSTOMERS = 1e11
 _FEWEST_STRATA, _MOST_STRATA = 4, 200
-_QUEUE_STRIDE = 8  # arrivals for each count of the queue, as closer counts add little
+_QUEUE_STRIDE = 32  # arrivals for each count of the queue, as closer counts add little
 
 
 class Estimate(NamedTuple):
@@ -112,7 +112,7 @@ def _run(run: _Run) -> Array:
             leaving = np.concatenate([waiting, arrivals + waits])
             if measured:
                 moments += _queue_moments(clock, waiting.size, arrivals, leaving)
-                sums += np.r_[
+                counts = [
                     size,
                     np.count_nonzero(offered > 0),
                     size - np.count_nonzero(answered),
@@ -120,6 +120,7 @@ def _run(run: _Run) -> Array:
                     waits.sum(),
                     (waits * answered).sum(),
                 ]
+                sums += np.array(counts)
             clock = arrivals[-1]
             waiting = leaving[leaving > clock]
     return np.r_[run.arrival_rate * sums / run.customers, moments[1:] / moments[0]]
