@@ -28,9 +28,14 @@ def warn(messages: Iterable[str]) -> None:
         say(f"warning: {message}")
 
 
-def print_json(data: Any) -> None:
+def json_text(data: Any) -> str:
     """Strict JSON: a NaN is an error here, and never a value for the reader."""
-    print(json.dumps(data, indent=2, allow_nan=False))
+    return json.dumps(data, indent=2, allow_nan=False) + "\n"
+
+
+def print_json(data: Any) -> None:
+    """`json_text` on standard output."""
+    print(json_text(data), end="")
 
 
 def figure(value: float, digits: int = 6) -> str:

@@ -5,11 +5,11 @@ a factor 1.4 apart beyond that. Its closest rival is nearly always a neighbour.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
-from numeric.arrays import Array
-from numeric.roots import find_roots
+from numeric.roots import find_root
 from numeric.whole_workers import Level, Search
 
 _CENT = 1e-3
@@ -65,10 +65,5 @@ def flexible_only_below(search: Search, highest_level: int) -> float | None:
         low = next((w for w in wage * 0.7 ** np.arange(1, 20) if saving(w, level) < 0), None)
         if low is None:
             return None
-
-        def probe(wages: Array, _: Array, level: int = level) -> Array:
-            return np.array([saving(float(wages[0]), level)])
-
-        ends = np.array([low]), np.array([wage])
-        wage = float(find_roots(probe, ends, (probe(ends[0], 0), probe(ends[1], 0)), _CENT)[0])
+        wage = find_root(partial(saving, level=level), low, wage, _CENT)
     return wage

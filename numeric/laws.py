@@ -9,7 +9,7 @@ import sympy as sp
 
 from numeric.arrays import Array
 from numeric.quadrature import Rule, gauss, panels
-from numeric.roots import find_roots
+from numeric.roots import find_root, find_roots
 from symbolic.errors import InputError
 from symbolic.noise import Noise
 from symbolic.pieces import Piece, inner_points
@@ -259,20 +259,13 @@ def law_of(noise: Noise) -> Law:
     return _from_scipy(noise.scipy) if noise.scipy else _from_pieces(noise)
 
 
-def bracketed_quantile(cdf: Function, level: float, low: float, high: float) -> float:
-    """The root of cdf = level between `low` and `high`."""
-    ends = (np.array([low]), np.array([high]))
-    values = (np.array([-level]), np.array([1 - level]))
-    return float(find_roots(lambda z, _: cdf(z) - level, ends, values, 1e-14 * (high - low))[0])
-
-
 def sum_quantile(first: Law, weight: float, second: Law, level: float) -> float:
     """The `level` quantile of weight·X + Y for independent X and Y; `weight` is not 0."""
 
-    def cdf(total: Array) -> Array:
+    def excess(total: float) -> float:
         # The kinks of a discrete Y's distribution function are cuts like any other.
-        rule = first.rule((total[:, None] - second.edges) / weight)
-        return rule.total(second.cdf(total[rule.owner, None] - weight * rule.nodes))
+        rule = first.rule((total - second.edges)[None] / weight)
+        return float(rule.total(second.cdf(total - weight * rule.nodes))[0]) - level
 
     low, high = np.sort(weight * first.edges[[0, -1]]) + second.edges[[0, -1]]
-    return bracketed_quantile(cdf, level, low - 1e-9, high + 1e-9)
+    return find_root(excess, low - 1e-9, high + 1e-9, 1e-14 * (high - low))

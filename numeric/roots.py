@@ -51,6 +51,16 @@ def find_roots(
     return roots
 
 
+def find_root(
+    function: Callable[[float], float], low: float, high: float, tolerance: float
+) -> float:
+    """`find_roots` for one function of one float, which rises through 0 from `low` to `high`."""
+    ends = np.array([low]), np.array([high])
+    values = np.array([function(low)]), np.array([max(function(high), 1e-300)])
+    roots = find_roots(lambda at, _: np.array([function(float(at[0]))]), ends, values, tolerance)
+    return float(roots[0])
+
+
 def first_true(holds: Probe, guess: Array, low: Array, high: Array) -> Array:
     """The least integer in [low, high] from which `holds` is true, or high + 1 if none.
 

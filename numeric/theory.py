@@ -14,7 +14,7 @@ from numeric.model import Costs, Period, Problem, Supply
 from numeric.objectives import LossObjective
 from numeric.precise_erlang import GUARD_DIGITS, MAX_DIGITS, to_precise
 from numeric.precise_laws import PreciseLaw, precise_root
-from numeric.roots import find_roots
+from numeric.roots import find_root
 from numeric.search import best_at
 from numeric.spreads import Spread
 from symbolic import conditions, hedges, symbols, thresholds
@@ -130,9 +130,7 @@ class Theory:
         low, high = 1 / (1 + 2 * a * law_of(self.noise).edges[-1] + 1e-9), self._float_beta / wage
         if self.digits:
             return precise_root(slope, self._in_floats().eta(float(wage), float(a)), low, high)
-        ends = np.array([low]), np.array([high])
-        values = slope(ends[0]), np.maximum(slope(ends[1]), 1e-300)
-        return float(find_roots(lambda eta, _: slope(eta), ends, values, 1e-15)[0])
+        return find_root(slope, low, high, 1e-15)
 
     @_at_precision
     def kappa(self, flexible_wage: Real, a: Real) -> Real:

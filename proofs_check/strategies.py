@@ -6,6 +6,8 @@ counterexample is short to read and can be replayed from JSON.
 
 from hypothesis import strategies as st
 
+Money = dict[str, float]  # what `costs` draws
+
 
 def decimals(low: float, high: float, places: int = 2) -> st.SearchStrategy[float]:
     """Numbers from `low` to `high` with so many decimal `places`."""
@@ -19,7 +21,7 @@ def loads(low: float = 1, high: float = 1e4) -> st.SearchStrategy[float]:
 
 
 @st.composite
-def costs(draw: st.DrawFn, ratio: tuple[float, float] = (0.3, 3.0)) -> dict[str, float]:
+def costs(draw: st.DrawFn, ratio: tuple[float, float] = (0.3, 3.0)) -> Money:
     """The `fixed` wage, the `flexible` wage and `beta`, which is above both (Assumption 1).
 
     Args:

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -30,6 +30,11 @@ def quoted(value: object) -> str:
     """A user's value, short and printable enough for a one-line message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def first_few(items: Sequence[object]) -> str:
+    """Up to five items for a message, and a count of the rest."""
+    return ", ".join(map(str, items[:5])) + f" and {len(items) - 5} more" * (len(items) > 5)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

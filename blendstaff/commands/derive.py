@@ -1,13 +1,12 @@
 """`blendstaff derive`."""
 
-import json
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from blendstaff.derivations import derive
 from blendstaff.files import check_writable, deliver
-from blendstaff.terminal import print_table
+from blendstaff.terminal import json_text, print_table
 from symbolic.derivation import Derivation
 from symbolic.errors import InputError, quoted
 
@@ -54,7 +53,7 @@ def run(arguments: Namespace) -> None:
         at=_assignments(arguments.at),
     )
     if arguments.json:
-        text = json.dumps({"derivations": list(map(_as_json, document))}, indent=2) + "\n"
+        text = json_text({"derivations": list(map(_as_json, document))})
     else:
         suffix = Path(arguments.out or "").suffix.lower()
         text = document.render(arguments.format or _FORMATS.get(suffix, "text"))

@@ -1,6 +1,5 @@
 """`blendstaff sweep`."""
 
-import json
 import signal
 import time
 from argparse import Namespace
@@ -15,7 +14,7 @@ from blendstaff.executors import executor_for
 from blendstaff.files import check_outputs, deliver, write_whole
 from blendstaff.spreadsheets import csv_text
 from blendstaff.sweeps import MAX_POINTS, RESULTS, sweep
-from blendstaff.terminal import progress_bar, say, warn
+from blendstaff.terminal import json_text, progress_bar, say, warn
 from symbolic.errors import InputError, naming, number, quoted, whole
 
 _SAVE_SECONDS = 2.0
@@ -42,7 +41,7 @@ def _grid(ranges: Sequence[str]) -> dict[str, list[float]]:
 
 def _as_text(keys: Sequence[str], rows: Sequence[dict[str, Any]], as_json: bool) -> str:
     if as_json:
-        return json.dumps({"rows": rows}, indent=2, allow_nan=False) + "\n"
+        return json_text({"rows": rows})
 
     def cell(name: str, value: Any) -> Any:
         joint = {"flexible": " ", "warnings": "; "}.get(name)

@@ -14,7 +14,7 @@ from numeric.intervals import Intervals
 from numeric.model import ShowUp
 from numeric.turnout import Turnout
 from numeric.whole_workers import Level, Search, Workload
-from symbolic.errors import InputError
+from symbolic.errors import InputError, first_few
 
 HOUR = 3600
 MAX_LOAD = 25_000
@@ -43,14 +43,15 @@ class Crew:
     def __init__(self, name: str | None, members: Array, table: Timetable, brief: Brief) -> None:
         self.name, self.members, self._table, self._brief = name, members, table, brief
         self.most_fixed = brief.max_fixed if name else 0
-        busiest = members[loads_of(table)[members].argmax()]
-        if (load := loads_of(table)[busiest]) > MAX_LOAD:
+        loads = loads_of(table)[members]
+        if (load := loads.max()) > MAX_LOAD:
+            busiest = members[loads.argmax()]
             raise InputError(
                 f"the calls at {table.starts[busiest]} would keep {load:,.0f} workers busy, and "
                 f"the limit is {MAX_LOAD:,}; check the handle time and the interval"
             )
         # Equal intervals are solved once, and similar ones lie side by side.
-        pairs = loads_of(table)[members] + 1j * table.handle_times[members]
+        pairs = loads + 1j * table.handle_times[members]
         distinct, self.place = np.unique(pairs, return_inverse=True)
         self.model = queue_model(brief, distinct.real, distinct.imag)
         ample = self.model.ample_heads(brief.targets)
@@ -85,15 +86,14 @@ class Crew:
 
     def _obstacle(self, level: Level) -> str:
         target, intervals = max(self.missed(level).items(), key=lambda entry: entry[1].size)
-        named = ", ".join(self._table.starts[i] for i in intervals[:5])
-        more = f" and {intervals.size - 5} more" * (intervals.size > 5)
+        named = first_few([self._table.starts[i] for i in intervals])
         fixed = (
             f"--max-fixed allows {level.fixed} employees" if self.name else "no shift covers them"
         )
         pool = f"--max-pool allows only {self.workload.most_invited} to be invited"
         if self.workload.most_invited != self._brief.max_pool:
             pool = "no pool turns up reliably enough at this show rate and correlation"
-        return f"the target of {target} cannot be met at {named}{more}: {fixed}, and {pool}"
+        return f"the target of {target} cannot be met at {named}: {fixed}, and {pool}"
 
     def _variant(self, **changes: object) -> Level:
         workload = replace(self.workload, **changes)  # type: ignore[arg-type]

@@ -9,7 +9,7 @@ from statistics import mode
 from typing import Any
 
 from blendstaff.reading.grids import Row
-from symbolic.errors import InputError, quoted
+from symbolic.errors import InputError, first_few, quoted
 
 _TOTAL = re.compile(
     r"((grand|sub|day|daily|week|weekly) ?)?"
@@ -33,8 +33,7 @@ def is_value(cell: Any) -> bool:
 
 def listed(lines: Sequence[int]) -> str:
     """Line numbers for a message."""
-    more = f" and {len(lines) - 5} more" if len(lines) > 5 else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
+    return f"line{'s' * (len(lines) > 1)} {first_few(lines)}"
 
 
 @dataclass

@@ -12,9 +12,8 @@ from proofs_check.oracle import Oracle, Real, positive_part, system
 from proofs_check.paper.gaps import DEMAND_NOISES, LARGE, PEAKED_BLEND
 from proofs_check.paper.shared import CHEAP_FLEXIBLE, demand_like, power_of
 from proofs_check.paper.two_periods import capped_hedge_cost
-from proofs_check.strategies import decimals, noises
+from proofs_check.strategies import Money, decimals, noises
 
-Money = dict[str, float]
 _HEDGED: dict[str, Any] = {"noise": noises(), "costs": CHEAP_FLEXIBLE, "powers": LARGE}
 _RATIOS = decimals(0.2, 0.8, 1)
 

@@ -21,9 +21,8 @@ from proofs_check.paper.shared import (
     formula_value,
     power_of,
 )
-from proofs_check.strategies import costs, decimals, loads, noises
+from proofs_check.strategies import Money, costs, decimals, loads, noises
 
-Money = dict[str, float]
 _CONCAVE: dict[str, Any] = {"noise": noises(), "powers": (0.1, 0.99)}
 _SHAPE: dict[str, Any] = {"pool": loads(2, 300), "score": decimals(-0.9, 0.9), **_CONCAVE}
 _UNIT_COSTS = {"fixed": 0.5, "flexible": 0.25, "beta": 1.0}

@@ -8,9 +8,8 @@ from numeric.solvers import solve
 from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper.shared import IMPATIENCE, at_most, close
-from proofs_check.strategies import costs, decimals, loads, noises
+from proofs_check.strategies import Money, costs, decimals, loads, noises
 
-Money = dict[str, float]
 _QUEUES = {"load": loads(0.1, 1e5), "impatience": IMPATIENCE, "score": decimals(-4, 4)}
 _UNIT_COSTS = {"fixed": 0.5, "flexible": 0.5, "beta": 1.0}
 

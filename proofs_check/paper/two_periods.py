@@ -12,9 +12,8 @@ from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, Real, system
 from proofs_check.paper.one_period import best_share
 from proofs_check.paper.shared import LINEAR, SLOPES, at_most, close, formula_value
-from proofs_check.strategies import costs, decimals, loads, noises
+from proofs_check.strategies import Money, costs, decimals, loads, noises
 
-Money = dict[str, float]
 _PEAK = {"ratio": decimals(0.1, 0.9), "low_length": decimals(0.2, 3, 1)}  # R_L/R_H, and T_L/T_H
 _THRESHOLD = {
     "noise": noises(),
