@@ -9,7 +9,9 @@ from typing import Any
 from blendstaff.files import FilePath, decode, read_bytes
 from numeric.durations import as_duration
 from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply
-from symbolic.errors import InputError, naming, quoted, unknown
+from symbolic.errors import InputError, naming, quoted, unknown, whole
+
+VERSION = 1  # of the format; a file that names none is version 1
 
 
 def read_scenario(path: FilePath) -> dict[str, Any]:
@@ -66,6 +68,9 @@ def _periods(tables: Any) -> list[Period]:
 
 def problem_from(scenario: Mapping[str, Any]) -> Problem:
     """Check the tables of a scenario."""
+    if (version := whole("version", scenario.get("version", 1), least=1)) > VERSION:
+        raise InputError(f"it is of version {version}, which needs a newer blendstaff")
+    scenario = {key: value for key, value in scenario.items() if key != "version"}
     if "service" in scenario:
         with naming("service"):
             scenario = {"service_rate": 1 / as_duration(scenario["service"]).mean, **scenario}

@@ -7,9 +7,9 @@ import sys
 import time
 
 import pytest
-from conftest import ROOT
 
 from blendstaff import load, solve, sweep
+from tests.conftest import ROOT
 
 COMMANDS = [path.stem for path in (ROOT / "blendstaff/commands").glob("[a-z]*.py")]
 SPREAD, NOISE = '"0.25*n"', 'noise = "uniform"'

@@ -10,14 +10,14 @@ import pytest
 import sympy as sp
 from scipy import integrate, stats
 from sympy import stats as symbolic_stats
-from test_noise import centred_beta
-from witnesses import lowest, paper_problem
 
 from blendstaff import InputError, derive, export_solver, solve
 from blendstaff.derivations import EXAMPLE
 from symbolic import symbols
 from symbolic.catalogue import CATALOGUE
 from symbolic.symbols import a, beta, c0, c1
+from tests.test_noise import centred_beta
+from tests.witnesses import lowest, paper_problem
 
 SAMPLE = np.random.default_rng(1).normal(0, 0.3, 301)
 NOISES = {

@@ -3,17 +3,17 @@ import re
 from datetime import datetime, timedelta
 from functools import cache
 
-import bank_monday
 import numpy as np
 import openpyxl
 import pytest
-from conftest import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
-from witnesses import birth_death_measures, turnout
 
 from blendstaff import InputError, erlang_a, fit, plan
+from tests import bank_monday
+from tests.conftest import ROOT
+from tests.witnesses import birth_death_measures, turnout
 
 WEEK = ROOT / "blendstaff/samples/synthetic_week.csv"
 BASE = {

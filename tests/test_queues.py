@@ -1,14 +1,14 @@
 import mpmath
 import numpy as np
 import pytest
-from erlang_a_values import ROWS
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
-from witnesses import birth_death, birth_death_measures
 
 from blendstaff import InputError, erlang_a, fewest_servers, general_queue
 from numeric import as_duration
+from tests.erlang_a_values import ROWS
+from tests.witnesses import birth_death, birth_death_measures
 
 TABULATED = ("wait_probability", "abandon_probability", "mean_queue")
 MEASURES = (*TABULATED, "queue_variance", "mean_wait_all", "mean_wait_answered", "occupancy")

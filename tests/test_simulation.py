@@ -4,10 +4,10 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from witnesses import paper_problem
 
 from blendstaff import Demand, ShowUp, evaluate, general_queue, simulate
 from numeric.kernel import Servers
+from tests.witnesses import paper_problem
 
 ERLANG, LOGNORMAL = "erlang(mean=1, stages=2)", "lognormal(mean=1, variance=1)"
 NAMES = [

@@ -1,14 +1,12 @@
 from dataclasses import replace
 from itertools import product
 
-import bank_monday
 import mpmath
 import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
-from witnesses import birth_death_measures, lowest, paper_problem, turnout
 
 from blendstaff import (
     Costs,
@@ -27,6 +25,8 @@ from blendstaff import (
 from numeric.objectives import objective_for
 from numeric.solvers import plan_cost
 from proofs_check import decimals, loads, noises, spreads
+from tests import bank_monday
+from tests.witnesses import birth_death_measures, lowest, paper_problem, turnout
 
 # Optima by nested grid search, good to 1e-6.
 OPTIMA = {

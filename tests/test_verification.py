@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy as sp
-from conftest import ROOT
 
 from blendstaff import Theory, verdicts
 from numeric import erlang, laws, prescriptions, search
@@ -26,6 +25,7 @@ from proofs_check import (
     verify,
 )
 from symbolic import conditions, hedges, thresholds
+from tests.conftest import ROOT
 
 
 def test_every_claim_gets_its_expected_verdict(generated, tmp_path, monkeypatch):
