@@ -40,7 +40,7 @@ from blendstaff import (
     simulate,
     solve,
 )
-from blendstaff.markdown import markdown_table
+from blendstaff.reports.markdown import markdown_table
 from tests import bank_monday
 from tests.witnesses import birth_death_measures, paper_problem
 

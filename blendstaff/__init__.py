@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from blendstaff.derivations import derive
+    from blendstaff.io.attendance import fit
+    from blendstaff.io.cells import Reading
+    from blendstaff.io.scenario import load
     from blendstaff.planning.planner import plan
-    from blendstaff.reading.attendance import fit
-    from blendstaff.reading.grids import Reading
-    from blendstaff.scenario import load
     from blendstaff.sweeps import sweep
     from numeric import (
         Costs,
@@ -68,9 +68,9 @@ _HOMES = {
     "verify": "proofs_check",
     "derive": "blendstaff.derivations",
     "plan": "blendstaff.planning.planner",
-    "fit": "blendstaff.reading.attendance",
-    "Reading": "blendstaff.reading.grids",
-    "load": "blendstaff.scenario",
+    "fit": "blendstaff.io.attendance",
+    "Reading": "blendstaff.io.cells",
+    "load": "blendstaff.io.scenario",
     "sweep": "blendstaff.sweeps",
 }
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import sympy as sp
 
-from numeric.laws import law_of
-from numeric.prescriptions import demand_hedge
-from numeric.theory import Theory
-from symbolic import symbols
-from symbolic.binding import Setting
+from numeric.asymptotics.prescriptions import demand_hedge
+from numeric.asymptotics.theory import Theory
+from numeric.distributions.noise import law_of
 from symbolic.catalogue import document_for, setting_for
-from symbolic.derivation import Derivation, Formula, Step
-from symbolic.document import Document
+from symbolic.catalogue.setting import Setting
 from symbolic.errors import InputError, naming, number, unknown
-from symbolic.formula import exact
+from symbolic.parsing.formula import exact
+from symbolic.render.derivation import Derivation, Formula, Step
+from symbolic.render.document import Document
+from symbolic.theory import symbols
 
 # The costs of the paper's Tables 2 and 3, with a fixed wage, a peak and a demand noise added.
 EXAMPLE = {

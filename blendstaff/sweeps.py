@@ -10,10 +10,10 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from blendstaff.files import FilePath
-from blendstaff.scenario import problem_from, read_scenario
-from numeric.parallel import Progress, results_in_order
-from numeric.prescriptions import threshold_margins
+from blendstaff.io.files import FilePath
+from blendstaff.io.scenario import problem_from, read_scenario
+from numeric._numerics.parallel import Progress, results_in_order
+from numeric.asymptotics.prescriptions import threshold_margins
 from numeric.solvers import check_method, solve
 from symbolic.errors import InputError, naming, unknown
 

@@ -1,13 +1,13 @@
 """Solves: the model, queue formulas, the derived conditions as numbers, and the simulator."""
 
-from numeric.durations import as_duration
-from numeric.erlang import erlang_a, fewest_servers
+from numeric.asymptotics.theory import Theory
+from numeric.distributions.durations import as_duration
+from numeric.evaluation.pricing import evaluate
 from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply
-from numeric.pricing import evaluate
-from numeric.queues import Queue, general_queue
-from numeric.simulation import simulate
+from numeric.queueing.erlang import erlang_a, fewest_servers
+from numeric.queueing.general import Queue, general_queue
+from numeric.simulation.steady_state import simulate
 from numeric.solvers import Plan, compare, solve
-from numeric.theory import Theory
 
 __all__ = [
     "Costs",

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arrays import Array
-from numeric.durations import Duration, Exponential, as_duration
-from numeric.laws import Law, law_of
-from numeric.spreads import Spread
+from numeric._numerics.arrays import Array
+from numeric.distributions.durations import Duration, Exponential, as_duration
+from numeric.distributions.noise import Law, law_of
+from numeric.distributions.spreads import Spread
+from symbolic.distributions.noise import as_noise
 from symbolic.errors import InputError, naming, number, quoted
-from symbolic.noise import as_noise
-from symbolic.spread import parse_spread
+from symbolic.parsing.spread import parse_spread
 
 MAX_PERIODS = 50_000
 MAX_STAFFED_LOAD = 1e9

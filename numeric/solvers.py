@@ -5,25 +5,30 @@ from functools import partial
 
 import numpy as np
 
-from numeric.arrays import Array
-from numeric.customer_cost import (
+from numeric._numerics.arrays import Array
+from numeric.asymptotics.prescriptions import (
+    NoPrescriptionError,
+    Prescription,
+    asymptotic_plan,
+    fluid_plan,
+)
+from numeric.distributions.turnout import Turnout
+from numeric.evaluation.customer_cost import (
     ample_servers,
     customer_cost,
     fluid_cost,
     highest_loads,
     queue_cost,
 )
-from numeric.headcount_table import HeadcountTable
+from numeric.evaluation.headcount_table import HeadcountTable
+from numeric.evaluation.pricing import mean_outcome, plan_warnings, wage_rates
 from numeric.model import Problem, ShowUp, Supply
-from numeric.objectives import objective_for
-from numeric.prescriptions import NoPrescriptionError, Prescription, asymptotic_plan, fluid_plan
-from numeric.pricing import mean_outcome, plan_warnings, wage_rates
-from numeric.reasons import reason, unused_resources, workforce_kind
-from numeric.search import minimise
-from numeric.turnout import Turnout
-from numeric.whole_workers import Search, Workload
+from numeric.optimize.continuous import minimise
+from numeric.optimize.objectives import objective_for
+from numeric.optimize.reasons import reason, unused_resources, workforce_kind
+from numeric.optimize.whole_workers import Search, Workload
 from symbolic.errors import InputError, unknown, whole
-from symbolic.hedges import MAX_ORDER
+from symbolic.theory.hedges import MAX_ORDER
 
 METHODS = ("exact", "stochastic-fluid", "fluid", "asymptotic")
 

@@ -4,7 +4,7 @@ from proofs_check.claims import Check, Claim, Growth, Verdict, for_all, of_order
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper import CLAIMS
 from proofs_check.strategies import costs, decimals, loads, noises, spreads
-from proofs_check.tables import reproduce
+from proofs_check.tables.recompute import reproduce
 from proofs_check.verification import replay, verify
 
 __all__ = [

@@ -7,19 +7,19 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from numeric.arrays import Array
-from numeric.customer_cost import fluid_cost, queue_cost
-from numeric.durations import Exponential
-from numeric.erlang import erlang_a
-from numeric.laws import law_of
+from numeric._numerics.arrays import Array
+from numeric.asymptotics.theory import Theory
+from numeric.distributions.durations import Exponential
+from numeric.distributions.noise import law_of
+from numeric.distributions.precise_noise import PreciseLaw
+from numeric.evaluation.customer_cost import fluid_cost, queue_cost
+from numeric.evaluation.pricing import mean_outcome
 from numeric.model import Costs, Demand, Period, Problem, Supply
-from numeric.precise_laws import PreciseLaw
-from numeric.pricing import mean_outcome
-from numeric.queues import Queue
+from numeric.queueing.erlang import erlang_a
+from numeric.queueing.general import Queue
 from numeric.solvers import plan_cost, solve
-from numeric.theory import Theory
+from symbolic.distributions.noise import Noise, as_noise
 from symbolic.errors import InputError
-from symbolic.noise import Noise, as_noise
 
 Real = Any
 DIGITS = 30

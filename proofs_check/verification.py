@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any
 
+from numeric._numerics.parallel import Progress, results_in_order
 from numeric.model import Supply
-from numeric.parallel import Progress, results_in_order
 from proofs_check.claims import Claim, Inputs
 from proofs_check.paper import CLAIMS
 from proofs_check.runner import Finding, Options, check, fails_in_mpmath

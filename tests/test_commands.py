@@ -11,7 +11,7 @@ import pytest
 from blendstaff import load, solve, sweep
 from tests.conftest import ROOT
 
-COMMANDS = [path.stem for path in (ROOT / "blendstaff/commands").glob("[a-z]*.py")]
+COMMANDS = [path.stem for path in (ROOT / "blendstaff/cli/commands").glob("[a-z]*.py")]
 SPREAD, NOISE = '"0.25*n"', 'noise = "uniform"'
 
 

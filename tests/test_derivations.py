@@ -13,9 +13,9 @@ from sympy import stats as symbolic_stats
 
 from blendstaff import InputError, derive, export_solver, solve
 from blendstaff.derivations import EXAMPLE
-from symbolic import symbols
 from symbolic.catalogue import CATALOGUE
-from symbolic.symbols import a, beta, c0, c1
+from symbolic.theory import symbols
+from symbolic.theory.symbols import a, beta, c0, c1
 from tests.test_noise import centred_beta
 from tests.witnesses import lowest, paper_problem
 

@@ -55,7 +55,7 @@ def test_python_examples(page):
     assert outcome.attempted and not outcome.failed
 
 
-@pytest.mark.parametrize("module", ["numeric.erlang", "numeric.theory"])
+@pytest.mark.parametrize("module", ["numeric.queueing.erlang", "numeric.asymptotics.theory"])
 def test_docstring_examples(module):
     outcome = doctest.testmod(importlib.import_module(module))
     assert outcome.attempted and not outcome.failed

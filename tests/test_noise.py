@@ -5,11 +5,11 @@ import sympy as sp
 from scipy import integrate, stats
 from sympy import stats as symbolic_stats
 
-from numeric.laws import law_of
-from numeric.precise_laws import PreciseLaw
+from numeric.distributions.noise import law_of
+from numeric.distributions.precise_noise import PreciseLaw
 from symbolic import InputError, as_noise
 from symbolic.bounded import attempt
-from symbolic.formula import parse_formula
+from symbolic.parsing.formula import parse_formula
 
 x = sp.Symbol("x")
 

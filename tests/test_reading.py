@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from blendstaff import InputError, Reading, fit
-from blendstaff.reading.timetable import read_timetable
+from blendstaff.io.timetable import read_timetable
 
 STARTS = [
     datetime(2027, 3, day, 12) + timedelta(minutes=30 * i) for day in (1, 2, 3) for i in range(3)

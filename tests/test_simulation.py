@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from blendstaff import Demand, ShowUp, evaluate, general_queue, simulate
-from numeric.kernel import Servers
+from numeric.simulation.kernel import Servers
 from tests.witnesses import paper_problem
 
 ERLANG, LOGNORMAL = "erlang(mean=1, stages=2)", "lognormal(mean=1, variance=1)"

@@ -22,7 +22,7 @@ from blendstaff import (
     evaluate,
     solve,
 )
-from numeric.objectives import objective_for
+from numeric.optimize.objectives import objective_for
 from numeric.solvers import plan_cost
 from proofs_check import decimals, loads, noises, spreads
 from tests import bank_monday

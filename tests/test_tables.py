@@ -1,9 +1,9 @@
 import pytest
 
 from blendstaff import reproduce, solve
-from blendstaff.commands.reproduce import as_markdown
-from blendstaff.markdown import markdown_table
-from proofs_check.staffing_tables import table_problem
+from blendstaff.cli.commands.reproduce import as_markdown
+from blendstaff.reports.markdown import markdown_table
+from proofs_check.tables.staffing_tables import table_problem
 
 # Each misprint beyond half a percent, with the value that an independent computation gave.
 KNOWN = {

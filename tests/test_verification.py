@@ -7,8 +7,12 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from blendstaff import Theory, verdicts
-from numeric import erlang, laws, prescriptions, search
+from blendstaff import Theory
+from blendstaff.reports import verdicts
+from numeric.asymptotics import prescriptions
+from numeric.distributions import noise as laws
+from numeric.optimize import continuous as search
+from numeric.queueing import erlang
 from proofs_check import (
     CLAIMS,
     Check,
@@ -24,7 +28,7 @@ from proofs_check import (
     replay,
     verify,
 )
-from symbolic import conditions, hedges, thresholds
+from symbolic.theory import conditions, hedges, thresholds
 from tests.conftest import ROOT
 
 

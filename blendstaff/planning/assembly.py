@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from blendstaff.planning.brief import Brief, intervals_by_shift
-from blendstaff.planning.crew import HOUR, Crew, loads_of, queue_model
+from blendstaff.io.timetable import Timetable
 from blendstaff.planning.remarks import MISLEADING, assumptions_of, warnings_on
-from blendstaff.planning.roster import Roster
-from blendstaff.reading.timetable import Timetable
-from numeric.arrays import Array
-from numeric.parallel import Progress
-from numeric.replay import Timeline, replay
-from numeric.turnout import Turnout
-from numeric.whole_workers import Level
+from blendstaff.planning.requirements import Brief, intervals_by_shift
+from blendstaff.planning.shift import HOUR, Crew, loads_of, queue_model
+from blendstaff.planning.staffing_plan import Roster
+from numeric._numerics.arrays import Array
+from numeric._numerics.parallel import Progress
+from numeric.distributions.turnout import Turnout
+from numeric.optimize.whole_workers import Level
+from numeric.simulation.carried import Timeline, replay
 
 
 def _columns(crews: Sequence[Crew], table: Timetable, brief: Brief) -> dict[str, Array]:

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
+from blendstaff.io.cells import Reading
+from blendstaff.io.timetable import read_timetable
+from blendstaff.io.units import seconds, share
 from blendstaff.planning.assembly import roster_for
-from blendstaff.planning.brief import Brief, shifts_from, targets_from
-from blendstaff.planning.roster import Roster
-from blendstaff.reading.grids import Reading
-from blendstaff.reading.timetable import read_timetable
-from blendstaff.units import seconds, share
+from blendstaff.planning.requirements import Brief, shifts_from, targets_from
+from blendstaff.planning.staffing_plan import Roster
+from numeric._numerics.parallel import Progress
 from numeric.model import ShowUp
-from numeric.parallel import Progress
 from symbolic.errors import InputError, number, whole
 
 
@@ -26,7 +26,7 @@ def _show_up(
         )
     if rate is not None or correlation is not None:
         raise InputError("give --attendance, or --show-rate and --show-correlation, but not both")
-    from blendstaff.reading.attendance import fit
+    from blendstaff.io.attendance import fit
 
     fitted = fit(attendance, replace(reading, sheet=None))
     notes += [f"attendance: {note}" for note in fitted.notes]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from blendstaff.planning.brief import Brief
-from blendstaff.planning.crew import Crew
-from blendstaff.reading.timetable import Timetable
-from blendstaff.units import spoken
-from numeric.arrays import Array
+from blendstaff.io.timetable import Timetable
+from blendstaff.io.units import spoken
+from blendstaff.planning.requirements import Brief
+from blendstaff.planning.shift import Crew
+from numeric._numerics.arrays import Array
 
 MISLEADING = 0.05  # of service level, between the steady state and the replay
 

@@ -2,10 +2,10 @@
 
 import sympy as sp
 
-from proofs_check import printed
 from proofs_check.claims import proof
-from symbolic import conditions, hedges, thresholds
-from symbolic.symbols import (
+from proofs_check.paper import printed
+from symbolic.theory import conditions, hedges, thresholds
+from symbolic.theory.symbols import (
     F,
     L,
     R,

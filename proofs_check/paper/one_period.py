@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from numeric.model import Supply
 from numeric.solvers import solve
-from proofs_check import printed
 from proofs_check.claims import Check, Growth, for_all, of_order
 from proofs_check.oracle import Oracle, Real, system
+from proofs_check.paper import printed
 from proofs_check.paper.shared import (
     CHEAP_FLEXIBLE,
     IMPATIENCE,

@@ -5,7 +5,7 @@ from typing import Any
 import sympy as sp
 from hypothesis import strategies as st
 
-from numeric.compiled import value_of
+from numeric._numerics.lambdified import value_of
 from numeric.model import Demand, Supply
 from proofs_check.oracle import Oracle, Real
 from proofs_check.strategies import costs, decimals, noises

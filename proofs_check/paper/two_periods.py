@@ -7,9 +7,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 from numeric.solvers import solve
-from proofs_check import printed
 from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, Real, system
+from proofs_check.paper import printed
 from proofs_check.paper.one_period import best_share
 from proofs_check.paper.shared import LINEAR, SLOPES, at_most, close, formula_value
 from proofs_check.strategies import Money, costs, decimals, loads, noises

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from symbolic.binding import Setting
 from symbolic.catalogue import hedging, linear_spread, one_period
-from symbolic.derivation import Derivation
-from symbolic.document import NOTATION, Document
+from symbolic.catalogue.setting import Setting
+from symbolic.distributions.noise import as_noise
 from symbolic.errors import InputError, naming, unknown
-from symbolic.noise import as_noise
-from symbolic.spread import check_sign, parse_spread
-from symbolic.symbols import RESERVED
+from symbolic.parsing.spread import check_sign, parse_spread
+from symbolic.render.derivation import Derivation
+from symbolic.render.document import NOTATION, Document
+from symbolic.theory.symbols import RESERVED
 
 CATALOGUE: dict[str, Callable[[Setting], Derivation]] = {
     "noise": one_period.noise,

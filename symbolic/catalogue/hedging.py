@@ -2,15 +2,16 @@
 
 import sympy as sp
 
-from symbolic import hedges
-from symbolic.binding import Setting
 from symbolic.catalogue.one_period import CENTRED, WAGES
-from symbolic.closed_forms import closed_forms
-from symbolic.conditions import slope
-from symbolic.convolution import difference_cdf
-from symbolic.derivation import Derivation, Formula, Step
-from symbolic.gaussian import in_normal_terms
-from symbolic.symbols import (
+from symbolic.catalogue.setting import Setting
+from symbolic.distributions.closed_forms import closed_forms
+from symbolic.distributions.convolution import difference_cdf
+from symbolic.distributions.gaussian import in_normal_terms
+from symbolic.render.derivation import Derivation, Formula, Step
+from symbolic.render.tidy import grouped
+from symbolic.theory import hedges
+from symbolic.theory.conditions import slope
+from symbolic.theory.symbols import (
     T_H,
     T_L,
     F,
@@ -35,7 +36,6 @@ from symbolic.symbols import (
     z,
     z0,
 )
-from symbolic.tidy import grouped
 
 _SUBLINEAR = "σ grows like n to the power q, with 1/2 < q < 1"
 

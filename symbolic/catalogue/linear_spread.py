@@ -2,14 +2,15 @@
 
 import sympy as sp
 
-from symbolic import thresholds
-from symbolic.binding import Bound, Setting
 from symbolic.bounded import attempt
 from symbolic.catalogue.one_period import CENTRED, WAGES
-from symbolic.closed_forms import SECONDS
-from symbolic.conditions import linear_root
-from symbolic.derivation import Derivation, Formula, Step
-from symbolic.symbols import (
+from symbolic.catalogue.setting import Bound, Setting
+from symbolic.distributions.closed_forms import SECONDS
+from symbolic.render.derivation import Derivation, Formula, Step
+from symbolic.render.tidy import grouped
+from symbolic.theory import thresholds
+from symbolic.theory.conditions import linear_root
+from symbolic.theory.symbols import (
     T_H,
     T_L,
     T,
@@ -26,7 +27,6 @@ from symbolic.symbols import (
     y,
     z,
 )
-from symbolic.tidy import grouped
 
 _POOL_SHARE = 1 / (1 + a * z)  # η, at which the shortage score (1 − η)/(aη) is z
 

@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from symbolic import conditions, thresholds
-from symbolic.binding import Setting
-from symbolic.derivation import Derivation, Formula, Step
-from symbolic.symbols import F, Finv, L, R, T, T_above, c0, c1, f, kappa, m, n, sigma, x, z
-from symbolic.tidy import grouped
+from symbolic.catalogue.setting import Setting
+from symbolic.render.derivation import Derivation, Formula, Step
+from symbolic.render.tidy import grouped
+from symbolic.theory import conditions, thresholds
+from symbolic.theory.symbols import F, Finv, L, R, T, T_above, c0, c1, f, kappa, m, n, sigma, x, z
 
 WAGES = "c₀, c₁ < β"
 CENTRED = "E[ε] = 0"

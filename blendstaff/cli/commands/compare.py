@@ -1,0 +1,45 @@
+"""`blendstaff compare`."""
+
+from argparse import Namespace
+
+from blendstaff.cli.commands.solve import plan_json
+from blendstaff.cli.terminal import figure, print_json, print_table, warn
+from blendstaff.io.scenario import load
+from numeric.solvers import Plan, compare
+
+_MOST_POOLS = 6
+
+
+def _pools(plan: Plan) -> str:
+    if len(plan.flexible) > _MOST_POOLS:
+        return f"up to {figure(plan.pool, 5)}"
+    return ", ".join(figure(size, 5) for size in plan.flexible)
+
+
+def run(arguments: Namespace) -> None:
+    comparison = compare(load(arguments.scenario), arguments.integer)
+    best, plans = comparison.plans[0], list(zip(comparison.plans, comparison.gaps, strict=True))
+    shares = [gap / best.cost if best.cost else 0.0 for _, gap in plans]
+    warn(warning for plan, _ in plans for warning in plan.warnings)
+    if arguments.json:
+        listed = [
+            {**plan_json(plan), "gap": gap, "relative_gap": share}
+            for (plan, gap), share in zip(plans, shares, strict=True)
+        ]
+        print_json({"plans": listed, "reason": best.reason, "notes": comparison.notes})
+        return
+    print_table(
+        ["method", "fixed", "flexible", "exact cost", "gap", "gap %"],
+        (
+            [
+                plan.method,
+                figure(plan.fixed, 5),
+                _pools(plan),
+                figure(plan.cost, 7),
+                figure(gap, 4),
+                f"{share:.3%}",
+            ]
+            for (plan, gap), share in zip(plans, shares, strict=True)
+        ),
+    )
+    print("", best.reason, *(f"Note: {note}." for note in comparison.notes), sep="\n")

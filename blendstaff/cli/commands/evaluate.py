@@ -1,0 +1,33 @@
+"""`blendstaff evaluate`."""
+
+from argparse import Namespace
+from dataclasses import asdict
+
+from blendstaff.cli.terminal import figure, print_json, print_table, warn
+from blendstaff.io.scenario import load
+from numeric.evaluation.pricing import evaluate
+from symbolic.errors import number
+
+
+def given_pools(arguments: Namespace) -> list[float]:
+    """The numbers after `--flexible`."""
+    return [number("--flexible", pool) for pool in arguments.flexible.split(",")]
+
+
+def run(arguments: Namespace) -> None:
+    problem = load(arguments.scenario)
+    result = evaluate(problem, arguments.fixed, given_pools(arguments), within=arguments.within)
+    warn(result.warnings)
+    if arguments.json:
+        print_json(asdict(result))
+        return
+    names = ["flexible", "cost", "wait_probability", "abandon_probability", "mean_queue"]
+    names += ["mean_wait_all", "occupancy", *(["service_level"] if arguments.within else [])]
+    print(f"cost  {figure(result.cost, 8)}\n")
+    print_table(
+        ["period", *(name.replace("_", "\n", 1).replace("_", " ") for name in names)],
+        (
+            [period.name or str(i), *(figure(getattr(period, name), 5) for name in names)]
+            for i, period in enumerate(result.periods, 1)
+        ),
+    )

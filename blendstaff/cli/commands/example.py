@@ -1,0 +1,24 @@
+"""`blendstaff example`."""
+
+from argparse import Namespace
+from importlib.resources import files
+from pathlib import Path
+
+from blendstaff.io.files import write_whole
+from symbolic.errors import InputError
+
+_FILES = {
+    "scenario": "scenario.toml",
+    "forecast": "synthetic_week.csv",
+    "attendance": "synthetic_attendance.csv",
+}
+
+
+def run(arguments: Namespace) -> None:
+    text = (files("blendstaff") / "samples" / _FILES[arguments.kind]).read_text("utf-8")
+    if not arguments.out:
+        print(text, end="")
+    elif Path(arguments.out).exists():
+        raise InputError(f"{arguments.out} exists already; choose another name")
+    else:
+        write_whole(arguments.out, text)

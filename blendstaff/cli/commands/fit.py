@@ -1,0 +1,34 @@
+"""`blendstaff fit`."""
+
+from argparse import Namespace
+
+from blendstaff.cli.terminal import print_json, print_table, say
+from blendstaff.io.attendance import fit
+from blendstaff.io.cells import Reading
+from numeric.estimation.show_up import REGIMES
+
+_ESTIMATES = {
+    "show_rate": "show rate",
+    "show_correlation": "correlation",
+    "a": "a, in standard deviation = a·n^q",
+    "q": "q",
+}
+
+
+def run(arguments: Namespace) -> None:
+    fitted = fit(arguments.attendance, Reading.from_options(vars(arguments)))
+    for note in fitted.notes:
+        say(f"note: {note}")
+    estimates = {name: getattr(fitted, name) for name in _ESTIMATES}
+    if arguments.json:
+        named = {name: value and value._asdict() for name, value in estimates.items()}
+        print_json(vars(fitted) | named | {"explanation": REGIMES[fitted.regime]})
+        return
+    print(f"{fitted.records:,} records, with 95% intervals\n")
+    rows = (
+        [_ESTIMATES[name], *(f"{v:.4f}" for v in value)]
+        for name, value in estimates.items()
+        if value
+    )
+    print_table(["", "estimate", "low", "high"], rows)
+    print(f"\nRegime: {REGIMES[fitted.regime]}.")

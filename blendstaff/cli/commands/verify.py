@@ -1,0 +1,84 @@
+"""`blendstaff verify`."""
+
+import json
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from blendstaff.cli.executors import executor_for
+from blendstaff.cli.terminal import print_json, print_table, progress_bar
+from blendstaff.io.files import check_writable, write_whole
+from blendstaff.reports import verdicts
+from proofs_check.claims import Verdict
+from proofs_check.ladder import RULE
+from proofs_check.paper import CLAIMS
+from proofs_check.runner import Finding
+from proofs_check.verification import replay, verify
+from symbolic.errors import InputError
+
+
+def _replay(arguments: Namespace) -> int:
+    if len(arguments.ids) != 1:
+        raise InputError("--replay needs exactly one ID")
+    try:
+        example = json.loads(arguments.replay)
+    except (ValueError, RecursionError):
+        raise InputError("--replay needs a counterexample in JSON, as verify prints it") from None
+    (id,) = arguments.ids
+    broken = replay(id, example)
+    if arguments.json:
+        print_json({"id": id, "counterexample": example, "refutes": broken})
+    else:
+        print(
+            f"{id}: in mpmath, this example {'refutes' if broken else 'does not refute'} the claim"
+        )
+    return int(broken != (CLAIMS[id].expected is Verdict.REFUTED))
+
+
+def _as_json(finding: Finding) -> dict[str, Any]:
+    return asdict(finding) | {
+        "ladders": [asdict(ladder) | {"tight": ladder.tight} for ladder in finding.ladders],
+        "replay": verdicts.replay_command(finding.id, finding.counterexample),
+    }
+
+
+def _print_text(findings: list[Finding]) -> None:
+    rows = ([f.id, f.verdict + " !" * (not f.as_expected), verdicts.evidence(f)] for f in findings)
+    print_table(["claim", "verdict", "evidence"], rows, left=3)
+    for finding in findings:
+        if command := verdicts.replay_command(finding.id, finding.counterexample):
+            print(f"\n{finding.source}: {finding.statement}\n  {command}")
+    if any(finding.ladders for finding in findings):
+        print(f"\n{RULE}")
+    print(f"\n{verdicts.summary(findings)}")
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.list:
+        rows = ([c.id, c.source, c.expected, c.statement] for c in CLAIMS.values())
+        print_table(["claim", "source", "expected", "statement"], rows, left=4)
+        return 0
+    if arguments.replay is not None:
+        return _replay(arguments)
+    if arguments.report:
+        check_writable(arguments.report)
+    with executor_for(arguments) as executor, progress_bar("verifying") as progress:
+        findings = verify(
+            arguments.ids,
+            examples=arguments.examples,
+            seed=arguments.seed,
+            noise=arguments.noise,
+            spread=arguments.spread,
+            executor=executor,
+            progress=progress,
+        )
+    if arguments.report:
+        write_whole(arguments.report, verdicts.verdicts_html(findings))
+    if arguments.json:
+        print_json({"claims": list(map(_as_json, findings)), "rule": RULE})
+    elif arguments.format == "text":
+        _print_text(findings)
+    else:
+        page = verdicts.verdicts_markdown if arguments.format == "md" else verdicts.errata_markdown
+        print(page(findings), end="")
+    return int(not all(finding.as_expected for finding in findings))

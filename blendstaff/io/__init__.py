@@ -1,0 +1,1 @@
+"""Scenarios, forecasts and records in, as people save them; and files out."""

@@ -1,0 +1,90 @@
+"""Scenario files: TOML in, a checked `Problem` out."""
+
+import tomllib
+import warnings
+from collections.abc import Mapping
+from dataclasses import MISSING, fields
+from typing import Any
+
+from blendstaff.io.files import FilePath, decode, read_bytes
+from numeric.distributions.durations import as_duration
+from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply
+from symbolic.errors import InputError, naming, quoted, unknown, whole
+
+VERSION = 1  # of the format; a file that names none is version 1
+
+
+def read_scenario(path: FilePath) -> dict[str, Any]:
+    """The tables of a scenario file, not yet checked."""
+    with naming(str(path)):
+        text, note = decode(read_bytes(path))
+        if note:
+            warnings.warn(f"{path}: {note}", stacklevel=3)
+        try:
+            return tomllib.loads(text)
+        except RecursionError:
+            raise InputError("its arrays or tables are nested too deeply") from None
+        except ValueError as error:
+            raise InputError(
+                f"not valid TOML: {str(error)[:200]}{'; save it as UTF-8' * bool(note)}"
+            ) from None
+
+
+def _arguments(table: Any, kind: type, place: str) -> dict[str, Any]:
+    """The entries of `table`, if they are what the dataclass `kind` takes."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"{place} must be a table, not {quoted(table)}")
+    names = [field.name for field in fields(kind)]
+    for key in table:
+        if key not in names:
+            others = [field.name for field in fields(ShowUp)] if kind is Supply else []
+            raise unknown(f"key in {place}:", key, names + others)
+    for field in fields(kind):
+        if field.default is MISSING and field.name not in table:
+            raise InputError(f"{place} needs the key '{field.name}'")
+    return dict(table)
+
+
+def _supply(table: Any) -> Supply | ShowUp:
+    keys = set(table) if isinstance(table, Mapping) else set()
+    if not keys & {"show_rate", "show_correlation"}:
+        return Supply(**_arguments(table, Supply, "[supply]"))
+    if keys & {"spread", "noise"}:
+        raise InputError("[supply] takes spread and noise, or show_rate and show_correlation")
+    with naming("supply"):
+        return ShowUp(**_arguments(table, ShowUp, "[supply]"))
+
+
+def _periods(tables: Any) -> list[Period]:
+    if not isinstance(tables, list):
+        raise InputError("periods must be a list: start each one with [[periods]]")
+    periods = []
+    for position, table in enumerate(tables, 1):
+        arguments = _arguments(table, Period, f"period {position}")
+        with naming(f"period {position}"):
+            periods.append(Period(**arguments))
+    return periods
+
+
+def problem_from(scenario: Mapping[str, Any]) -> Problem:
+    """Check the tables of a scenario."""
+    if (version := whole("version", scenario.get("version", 1), least=1)) > VERSION:
+        raise InputError(f"it is of version {version}, which needs a newer blendstaff")
+    scenario = {key: value for key, value in scenario.items() if key != "version"}
+    if "service" in scenario:
+        with naming("service"):
+            scenario = {"service_rate": 1 / as_duration(scenario["service"]).mean, **scenario}
+    arguments = _arguments(scenario, Problem, "the scenario")
+    arguments["costs"] = Costs(**_arguments(scenario["costs"], Costs, "[costs]"))
+    arguments["supply"] = _supply(scenario["supply"])
+    arguments["periods"] = _periods(scenario["periods"])
+    if "demand" in scenario:
+        arguments["demand"] = Demand(**_arguments(scenario["demand"], Demand, "[demand]"))
+    return Problem(**arguments)
+
+
+def load(path: FilePath) -> Problem:
+    """Read a scenario file. Raises `InputError`, which names the field and the cause."""
+    scenario = read_scenario(path)
+    with naming(str(path)):
+        return problem_from(scenario)

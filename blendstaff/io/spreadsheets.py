@@ -1,0 +1,44 @@
+"""Tables out as CSV or xlsx, in which users' text can never become a formula."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from blendstaff.cli.terminal import printable
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """CSV, with an apostrophe before any text that a spreadsheet would run."""
+
+    def safe(cell: Any) -> Any:
+        runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{cell}" if runs else cell
+
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(safe, row) for row in rows)
+    return buffer.getvalue()
+
+
+def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+    """A workbook with a sheet for each table, whose first row stays in view."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for i in range(max(map(len, rows))):
+            sheet.column_dimensions[get_column_letter(i + 1)].width = 20
+        for row in rows:
+            cells = list(row)
+            for i, value in enumerate(cells):
+                if isinstance(value, str):
+                    cells[i] = WriteOnlyCell(sheet, printable(value))
+                    cells[i].data_type = "s"
+            sheet.append(cells)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()

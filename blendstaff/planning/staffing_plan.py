@@ -1,0 +1,86 @@
+"""A finished plan, as plain tables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numeric.optimize.reasons import workforce_kind
+
+
+@dataclass(frozen=True)
+class Roster:
+    """The cheapest whole-worker plan for a forecast. Money is for the whole forecast.
+
+    Attributes:
+        cost: The expected cost: wages, plus what waiting and hanging up cost.
+        cost_parts: `fixed_wages`, `flexible_wages` and `customers`.
+        shifts: A row for each shift: `shift`, `fixed`, `pool`, `cost` and `cost_curve`.
+        periods: A row for each interval: `start`, `minutes`, `calls`, `load`, `fixed`, `invited`,
+            `expected_flexible`, `on_phones`, `service_level` with its `_low` and `_high` (one day
+            in ten is worse, or better), `abandon_probability`, `occupancy` and `cost`.
+        alternatives: `fixed_only`, `flexible_only` and `ignoring_no_shows`, each with its `cost`
+            (None if it cannot meet the targets), `extra_cost`, `fixed`, `pool` and `missed`,
+            the intervals in which it misses a target.
+        break_even: The flexible wages `flexible_only_below` and `fixed_only_from`, or None.
+        service_level: The share of all calls answered within `within_seconds`.
+        abandon_probability: The share of all callers who hang up.
+        within_seconds: The target time.
+        assumptions: What the plan rests on, in words.
+        notes: What was inferred in reading the files.
+        warnings: What the planner should look at.
+    """
+
+    cost: float
+    cost_parts: dict[str, float]
+    shifts: list[dict[str, Any]]
+    periods: list[dict[str, Any]]
+    alternatives: dict[str, dict[str, Any]]
+    break_even: dict[str, float | None]
+    service_level: float
+    abandon_probability: float
+    within_seconds: float
+    assumptions: list[str]
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def fixed(self) -> int:
+        """The employees on duty; with shifts, on the largest."""
+        return int(max(shift["fixed"] for shift in self.shifts))
+
+    @property
+    def pool(self) -> int:
+        """The most flexible workers invited in any interval."""
+        return int(max(shift["pool"] for shift in self.shifts))
+
+    @property
+    def kind(self) -> str:
+        """One of "fixed", "flexible", "blended" and "none"."""
+        return workforce_kind(self.fixed, self.pool)
+
+    @property
+    def recommendation(self) -> str:
+        """The plan in one sentence."""
+        named = [shift for shift in self.shifts if shift["shift"] not in ("all", None)]
+        levels = [f"{shift['fixed']:,} for {shift['shift']}" for shift in named]
+        staff = f"{self.fixed:,} employee{'s' * (self.fixed != 1)} throughout"
+        staff = f"employees by shift ({', '.join(levels)})" if named else staff
+        used = sum(period["invited"] > 0 for period in self.periods)
+        invite = (
+            f"up to {self.pool:,} flexible worker{'s' * (self.pool != 1)} in {used:,} of "
+            f"{len(self.periods):,} intervals"
+        )
+        return (
+            f"Staff {staff if self.fixed else 'no employees'} and invite "
+            f"{invite if used else 'no flexible workers'}, at an expected cost of {self.cost:,.2f}."
+        )
+
+    @property
+    def sensitivity(self) -> str:
+        """The flexible wages at which the answer changes, in words."""
+        below, above = self.break_even["flexible_only_below"], self.break_even["fixed_only_from"]
+        parts = (
+            [f"below {below:,.2f} an hour, flexible workers alone are cheapest"] if below else []
+        )
+        parts += [f"from {above:,.2f} an hour, employees alone are cheapest"] if above else []
+        effect = "; ".join(parts) or "the kind of plan stays the same"
+        return f"If the flexible wage changes: {effect}."

@@ -1,1 +1,0 @@
-"""Forecasts and records of attendance, from files as people save them."""

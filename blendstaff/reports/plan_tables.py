@@ -1,0 +1,49 @@
+"""A plan's tables as text, for the terminal and the report. The first row is the header."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from blendstaff.planning.staffing_plan import Roster
+
+_ALTERNATIVES = {
+    "fixed_only": "Employees only",
+    "flexible_only": "Flexible workers only",
+    "ignoring_no_shows": "Ignoring no-shows",
+}
+_COLUMNS = {
+    "start": ("start", "{}"),
+    "label": ("label", "{}"),
+    "calls": ("calls", "{:,.6g}"),
+    "fixed": ("employees", "{:,}"),
+    "invited": ("invite", "{:,}"),
+    "service_level": ("in time", "{:.1%}"),
+    "service_level_low": ("on a bad day", "{:.1%}"),
+    "abandon_probability": ("hang up", "{:.1%}"),
+    "occupancy": ("busy", "{:.1%}"),
+    "replayed_service_level": ("replayed", "{:.1%}"),
+}
+
+
+def period_rows(periods: Sequence[dict[str, Any]]) -> list[list[str]]:
+    """The intervals. A ! marks a replayed figure that is far from the steady-state one."""
+    shown = {name: column for name, column in _COLUMNS.items() if name in periods[0]}
+    rows = [[form.format(period[name]) for name, (_, form) in shown.items()] for period in periods]
+    for row, period in zip(rows, periods, strict=True):
+        row[-1] = "! " * period.get("misleading", False) + row[-1]
+    return [[title for title, _ in shown.values()], *rows]
+
+
+def alternative_rows(roster: Roster) -> list[list[str]]:
+    """The recommended plan beside the three others."""
+    rows = [
+        ["plan", "employees", "largest pool", "cost", "against this plan", "misses a target"],
+        ["Recommended", f"{roster.fixed:,}", f"{roster.pool:,}", f"{roster.cost:,.2f}", "", ""],
+    ]
+    for name, other in roster.alternatives.items():
+        missed = f"in {other['missed']:,} intervals" * bool(other["missed"])
+        figures = ["", "", "not possible", ""]
+        if other["cost"] is not None:
+            extra = f"{other['extra_cost']:+,.2f} ({other['extra_cost'] / (roster.cost or 1):+.1%})"
+            figures = [f"{other['fixed']:,}", f"{other['pool']:,}", f"{other['cost']:,.2f}", extra]
+        rows.append([_ALTERNATIVES[name], *figures, missed])
+    return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]

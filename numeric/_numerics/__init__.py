@@ -1,0 +1,1 @@
+"""Quadrature, roots and interpolation, which know nothing of staffing."""

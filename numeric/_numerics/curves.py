@@ -1,0 +1,74 @@
+"""Costly functions of one variable, replaced by piecewise polynomials of known accuracy."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from numeric._numerics.arrays import Array
+from numeric._numerics.quadrature import panels
+
+_DEGREE = 8
+_MOST_SPLITS = 45
+_MOST_PIECES = 20_000  # of one curve at one depth; past that, only noise is being chased
+# The points include both ends of a piece, so neighbours join and no kink at an edge hides.
+_POINTS = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE))
+_TO_POWERS = np.linalg.inv(np.vander(_POINTS, increasing=True))
+
+
+class Curves:
+    """Several functions, each fitted between the ends of its row of `edges`.
+
+    Args:
+        function: Takes curve indices as a column, and points with one row for each.
+        edges: Where each curve starts, may have a kink, and ends.
+        tolerance: The absolute error allowed for each curve.
+    """
+
+    def __init__(
+        self, function: Callable[[Array, Array], Array], edges: Array, tolerance: Array
+    ) -> None:
+        owner, start, end = panels(edges)
+        accepted = []
+        for depth in range(_MOST_SPLITS + 1):
+            share = (_POINTS + 1) / 2
+            values = function(owner[:, None], np.outer(start, 1 - share) + np.outer(end, share))
+            rough = abs(values @ _TO_CHEBYSHEV[-2:].T).max(axis=1) > tolerance[owner]
+            rough &= (depth < _MOST_SPLITS) & (np.bincount(owner)[owner] < _MOST_PIECES)
+            # A jump stays a ramp that is wide enough for quadrature to find its slope.
+            rough &= end - start > 1e-9 * abs(end)
+            accepted.append((owner[~rough], start[~rough], end[~rough], values[~rough]))
+            if not rough.any():
+                break
+            owner, start, end = owner[rough], start[rough], end[rough]
+            middle = (start + end) / 2
+            owner, start, end = np.r_[owner, owner], np.r_[start, middle], np.r_[middle, end]
+        owner, start, end, values = map(np.concatenate, zip(*accepted, strict=True))
+        order = np.lexsort((start, owner))
+        owner, start, end, values = owner[order], start[order], end[order], values[order]
+
+        self._centre, self._scale = (start + end) / 2, 2 / (end - start)
+        self._powers = _TO_POWERS @ (values - values[:, :1]).T
+        self._powers[0] += values[:, 0]
+        self._first = np.searchsorted(owner, np.arange(len(edges)))
+        self._count = np.bincount(owner)
+        self.edges = np.repeat(edges.max(axis=1, keepdims=True), self._count.max() + 1, axis=1)
+        self.edges[owner, np.arange(owner.size) - self._first[owner]] = start
+        # Complex numbers sort by real part first: one search finds the curve and its piece.
+        self._keys = owner + 1j * start
+
+    def __call__(self, curve: Array, points: Array) -> tuple[Array, Array]:
+        """Values and slopes. No row of `points` may straddle an edge of its `curve`."""
+        middle = points[:, points.shape[1] // 2]
+        piece = np.searchsorted(self._keys, curve + 1j * middle, side="right") - 1
+        piece = np.maximum(piece, self._first[curve])[:, None]
+        local = (points - self._centre[piece]) * self._scale[piece]
+        powers = self._powers[:, piece]
+        value, slope = powers[-1] * local + powers[-2], powers[-1] + np.zeros_like(local)
+        for coefficient in powers[-3::-1]:
+            slope *= local
+            slope += value
+            value *= local
+            value += coefficient
+        return value, slope * self._scale[piece]

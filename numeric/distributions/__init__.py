@@ -1,0 +1,1 @@
+"""Noise, patience, service times and turnout, as numeric functions."""

@@ -1,0 +1,1 @@
+"""The expected cost and service of a plan, over turnout and demand."""

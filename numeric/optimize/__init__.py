@@ -1,0 +1,1 @@
+"""The cheapest plan, in real numbers or in whole workers."""

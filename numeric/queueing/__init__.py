@@ -1,0 +1,1 @@
+"""One queue in its steady state, at any real number of servers."""

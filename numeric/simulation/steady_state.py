@@ -1,0 +1,254 @@
+"""Steady-state simulation of M/G/N+G with random turnout and demand.
+
+Each of ten independent batches spreads its runs over equal strata of turnout and demand,
+so the luck of the draw largely cancels within a batch. Intervals come from the batches.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from numeric._numerics.arrays import Array
+from numeric._numerics.parallel import Progress, results_in_order
+from numeric.distributions.durations import Duration
+from numeric.distributions.turnout import Turnout
+from numeric.evaluation.pricing import checked_plan, wage_rates
+from numeric.model import Problem, ShowUp
+from numeric.simulation.kernel import Servers, block_size
+from symbolic.errors import InputError, number, whole
+
+BATCHES = 10
+MAX_SERVERS = 10_000_000
+MAX_CUSTOMERS = 1e11
+_FEWEST_STRATA, _MOST_STRATA = 4, 200
+_QUEUE_STRIDE = 32  # arrivals for each count of the queue, as closer counts add little
+
+
+class Estimate(NamedTuple):
+    """An estimate with its 95% interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class SimulatedPeriod:
+    """Estimates of the measures of `Queue`, over all days; `cost` is for the whole period."""
+
+    name: str | None
+    cost: Estimate
+    wait_probability: Estimate
+    abandon_probability: Estimate
+    mean_queue: Estimate
+    queue_variance: Estimate
+    mean_wait_all: Estimate
+    mean_wait_answered: Estimate
+    service_level: Estimate | None
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The `customers` measured in all, the `cost` of the plan, and each of its `periods`."""
+
+    customers: int
+    cost: Estimate
+    periods: tuple[SimulatedPeriod, ...]
+
+
+class _Run(NamedTuple):
+    arrival_rate: float
+    servers: int
+    service: Duration
+    patience: Duration
+    warm_up: int
+    customers: int
+    within: float
+    seed: tuple[int, ...]
+
+
+class _Flows(NamedTuple):
+    """Rates per unit of time, which add up across days; then the queue's first two moments."""
+
+    calls: Array
+    delayed: Array
+    abandoned: Array
+    in_time: Array
+    waiting: Array
+    waiting_answered: Array
+    queue: Array
+    queue_squared: Array
+
+
+def _queue_moments(start: float, ahead: int, arrivals: Array, leaving: Array) -> Array:
+    """The time from `start` to the last arrival, and the integrals of Q and Q² over it."""
+    points = -(-arrivals.size // _QUEUE_STRIDE)
+    step = (arrivals[-1] - start) / points
+    came = np.searchsorted(arrivals, start + step * (np.arange(points) + 0.5))
+    slots = np.minimum((leaving - (start - step / 2)) / step, points).astype(np.intp)
+    queue = (ahead + came - np.cumsum(np.bincount(slots, minlength=points)[:points])).astype(float)
+    return step * np.array([points, queue.sum(), (queue * queue).sum()])
+
+
+def _run(run: _Run) -> Array:
+    """The flows of one queue, in constant memory."""
+    sums, moments = np.zeros(6), np.zeros(3)
+    if run.arrival_rate == 0:
+        return np.zeros(len(_Flows._fields))
+    random, servers = np.random.Generator(np.random.SFC64(run.seed)), Servers(run.servers)
+    clock, waiting = 0.0, np.zeros(0)
+    for left, measured in ((run.warm_up, False), (run.customers, True)):
+        while size := min(block_size(run.servers + waiting.size), left):
+            left -= size
+            arrivals = clock + np.cumsum(random.exponential(1 / run.arrival_rate, size))
+            patiences = run.patience.sample(random, size)
+            offered = servers.offered_waits(arrivals, run.service.sample(random, size), patiences)
+            waits, answered = np.minimum(offered, patiences), offered <= patiences
+            leaving = np.concatenate([waiting, arrivals + waits])
+            if measured:
+                moments += _queue_moments(clock, waiting.size, arrivals, leaving)
+                counts = [
+                    size,
+                    np.count_nonzero(offered > 0),
+                    size - np.count_nonzero(answered),
+                    np.count_nonzero(answered & (offered <= run.within)),
+                    waits.sum(),
+                    (waits * answered).sum(),
+                ]
+                sums += np.array(counts)
+            clock = arrivals[-1]
+            waiting = leaving[leaving > clock]
+    return np.r_[run.arrival_rate * sums / run.customers, moments[1:] / moments[0]]
+
+
+def stratified(random: np.random.Generator, strata: int) -> Array:
+    """One uniform draw from each of `strata` equal slices of (0, 1), in random order."""
+    return (random.permutation(strata) + random.uniform(1e-12, 1, strata)) / strata
+
+
+def _draws(
+    problem: Problem, rate: float, fixed: float, pool: float, strata: int, seed: tuple[int, ...]
+) -> tuple[Array, Array]:
+    """Arrival rates and whole servers for one batch: a Latin hypercube."""
+    random, supply = np.random.default_rng(seed), problem.supply
+    if isinstance(supply, ShowUp):
+        servers = fixed + Turnout(supply).quantiles(int(pool), stratified(random, strata))
+    else:
+        noise = supply.law.quantile(stratified(random, strata))
+        servers = np.maximum(fixed + pool + supply.scale(pool) * noise, 0)
+        # A fraction of a server is a whole one on that share of days.
+        servers = np.floor(np.round(servers, 9) + stratified(random, strata))
+    if servers.max() > MAX_SERVERS:
+        raise InputError(f"the simulator takes up to {MAX_SERVERS:,} servers")
+    rates = np.full(strata, rate)
+    if demand := problem.demand:
+        rates += demand.scale(rate) * demand.law.quantile(stratified(random, strata))
+    return np.maximum(rates, 0), servers.astype(int)
+
+
+def _estimate(
+    batches: Array, statistic: Callable[[Array], Array], most: float = np.inf
+) -> Estimate:
+    """A function of the mean of the batches, with a jackknife interval."""
+    mean = batches.mean(axis=0)
+    left_out = [statistic((BATCHES * mean - batch) / (BATCHES - 1)) for batch in batches]
+    error = special.stdtrit(BATCHES - 1, 0.975) * np.std(left_out) * math.sqrt(BATCHES - 1)
+    value = float(statistic(mean))
+    return Estimate(value, max(value - float(error), 0.0), min(value + float(error), most))
+
+
+def _summary(name: str | None, batches: Array, costs: Array, timed: bool) -> SimulatedPeriod:
+    def measure(statistic: Callable[[_Flows], Array], most: float = np.inf) -> Estimate:
+        return _estimate(batches, lambda flows: statistic(_Flows(*flows)), most)
+
+    def per(amount: Array, callers: Array) -> Array:
+        return amount / callers if callers > 0 else 0.0
+
+    return SimulatedPeriod(
+        name,
+        _estimate(costs, float),
+        measure(lambda f: per(f.delayed, f.calls), 1.0),
+        measure(lambda f: per(f.abandoned, f.calls), 1.0),
+        measure(lambda f: f.waiting),  # Little's law
+        measure(lambda f: f.queue_squared - f.queue**2),
+        measure(lambda f: per(f.waiting, f.calls)),
+        measure(lambda f: per(f.waiting_answered, f.calls - f.abandoned)),
+        measure(lambda f: 1 - per(f.calls - f.in_time, f.calls), 1.0) if timed else None,
+    )
+
+
+def _memory(duration: Duration) -> float:
+    """About how long an empty start takes to fade on account of this time."""
+    return float(np.clip(duration.inverse_survival(1e-3), 5 * duration.mean, 10 * duration.mean))
+
+
+def simulate(
+    problem: Problem,
+    fixed: float,
+    flexible: Sequence[float],
+    *,
+    customers: int = 1_000_000,
+    seed: int = 0,
+    within: float | None = None,
+    warm_up: float | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Simulate a plan. A seed gives the same result with any executor, with or without numba.
+
+    Args:
+        problem: The system, whose `service` distribution is used in full.
+        fixed: m.
+        flexible: nᵢ for each period; under show-up supply, the number invited.
+        customers: How many to measure in each period, after the warm-ups.
+        seed: Any whole number from 0 up.
+        within: The target time of the service level, if one is wanted.
+        warm_up: The time to discard from each run; by default some seven mean service
+            times plus seven mean patiences.
+        executor: Where to run the replications.
+        progress: Called with the runs done and the runs in all.
+    """
+    fixed, pools = checked_plan(problem, fixed, flexible)
+    customers = whole("customers", customers, least=1000, most=MAX_CUSTOMERS)
+    seed, target = whole("seed", seed), number("within", within or 0)
+    service, patience = problem.service_time, problem.patience
+    fade = _memory(service) + _memory(patience) if warm_up is None else number("warm_up", warm_up)
+    runs, counts = [], []
+    for period, (rate, pool) in enumerate(zip(problem.rates, pools, strict=True)):
+        affordable = customers / BATCHES / (2 * rate * fade + 2000)
+        certain = not (pool or fixed % 1 or problem.demand)
+        strata = 1 if certain else int(np.clip(affordable, _FEWEST_STRATA, _MOST_STRATA))
+        length = math.ceil(customers / (BATCHES * strata))
+        counts.append(BATCHES * strata)
+        for batch in range(BATCHES):
+            key = (seed, period, batch)
+            draws = zip(*_draws(problem, rate, fixed, pool, strata, (*key, 0)), strict=True)
+            for i, (arrivals, servers) in enumerate(draws, 1):
+                discarded = math.ceil(arrivals * fade) + 20 * (fade > 0)
+                runs.append(
+                    _Run(arrivals, servers, service, patience, discarded, length, target, (*key, i))
+                )
+    if (needed := sum(run.warm_up for run in runs)) > MAX_CUSTOMERS:
+        raise InputError(f"the warm-ups alone take {needed:.2g} customers; give a shorter warm_up")
+    flows = np.array(list(results_in_order(_run, runs, executor, progress)))
+    parts = np.split(flows, np.cumsum(counts)[:-1])
+    batches = np.stack([part.reshape(BATCHES, -1, flows.shape[1]).mean(axis=1) for part in parts])
+    by_batch = _Flows(*batches.T)
+    costs = problem.lengths * (
+        wage_rates(problem, fixed, pools)
+        + problem.costs.waiting * by_batch.waiting
+        + problem.costs.abandonment * by_batch.abandoned
+    )
+    return Simulation(
+        sum(run.customers for run in runs if run.arrival_rate),
+        _estimate(costs.sum(axis=1), float),
+        tuple(
+            _summary(period.name, batches[i], costs[:, i], within is not None)
+            for i, period in enumerate(problem.periods)
+        ),
+    )

@@ -1,0 +1,1 @@
+"""Stand-alone solvers, printed from the derived formulas."""

@@ -1,0 +1,235 @@
+"""A stand-alone Python module for one noise and spread, printed from the derived formulas."""
+
+import re
+import textwrap
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import sympy as sp
+from sympy.printing.pycode import PythonCodePrinter
+
+from symbolic.catalogue import setting_for
+from symbolic.distributions.closed_forms import closed_forms
+from symbolic.distributions.noise import Noise
+from symbolic.errors import InputError, unknown
+from symbolic.render.printing import human_order
+from symbolic.render.tidy import grouped
+from symbolic.theory import conditions, hedges, symbols, thresholds
+from symbolic.theory.symbols import m, n, x, z
+
+_FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tanh", "cosh", "sinh", "asin", "acos", "atan")
+_SPECIAL = ("erf", "erfc", "erfinv")
+_ABSTRACT = {
+    "F": "cdf",
+    "L": "loss",
+    "Finv": "quantile",
+    "sigma": "spread",
+    "sigma_1": "spread_slope",
+}
+_HELPERS = {
+    "numpy": """def _root(function, low, high):
+    return optimize.brentq(function, low, high, xtol=1e-14, maxiter=500)
+
+
+def _integral(function, low, high):
+    return integrate.quad(function, low, high, epsabs=1e-12, limit=200)[0]""",
+    "mpmath": '''def _root(function, low, high):
+    """By the Illinois rule, which keeps a bracket and so cannot accept a non-root."""
+    a, b = mp.mpf(low), mp.mpf(high)
+    fa, fb = function(a), function(b)
+    for step in range(8*mp.prec):
+        if not fb or abs(b - a) < 64*mp.eps*(1 + abs(b)):
+            break
+        c = (a + b)/2 if step % 4 == 3 else (a*fb - b*fa)/(fb - fa)
+        fc = function(c)
+        a, fa = (b, fb) if (fc > 0) != (fb > 0) else (a, fa/2)
+        b, fb = c, fc
+    return b
+
+
+def _integral(function, low, high):
+    return mp.quad(function, [low, high]).real''',
+}
+
+
+class _Code(PythonCodePrinter):
+    """Python for one backend. Only names from the tables above can reach the output."""
+
+    def __init__(self, backend: str) -> None:
+        super().__init__({"fully_qualified_modules": False})
+        self.precise = backend == "mpmath"
+        plain, special = ("mp", "mp") if self.precise else ("np", "special")
+        self.names = {name: f"{special}.{name}" for name in _SPECIAL} | _ABSTRACT
+        self.names |= {name: f"{plain}.{name}" for name in (*_FUNCTIONS, "pi", "e", "inf", "sign")}
+        self.names |= {"Abs": "abs", "Min": "min", "Max": "max"}
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        return human_order(expr)
+
+    def _print(self, expr: Any, **settings: Any) -> str:
+        if isinstance(expr, sp.Heaviside):
+            return f"({self._print(expr.args[0])} > 0)"
+        if isinstance(expr, sp.betainc_regularized):
+            first, second, _, share = map(self._print, expr.args)
+            if self.precise:
+                return (
+                    f"mp.betainc({first}, {second}, 0, min(max({share}, 0), 1), regularized=True)"
+                )
+            return f"special.betainc({first}, {second}, min(max({share}, 0), 1))"
+        if isinstance(expr, sp.Function | sp.Min | sp.Max) and not isinstance(expr, sp.Piecewise):
+            if (name := type(expr).__name__) not in self.names:
+                raise InputError(f"the function {name} cannot be exported")
+            return f"{self.names[name]}({', '.join(map(self._print, expr.args))})"
+        constants = {sp.pi: "pi", sp.E: "e", sp.oo: "inf"}
+        if isinstance(expr, sp.Atom) and abs(expr) in constants:
+            return "-" * (expr == -sp.oo) + self.names[constants[abs(expr)]]
+        return super()._print(expr, **settings)
+
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        return f"mp.mpf({expr.p})/{expr.q}" if self.precise else f"{expr.p}/{expr.q}"
+
+    def _print_Pow(self, expr: sp.Expr, rational: bool = False) -> str:
+        if abs(expr.exp) == sp.S.Half:
+            return "1/" * bool(expr.exp < 0) + f"{self.names['sqrt']}({self._print(expr.base)})"
+        return super()._print_Pow(expr, rational=True)
+
+
+def _listed(name: str, values: tuple[float, ...]) -> str:
+    return (
+        f"{name} = [\n{textwrap.indent(textwrap.fill(', '.join(map(repr, values)), 92), '    ')}\n]"
+    )
+
+
+def _sample_code(noise: Noise) -> dict[str, str]:
+    return {
+        "data": f"{_listed('VALUES', noise.values)}\n{_listed('WEIGHTS', noise.weights)}",
+        "cdf": "return sum(w for v, w in zip(VALUES, WEIGHTS) if v <= z)",
+        "loss": "return sum(w*(z - v) for v, w in zip(VALUES, WEIGHTS) if v <= z)",
+        "quantile": "total = 0\nfor v, w in zip(VALUES, WEIGHTS):\n"
+        "    if (total := total + w) >= p:\n        break\nreturn v",
+    }
+
+
+def _scipy_code(noise: Noise, code: _Code) -> dict[str, str]:
+    if code.precise or not (noise.scipy and noise.scipy.constructor):
+        raise InputError("of scipy's distributions, only a frozen named one exports, for numpy")
+    return {
+        "data": f"NOISE = stats.{noise.scipy.constructor}",
+        "cdf": "return NOISE.cdf(z)",
+        "loss": "if z > 0:\n    return z + _integral(NOISE.sf, z, UPPER)\n"
+        "return _integral(NOISE.cdf, LOWER, z)",
+        "quantile": "return NOISE.ppf(p)",
+    }
+
+
+def _branches(code: _Code, variable: sp.Symbol, pairs: list[tuple[sp.Expr, sp.Expr]]) -> str:
+    """Return the formula of the first pair whose upper end the variable does not exceed."""
+    lines = [
+        f"if {variable} <= {code.doprint(end)}:\n    return {code.doprint(f)}"
+        for end, f in pairs[:-1]
+    ]
+    return "\n".join([*lines, f"return {code.doprint(pairs[-1][1])}"])
+
+
+def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
+    parts = {
+        "data": "",
+        "quantile": "low, high = -1, 1\nwhile not cdf(low) <= p <= cdf(high):\n"
+        "    low, high = 2*low, 2*high\n"
+        "return _root(lambda z: cdf(z) - p, max(low, LOWER), min(high, UPPER))",
+    }
+    if cases := closed_forms(noise):
+        for name in ("cdf", "loss"):
+            parts[name] = _branches(
+                code, z, [(c.upper, getattr(c, name).subs(x, z)) for c in cases]
+            )
+        if cases[0].quantile is not None:
+            parts["quantile"] = _branches(
+                code, symbols.p, [(c.levels[1], c.quantile) for c in cases]
+            )
+        return parts
+    pieces = "".join(
+        f"    ({code.doprint(lower)}, {code.doprint(upper)}, lambda x: {code.doprint(formula)}),\n"
+        for lower, upper, formula in noise.pieces
+    )
+    precision = "mp.prec" if code.precise else "None"
+    return parts | {
+        "data": f"PIECES = [  # of the density, up to a factor\n{pieces}]\n\n\n"
+        "@lru_cache(maxsize=256)\n"
+        "def _moment(power, start, end, precision):\n"
+        "    parts = [(max(low, start), min(high, end), f) for low, high, f in PIECES]\n"
+        "    return sum(_integral(lambda x: x**power*f(x), a, b) for a, b, f in parts if a < "
+        "b)\n\n\ndef _below(z, power):\n"
+        '    """The mass (power 0) or partial mean (power 1) up to z, by the nearer tail."""\n'
+        f"    total = _moment(0, LOWER, UPPER, {precision})\n"
+        "    if z > 0:\n"
+        f"        return 1 - power - _moment(power, z, UPPER, {precision})/total\n"
+        f"    return _moment(power, LOWER, z, {precision})/total",
+        "cdf": "return _below(z, 0)",
+        "loss": "return z*_below(z, 0) - _below(z, 1)",
+    }
+
+
+def _noise_code(noise: Noise, code: _Code) -> dict[str, str]:
+    if noise.values:
+        parts, ends = _sample_code(noise), ["VALUES[0]", "VALUES[-1]"]
+    elif noise.scipy:
+        parts, ends = _scipy_code(noise, code), ["NOISE.support()"]
+    else:
+        parts = _density_code(noise, code)
+        ends = [code.doprint(noise.pieces[0].lower), code.doprint(noise.pieces[-1].upper)]
+    gap = "\n\n\n" if "def " in parts["data"] else "\n"
+    data = f"{parts.pop('data')}{gap}LOWER, UPPER = {', '.join(ends)}".lstrip()
+    return {"data": data} | {name: textwrap.indent(body, "    ") for name, body in parts.items()}
+
+
+def _formulas(spread: sp.Expr) -> dict[str, sp.Expr]:
+    return {
+        "spread": spread,
+        "spread_slope": spread.diff(n),
+        "gamma": hedges.gamma_star(),
+        "nu": hedges.two_period_hedges()[1],
+        "omega": thresholds.omega(),
+        "peak_wage": thresholds.peak_wage(),
+        "eta_condition": thresholds.eta_condition(),
+        "flexible_cost": thresholds.flexible_cost(),
+        "objective": conditions.objective(),
+        "score": conditions.shortage_score(),
+        "slope_m": conditions.slope(m),
+        "slope_n": grouped(conditions.slope(n), [z]),
+    }
+
+
+def export_solver(noise: Any, spread: Any, backend: str = "numpy") -> str:
+    """The source of a module with the thresholds, the hedges and the stochastic-fluid solver.
+
+    Args:
+        noise: ε, anything that `as_noise` takes.
+        spread: σ, a formula in n.
+        backend: "numpy" imports only numpy and scipy, and "mpmath" only mpmath.
+    """
+    if backend not in _HELPERS:
+        raise unknown("backend", backend, _HELPERS)
+    setting = setting_for(noise, spread)
+    if setting.noise is None or setting.spread is None:
+        raise InputError("export needs a noise and a spread")
+    if symbols_left := (setting.noise.parameters | setting.spread.free_symbols) - {n}:
+        raise InputError(f"export needs numbers: give {min(map(str, symbols_left))} a value")
+    code, formulas = _Code(backend), _formulas(setting.spread)
+    fields = {name: code.doprint(formula) for name, formula in formulas.items()}
+    fields |= {f"{name}_doc": _Code("numpy").doprint(formula) for name, formula in formulas.items()}
+    fields |= _noise_code(setting.noise, code)
+    # The label is the only text of the user's here, and nothing in it can end a docstring.
+    fields["noise"] = re.sub(r"[^\w .,()*/+^<>=-]", "?", setting.noise.label)
+    template = Template((files("symbolic.codegen") / "solver_template.txt").read_text("utf-8"))
+    helpers = _HELPERS[backend]
+    if "_integral(" not in fields["data"] + fields["loss"]:
+        helpers = helpers.split("\n\n\n")[0]
+    fields["cache"] = "\nfrom functools import lru_cache" * ("lru_cache" in fields["data"])
+    body = template.substitute(fields, helpers=helpers, imports="")
+    used = [name for name in ("integrate", "optimize", "special", "stats") if f"{name}." in body]
+    imports = "import numpy as np\n" * ("np." in body) + f"from scipy import {', '.join(used)}"
+    return template.substitute(
+        fields, helpers=helpers, imports="from mpmath import mp" if code.precise else imports
+    )

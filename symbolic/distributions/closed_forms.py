@@ -1,0 +1,115 @@
+"""F, L and F⁻¹ of a given noise in closed form, where sympy finds one in time.
+
+sympy sometimes takes a wrong branch, so each form must also match quadrature.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+
+from symbolic.bounded import attempt
+from symbolic.distributions.noise import Noise, integral
+from symbolic.distributions.pieces import Piece, inner_points
+from symbolic.render.tidy import neat
+from symbolic.theory.symbols import p, x
+
+SECONDS = 3.0
+_MOST_OPERATIONS = 70  # a longer formula tells a reader less than the integral does
+_UNREADABLE = (sp.Integral, sp.I, sp.Piecewise, sp.meijerg, sp.hyper, sp.lowergamma, sp.RootOf)
+
+
+@dataclass(frozen=True)
+class Case:
+    """One piece of the support. `quantile` is in p, and the other functions are in x."""
+
+    lower: sp.Expr
+    upper: sp.Expr
+    levels: tuple[sp.Expr, sp.Expr]
+    density: sp.Expr
+    cdf: sp.Expr
+    loss: sp.Expr
+    quantile: sp.Expr | None = None
+
+
+def _readable(formula: sp.Expr) -> bool:
+    return not formula.has(*_UNREADABLE, sp.nan) and sp.count_ops(formula) <= _MOST_OPERATIONS
+
+
+def _area(integrand: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The integral from `lower` up to x, and up to `upper`."""
+    primitive = sp.integrate(sp.expand(integrand), x)
+    if not _readable(primitive):
+        raise ValueError("no elementary integral")
+    start, end = (
+        primitive.subs(x, edge) if edge.is_finite else sp.limit(primitive, x, edge)
+        for edge in (lower, upper)
+    )
+    return primitive - start, end - start
+
+
+def _integrated(noise: Noise) -> list[Case]:
+    if noise.cdf is not None:
+        ((lower, upper, _),) = noise.pieces
+        density, loss = (
+            noise.cdf.diff(x).rewrite(sp.catalan, sp.beta, sp.gamma),
+            x * noise.cdf - noise.partial_mean,
+        )
+        return [Case(lower, upper, (sp.S(0), sp.S(1)), density, noise.cdf, loss)]
+    masses = [_area(formula, lower, upper) for lower, upper, formula in noise.pieces]
+    total = sp.simplify(sum(whole for _, whole in masses))
+    cases, level, moment = [], sp.S(0), sp.S(0)
+    for (lower, upper, formula), (mass, whole) in zip(noise.pieces, masses, strict=True):
+        partial_mean, whole_mean = _area(x * formula / total, lower, upper)
+        cdf, top = level + mass / total, sp.simplify(level + whole / total)
+        forms = map(neat, (formula / total, cdf, x * cdf - moment - partial_mean))
+        cases.append(Case(lower, upper, (level, top), *forms))
+        level, moment = top, moment + whole_mean
+    if not all(_readable(case.cdf) and _readable(case.loss) for case in cases):
+        raise ValueError("too long")
+    return cases
+
+
+def _trial_values(noise: Noise) -> dict[sp.Symbol, sp.Expr]:
+    symbols = sorted(noise.parameters, key=str)
+    return {symbol: sp.Rational(13 + 4 * i, 10) for i, symbol in enumerate(symbols)}
+
+
+def _matches_quadrature(noise: Noise, cases: list[Case]) -> bool:
+    trial = _trial_values(noise)
+    pieces = [Piece(*(part.subs(trial) for part in piece)) for piece in noise.pieces]
+    total = integral(pieces, sp.S(1), 20)
+    for i, (case, piece) in enumerate(zip(cases, pieces, strict=True)):
+        for point in map(sp.Rational, inner_points(piece.lower, piece.upper, 2)):
+            below = [*pieces[:i], piece._replace(upper=point)]
+            for form, factor in ((case.cdf, sp.S(1)), (case.loss, point - x)):
+                value = complex(form.subs(trial).subs(x, point))
+                if not abs(value - float(integral(below, factor, 20) / total)) < 1e-7:
+                    return False
+    return True
+
+
+def _inverse(case: Case, trial: dict[sp.Symbol, sp.Expr]) -> sp.Expr | None:
+    lower, upper = case.lower.subs(trial), case.upper.subs(trial)
+    points = [sp.Rational(point) for point in inner_points(lower, upper, 2)]
+    for root in sp.solve(
+        case.cdf - p, x, check=False, cubics=False, quartics=False, quintics=False
+    ):
+        returned = [root.subs(p, case.cdf).subs(trial).subs(x, point) - point for point in points]
+        if _readable(root) and all(abs(complex(error)) < 1e-9 for error in returned):
+            return sp.simplify(root) if root.has(sp.Function) else root
+    return None
+
+
+@lru_cache(maxsize=64)
+def closed_forms(noise: Noise) -> tuple[Case, ...]:
+    """A case for each piece of the density; none at all if F or L has no closed form."""
+    cases = attempt(SECONDS, lambda: _integrated(noise)) if noise.pieces else None
+    if not cases or noise.cdf is not None:
+        return tuple(cases or ())
+    if not attempt(SECONDS, lambda: _matches_quadrature(noise, cases)):
+        return ()
+    inverses = attempt(SECONDS, lambda: [_inverse(case, _trial_values(noise)) for case in cases])
+    if inverses is None or None in inverses:
+        return tuple(cases)
+    return tuple(replace(case, quantile=q) for case, q in zip(cases, inverses, strict=True))

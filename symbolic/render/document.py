@@ -1,0 +1,134 @@
+"""A set of derivations as terminal text, Markdown, LaTeX or HTML."""
+
+import html
+import re
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from symbolic.errors import unknown
+from symbolic.render.derivation import Derivation, Formula
+from symbolic.render.escaping import escape_latex, escape_markdown
+
+NOTATION = (
+    "Results of Dong and Ibrahim (2017), derived by sympy. Of m fixed and an expected n flexible "
+    "workers, N = m + n + σ(n)ε show up. R = λ/μ is the load, c₀ and c₁ are the wages, and "
+    "β = (h/θ + r)μ is the cost of a unit of unserved load. F and f are the distribution "
+    "function and density of ε, and L(z) = E[(z − ε)⁺] is the integral of F."
+)
+_LATEX_PREAMBLE = r"""\documentclass[11pt]{article}
+\usepackage{amsmath,graphicx}
+\usepackage[margin=25mm]{geometry}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.6em}
+\emergencystretch=3em
+% A display that shrinks if it is wider than the page.
+\newsavebox{\formulabox}
+\newcommand{\formula}[1]{\sbox{\formulabox}{$\displaystyle #1$}%
+  \[\ifdim\wd\formulabox>\linewidth\resizebox{\linewidth}{!}{\usebox{\formulabox}}%
+  \else\usebox{\formulabox}\fi\]}
+"""
+_SIGN = re.compile(r"(\(|=|approx|quad)\s*-\s*")  # which ziamath would space as a subtraction
+_STYLE = """
+body { font: 17px/1.55 Georgia, serif; max-width: 48rem; margin: 2rem auto; padding: 0 1rem;
+       color: #1c2330; background: #fff }
+h1, h2, nav { font-family: system-ui, sans-serif; line-height: 1.3 }
+h2 { margin-top: 2.6rem; padding-top: 1rem; border-top: 1px solid #d9dee6; font-size: 1.25rem }
+nav { font-size: .9rem; columns: 2 } nav a { display: block; color: #1f5fa8; padding: .15rem 0 }
+.source { color: #566070; font-size: .92rem }
+.formula { text-align: center; margin: .8rem 0 } .formula svg { max-width: 100%; height: auto }
+"""
+
+
+def _typeset(formula: Formula) -> str:
+    """Outlines of the glyphs, which need neither a script nor a font on the reader's side."""
+    import ziamath
+
+    # Shared glyph symbols would repeat their ids from one formula to the next.
+    shared, ziamath.config.svg2 = ziamath.config.svg2, False
+    precision, ziamath.config.precision = ziamath.config.precision, 2
+    try:
+        drawing = ziamath.Latex(_SIGN.sub(r"\1{-}", formula.latex), size=19).svg()
+    finally:
+        ziamath.config.svg2, ziamath.config.precision = shared, precision
+    drawing = re.sub(r' xmlns(:\w+)?="[^"]*"', "", drawing)
+    source = html.escape(formula.latex)
+    return f'<div class="formula" role="math" aria-label="{source}">{drawing}</div>'
+
+
+def _html_text(text: str) -> str:
+    return re.sub(r"\b([A-Zλ])_(H|L|W|j|above)\b", r"\1<sub>\2</sub>", html.escape(text))
+
+
+@dataclass(frozen=True)
+class Document:
+    """Derivations under one `title`. Iterate over it, or index it by id or position."""
+
+    title: str
+    derivations: tuple[Derivation, ...]
+    notation: str
+
+    def __iter__(self) -> Iterator[Derivation]:
+        return iter(self.derivations)
+
+    def __len__(self) -> int:
+        return len(self.derivations)
+
+    def __getitem__(self, key: str | int) -> Derivation:
+        return self.derivations[key] if isinstance(key, int) else {d.id: d for d in self}[key]
+
+    def render(self, format: str = "text") -> str:
+        """The whole document as "text", "md", "tex" or "html"."""
+        writers = {"text": self._text, "md": self._markdown, "tex": self._latex, "html": self._html}
+        if format not in writers:
+            raise unknown("format", format, writers)
+        return "\n\n".join(writers[format]()) + "\n"
+
+    def _repr_markdown_(self) -> str:
+        return self.render("md")
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def _text(self) -> Iterator[str]:
+        yield from (self.title, textwrap.fill(self.notation, 96))
+        for derivation in self:
+            yield f"{derivation.title}\n{'─' * len(derivation.title)}"
+            yield textwrap.fill(derivation.preface, 96)
+            for number, step in enumerate(derivation.steps, 1):
+                yield textwrap.fill(f"{number}. {step.text}", 96, subsequent_indent="   ")
+                yield from (textwrap.indent(str(formula), " " * 6) for formula in step.formulas)
+
+    def _markdown(self) -> Iterator[str]:
+        yield from (f"# {escape_markdown(self.title)}", escape_markdown(self.notation))
+        yield from (derivation.markdown() for derivation in self)
+
+    def _latex(self) -> Iterator[str]:
+        yield _LATEX_PREAMBLE + r"\begin{document}"
+        yield from (
+            rf"{{\raggedright\Large\bfseries {escape_latex(self.title)}\par}}",
+            escape_latex(self.notation),
+        )
+        for derivation in self:
+            yield rf"\section{{{escape_latex(derivation.title)}}}"
+            yield rf"{{\small\itshape {escape_latex(derivation.preface)}\par}}"
+            for step in derivation.steps:
+                displays = (rf"\formula{{{formula.latex}}}" for formula in step.formulas)
+                yield "\n".join([escape_latex(step.text), *displays])
+        yield r"\end{document}"
+
+    def _html(self) -> Iterator[str]:
+        title = html.escape(self.title)
+        links = "".join(f'<a href="#{d.id}">{_html_text(d.title)}</a>' for d in self)
+        yield (
+            '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+            '<meta name="viewport" content="width=device-width, initial-scale=1">'
+            f"<title>{title}</title><style>{_STYLE}</style></head><body>"
+            f"<h1>{title}</h1><p>{_html_text(self.notation)}</p><nav>{links}</nav>"
+        )
+        for derivation in self:
+            yield f'<h2 id="{derivation.id}">{_html_text(derivation.title)}</h2>'
+            yield f'<p class="source">{_html_text(derivation.preface)}</p>'
+            for step in derivation.steps:
+                yield "\n".join([f"<p>{_html_text(step.text)}</p>", *map(_typeset, step.formulas)])
+        yield "</body></html>"

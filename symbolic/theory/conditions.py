@@ -1,0 +1,75 @@
+"""Optimality conditions for one period, derived from the objective with F, L and σ abstract."""
+
+from functools import cache
+
+import sympy as sp
+
+from symbolic.theory.symbols import C, F, Finv, L, R, beta, c0, c1, epsilon, m, n, sigma, z
+
+
+def expected_positive_part(shortage: sp.Expr) -> sp.Expr:
+    """E[(u − vε)⁺] = v·L(u/v), for a `shortage` u − vε with v > 0."""
+    scale = -shortage.diff(epsilon)
+    return scale * L(shortage.subs(epsilon, 0) / scale)
+
+
+def solve_through_quantile(condition: sp.Expr, unknown: sp.Symbol) -> sp.Expr:
+    """The root of a `condition` that holds `unknown` only inside one F(·)."""
+    (probability,) = (term for term in condition.atoms(F) if term.has(unknown))
+    level = linear_root(condition, probability)
+    return linear_root(probability.args[0] - Finv(level), unknown)
+
+
+def linear_root(expression: sp.Expr, unknown: sp.Expr) -> sp.Expr:
+    """The root of an `expression` that is linear in `unknown`, a symbol or a function value."""
+    stand_in = sp.Dummy()
+    line = expression.xreplace({unknown: stand_in})
+    slope = sp.cancel(line.diff(stand_in))
+    if slope.has(stand_in):
+        raise ValueError(f"{expression} is not linear in {unknown}")
+    return -line.subs(stand_in, 0) / slope
+
+
+def servers() -> sp.Expr:
+    """N, equation (1)."""
+    return m + n + sigma(n) * epsilon
+
+
+def shortage_score() -> sp.Expr:
+    """z: how many spreads the planned staff lies below the load."""
+    return (R - m - n) / sigma(n)
+
+
+def in_terms_of_score(expression: sp.Expr) -> sp.Expr:
+    """`expression` with the load eliminated in favour of z."""
+    return sp.expand(expression.subs(R, m + n + z * sigma(n)))
+
+
+@cache
+def objective() -> sp.Expr:
+    """The stochastic-fluid cost rate, equation (3)."""
+    return c0 * m + c1 * n + beta * expected_positive_part(R - servers())
+
+
+@cache
+def slope(variable: sp.Symbol) -> sp.Expr:
+    """The derivative of the objective in m or n, in terms of z."""
+    return in_terms_of_score(objective().diff(variable))
+
+
+@cache
+def curvature() -> sp.Expr:
+    """The second derivative of the objective in n (section EC.3), in terms of z."""
+    return in_terms_of_score(objective().diff(n, 2))
+
+
+@cache
+def critical_fractile() -> sp.Expr:
+    """The value of F(z) at a stationary point in n: the argument of F⁻¹ in Theorem 2."""
+    return sp.factor(linear_root(slope(n), F(z)))
+
+
+@cache
+def realised_cost() -> sp.Expr:
+    """The cost rate given ε, for any customer cost C(N). Its mean is equation (2)."""
+    return c0 * m + c1 * n + C(servers())
