@@ -4,7 +4,7 @@ Each name is imported when it is first used, so that the command line starts at 
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from blendstaff.derivations import derive
@@ -12,42 +12,68 @@ if TYPE_CHECKING:
     from blendstaff.io.cells import Reading
     from blendstaff.io.scenario import load
     from blendstaff.planning.planner import plan
+    from blendstaff.planning.staffing_plan import StaffingPlan
     from blendstaff.sweeps import sweep
     from numeric import (
+        Comparison,
         Costs,
         Demand,
+        Estimate,
+        Evaluation,
         Period,
+        PeriodOutcome,
         Plan,
         Problem,
+        Queue,
         ShowUp,
+        SimulatedPeriod,
+        Simulation,
         Supply,
+        Targets,
         Theory,
         compare,
         erlang_a,
         evaluate,
+        example_problem,
         fewest_servers,
         general_queue,
         simulate,
         solve,
     )
-    from proofs_check import reproduce, verify
-    from symbolic import InputError, export_solver
+    from numeric.estimation.show_up import ShowUpFit
+    from proofs_check import Cell, Finding, reproduce, verify
+    from symbolic import Derivation, Document, InputError, export_solver
 
 __all__ = [
+    "Cell",
+    "Comparison",
     "Costs",
     "Demand",
+    "Derivation",
+    "Document",
+    "Estimate",
+    "Evaluation",
+    "Finding",
     "InputError",
     "Period",
+    "PeriodOutcome",
     "Plan",
     "Problem",
+    "Queue",
     "Reading",
     "ShowUp",
+    "ShowUpFit",
+    "SimulatedPeriod",
+    "Simulation",
+    "StaffingPlan",
     "Supply",
+    "Targets",
     "Theory",
     "compare",
     "derive",
     "erlang_a",
     "evaluate",
+    "example_problem",
     "export_solver",
     "fewest_servers",
     "fit",
@@ -62,10 +88,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "InputError": "symbolic",
-    "export_solver": "symbolic",
-    "reproduce": "proofs_check",
-    "verify": "proofs_check",
+    **dict.fromkeys(["Derivation", "Document", "InputError", "export_solver"], "symbolic"),
+    **dict.fromkeys(["Cell", "Finding", "reproduce", "verify"], "proofs_check"),
+    "ShowUpFit": "numeric.estimation.show_up",
+    "StaffingPlan": "blendstaff.planning.staffing_plan",
     "derive": "blendstaff.derivations",
     "plan": "blendstaff.planning.planner",
     "fit": "blendstaff.io.attendance",
@@ -75,11 +101,15 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'blendstaff' has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(_HOMES.get(name, "numeric")), name)
     return globals()[name]
+
+
+if not TYPE_CHECKING:  # so that a type checker still refuses a name that does not exist
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

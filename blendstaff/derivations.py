@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 
@@ -11,8 +10,11 @@ from numeric.asymptotics.theory import Theory
 from numeric.distributions.noise import law_of
 from symbolic.catalogue import document_for, setting_for
 from symbolic.catalogue.setting import Setting
+from symbolic.distributions.noise import NoiseLike
 from symbolic.errors import InputError, naming, number, unknown
+from symbolic.inputs import FormulaLike, Number
 from symbolic.parsing.formula import exact
+from symbolic.parsing.spread import spread_text
 from symbolic.render.derivation import Derivation, Formula, Step
 from symbolic.render.document import Document
 from symbolic.theory import symbols
@@ -40,6 +42,7 @@ Quantity = tuple[str, str, Callable[[], float]]
 def _quantities(
     setting: Setting, spread: sp.Expr, at: Mapping[str, float]
 ) -> dict[str, list[Quantity]]:
+    assert setting.noise is not None
     theory, c0, c1, a = Theory(setting.noise, at["beta"]), at["c0"], at["c1"], at["a"]
     gamma: Quantity = ("gamma", "γ*", lambda: theory.gamma(c1))
 
@@ -75,7 +78,7 @@ def _quantities(
     }
 
 
-def _example(setting: Setting, given: Mapping[str, Any]) -> tuple[dict[str, float], sp.Expr]:
+def _example(setting: Setting, given: Mapping[str, Number]) -> tuple[dict[str, float], sp.Expr]:
     """The numbers to use, and the spread with its parameters filled in."""
     spread = symbols.n**symbols.q if setting.spread is None else setting.spread
     parameters = {str(symbol): symbol for symbol in spread.free_symbols - {symbols.n}}
@@ -97,7 +100,7 @@ def _worked(
 ) -> Derivation:
     names = _USES[derivation.id].split()
     given = [f"{_GLYPHS.get(name, name)} = {at[name]:.4g}" for name in names]
-    given += [f"m = 0, σ = {spread}".replace("**", "^")] * ("R" in names)
+    given += [f"m = 0, σ = {spread_text(spread)}"] if "R" in names else []
     try:
         values = {key: compute() for key, _, compute in quantities}
     except InputError as obstacle:
@@ -108,31 +111,39 @@ def _worked(
         Formula(label, sp.Rational(f"{values[key]:.8g}").evalf(8), relation="≈")
         for key, label, _ in quantities
     )
-    orders = ", to orders 1, 2 and 3" * (derivation.id == "hedge-series")
+    orders = ", to orders 1, 2 and 3" if derivation.id == "hedge-series" else ""
     step = Step(f"In numbers, for {', '.join(given)}{orders}:", formulas)
     return replace(derivation, steps=(*derivation.steps, step), values=values)
 
 
 def derive(
     names: Iterable[str] | str = (),
-    noise: Any = None,
-    spread: Any = None,
+    noise: NoiseLike | None = None,
+    spread: FormulaLike | None = None,
     *,
-    demand_noise: Any = None,
-    at: Mapping[str, Any] | None = None,
+    demand_noise: NoiseLike | None = None,
+    at: Mapping[str, Number] | None = None,
 ) -> Document:
     """Work out the paper's results, step by step.
 
     Args:
         names: Ids from the catalogue, such as "lemma-3"; by default all.
-        noise: ε, anything that `as_noise` takes, symbols included. None keeps F abstract.
+        noise: ε, the noise in turnout: anything that `as_noise` takes, symbols included.
+            None keeps its distribution function F abstract.
         spread: σ, a formula in n that may hold symbols, such as "a*n". None keeps it abstract.
         demand_noise: δ of Theorem 6; by default the same as ε.
         at: Numbers for the worked values: c0, c1, beta, mu, R, a, q, xi, T_H, T_L and b.
             They are computed when the noise is given in numbers.
+
+    Returns:
+        A `Document`, which renders as text, Markdown, LaTeX or HTML, and in a notebook.
+
+    >>> hedge = derive("theorem-3", noise="uniform", at={"c1": 0.25, "beta": 1})[0]
+    >>> hedge.results["gamma"], round(hedge.values["gamma"], 9)
+    (1 - 2*c1/beta, 0.5)
     """
     setting = setting_for(noise, spread, demand_noise)
-    with naming("at"):
+    with naming("`at`"):
         numbers, numeric_spread = _example(setting, at or {})
     document = document_for(names, setting)
     if not all(each and not each.parameters for each in (setting.noise, setting.demand_noise)):

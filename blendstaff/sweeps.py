@@ -11,11 +11,13 @@ from functools import partial
 from typing import Any
 
 from blendstaff.io.files import FilePath
-from blendstaff.io.scenario import problem_from, read_scenario
+from blendstaff.io.scenario import problem_from, read_scenario, scenario_of
 from numeric._numerics.parallel import Progress, results_in_order
 from numeric.asymptotics.prescriptions import threshold_margins
+from numeric.model import Problem
+from numeric.plans import Method
 from numeric.solvers import check_method, solve
-from symbolic.errors import InputError, naming, unknown
+from symbolic.errors import InputError, naming, quoted, unknown
 
 MAX_POINTS = 100_000
 RESULTS = (
@@ -72,7 +74,8 @@ def _number_keys(scenario: dict[str, Any]) -> list[str]:
     periods = scenario.get("periods")
     count = len(periods) if isinstance(periods, list) else 0
     return [
-        "service_rate",
+        *("service_rate", "shrinkage", "max_fixed", "max_pool"),
+        *(f"targets.{name}" for name in _slot(scenario, "targets.within")[0]),
         *(f"costs.{name}" for name in ("fixed", "flexible", "waiting", "abandonment")),
         *(f"supply.{name}" for name in supply),
         *(
@@ -108,11 +111,19 @@ def _row(
     return row | {name: getattr(plan, name) for name in RESULTS if hasattr(plan, name)}
 
 
+def _tables(scenario: FilePath | Problem | Mapping[str, Any]) -> dict[str, Any]:
+    if isinstance(scenario, Problem):
+        return scenario_of(scenario)
+    if not isinstance(scenario, str | os.PathLike | Mapping):
+        raise InputError(f"`scenario` is a file, a dict or a Problem, not {quoted(scenario)}")
+    return dict(scenario) if isinstance(scenario, Mapping) else read_scenario(scenario)
+
+
 def sweep(
-    scenario: FilePath | Mapping[str, Any],
+    scenario: FilePath | Problem | Mapping[str, Any],
     vary: Mapping[str, Sequence[float]],
     *,
-    method: str = "exact",
+    method: Method = "exact",
     integer: bool = False,
     order: int = 1,
     executor: Executor | None = None,
@@ -125,22 +136,30 @@ def sweep(
     `peak_margin` (for the highest) pass from negative to positive.
 
     Args:
-        scenario: A scenario file, or its tables as a dict.
+        scenario: A scenario file, its tables as a dict, or a `Problem`.
         vary: The values for one or two keys, such as "costs.flexible" or "periods.1.length",
             or for a name that stands in a formula, such as the a of "a*n".
-        method: As for `solve`, like `integer` and `order`.
+        method: As for `solve`.
+        integer: As for `solve`.
+        order: As for `solve`.
         executor: Where to solve the points.
         progress: Called with the points done and the points in all.
+
+    Yields:
+        A dict for each point; `pandas.DataFrame` takes them as they are.
+
+    >>> [row["kind"] for row in sweep(example_problem(), {"costs.flexible": [0.2, 0.4, 0.8]})]
+    ['flexible', 'blended', 'fixed']
     """
-    tables = read_scenario(scenario) if isinstance(scenario, str | os.PathLike) else dict(scenario)
+    tables = _tables(scenario)
     check_method(method, order)
     if not 1 <= len(vary) <= 2 or not 1 <= math.prod(map(len, vary.values())) <= MAX_POINTS:
         raise InputError(f"vary one or two keys, over 1 to {MAX_POINTS:,} points in all")
     parameters = _parameters(tables)
     for key in vary:
         if key not in (keys := _number_keys(tables) + parameters) or key in RESULTS:
-            hint = " (periods count from 1)" * key.startswith("periods")
-            raise unknown(f"key to vary{hint}", key, keys[:20])
+            hint = " (periods count from 1)" if key.startswith("periods") else ""
+            raise unknown(f"key to vary{hint}", key, keys[:30])
     grid = [list(map(float, values)) for values in vary.values()]
     points = [dict(zip(vary, values, strict=True)) for values in itertools.product(*grid)]
     # A fault of the file itself is bad input, and not a failure at every point.

@@ -1,28 +1,42 @@
 """Solves: the model, queue formulas, the derived conditions as numbers, and the simulator."""
 
 from numeric.asymptotics.theory import Theory
-from numeric.distributions.durations import as_duration
-from numeric.evaluation.pricing import evaluate
-from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply
-from numeric.queueing.erlang import erlang_a, fewest_servers
+from numeric.distributions.durations import Duration
+from numeric.distributions.parse_duration import as_duration
+from numeric.estimation.estimate import Estimate
+from numeric.evaluation.pricing import Evaluation, PeriodOutcome, evaluate
+from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply, Targets
+from numeric.model.example import example_problem
+from numeric.plans import Comparison, Plan
+from numeric.queueing.erlang import erlang_a
+from numeric.queueing.fewest import fewest_servers
 from numeric.queueing.general import Queue, general_queue
-from numeric.simulation.steady_state import simulate
-from numeric.solvers import Plan, compare, solve
+from numeric.simulation.steady_state import SimulatedPeriod, Simulation, simulate
+from numeric.solvers import compare, solve
 
 __all__ = [
+    "Comparison",
     "Costs",
     "Demand",
+    "Duration",
+    "Estimate",
+    "Evaluation",
     "Period",
+    "PeriodOutcome",
     "Plan",
     "Problem",
     "Queue",
     "ShowUp",
+    "SimulatedPeriod",
+    "Simulation",
     "Supply",
+    "Targets",
     "Theory",
     "as_duration",
     "compare",
     "erlang_a",
     "evaluate",
+    "example_problem",
     "fewest_servers",
     "general_queue",
     "simulate",

@@ -1,179 +1,138 @@
-"""The four ways to staff a problem, behind one function and one kind of result."""
+"""The ways to staff a problem, behind one function and one kind of result."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import get_args
 
 import numpy as np
 
 from numeric._numerics.arrays import Array
 from numeric.asymptotics.prescriptions import (
     NoPrescriptionError,
-    Prescription,
     asymptotic_plan,
+    beyond_the_paper,
     fluid_plan,
 )
-from numeric.distributions.turnout import Turnout
-from numeric.evaluation.customer_cost import (
-    ample_servers,
-    customer_cost,
-    fluid_cost,
-    highest_loads,
-    queue_cost,
-)
-from numeric.evaluation.headcount_table import HeadcountTable
-from numeric.evaluation.pricing import mean_outcome, plan_warnings, wage_rates
+from numeric.distributions.turnout import MAX_INVITED
+from numeric.evaluation.outcomes import fluid_cost, queue_cost
+from numeric.evaluation.pricing import mean_outcome, target_time, wage_rates
+from numeric.evaluation.warnings import expected_turnout, plan_warnings
 from numeric.model import Problem, ShowUp, Supply
 from numeric.optimize.continuous import minimise
-from numeric.optimize.objectives import objective_for
-from numeric.optimize.reasons import reason, unused_resources, workforce_kind
-from numeric.optimize.whole_workers import Search, Workload
+from numeric.optimize.objectives import Objective
+from numeric.optimize.reasons import reason, unused_resources
+from numeric.optimize.staffing import Staffing
+from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch, pool_too_large
+from numeric.plans import Comparison, Method, Plan
 from symbolic.errors import InputError, unknown, whole
+from symbolic.inputs import Number, Numbers
 from symbolic.theory.hedges import MAX_ORDER
 
-METHODS = ("exact", "stochastic-fluid", "fluid", "asymptotic")
-
-
-@dataclass(frozen=True)
-class Plan:
-    """How many to staff.
-
-    Attributes:
-        method: One of the four methods.
-        fixed: m, shared by all periods.
-        flexible: nᵢ, the expected turnout of each period; under show-up supply, those invited.
-        cost: The exact cost of this plan, equation (2).
-        objective: Its cost in the method's own model; stochastic-fluid for `asymptotic`.
-        source: The equation or result behind the plan.
-        reason: Why the plan is fixed, flexible or blended.
-        warnings: Where the model fits badly, and which workers their wage rules out.
-    """
-
-    method: str
-    fixed: float
-    flexible: tuple[float, ...]
-    cost: float
-    objective: float
-    source: str
-    reason: str
-    warnings: tuple[str, ...]
-
-    @property
-    def pool(self) -> float:
-        """The size of the flexible pool, max nᵢ."""
-        return max(self.flexible)
-
-    @property
-    def caps(self) -> tuple[float, ...]:
-        """αᵢ = nᵢ/pool, the share of the pool that each period uses."""
-        pool = self.pool
-        return tuple(size / pool if pool else 0.0 for size in self.flexible)
-
-    @property
-    def kind(self) -> str:
-        """One of "fixed", "flexible", "blended" and "none"."""
-        return workforce_kind(self.fixed, self.flexible)
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """The `plans` of each method, exact first, and `notes` on any method that has none."""
-
-    plans: tuple[Plan, ...]
-    notes: tuple[str, ...]
-
-    @property
-    def gaps(self) -> tuple[float, ...]:
-        """What each plan costs above the exact optimum."""
-        return tuple(plan.cost - self.plans[0].cost for plan in self.plans)
-
-
-def _optimise(problem: Problem, fluid: bool, integer: bool) -> Prescription:
-    source = "the global minimum of " + ("the stochastic-fluid cost" if fluid else "equation (2)")
-    if isinstance(problem.supply, Supply):
-        fixed, pools, _ = minimise(objective_for(problem, problem.supply, fluid), integer)
-        return Prescription(fixed, pools, source)
-    rates, lengths, place = problem.distinct_periods()
-    cost = customer_cost(problem, fluid)
-    table = HeadcountTable.of(
-        lambda rows, heads: cost(rates[rows, None], heads),
-        ample_servers(highest_loads(problem, rates)),
-    )
-    workload = Workload(
-        lengths,
-        rates / problem.service_rate,
-        Turnout(problem.supply),
-        problem.costs.fixed,
-        table,
-        max_pool=None if problem.pays(problem.costs.flexible) else 0,
-    )
-    best = Search(workload, problem.costs.flexible).best(
-        None if problem.pays(problem.costs.fixed) else 0
-    )
-    return Prescription(best.fixed, best.invited[place], source)
+METHODS: tuple[Method, ...] = get_args(Method)
+_COSTS = {
+    "exact": "equation (2)",
+    "stochastic-fluid": "the stochastic-fluid cost",
+    "fluid": "the fluid cost",
+}
 
 
 def _without_noise(problem: Problem) -> Problem:
-    return replace(problem, supply=Supply(0), demand=None)
+    """Everyone who is expected comes, and the forecast is right."""
+    cap = problem.max_pool and int(expected_turnout(problem, np.array(problem.max_pool)))
+    return replace(problem, supply=Supply(0), demand=None, max_pool=cap)
 
 
-def _prescribe(problem: Problem, method: str, integer: bool, order: int) -> Prescription:
+def _in_whole_workers(problem: Problem, supply: ShowUp, fluid: bool) -> Staffing:
+    uncapped = problem.max_pool is None or problem.max_pool > MAX_INVITED
+    if uncapped and problem.loads.max() > MAX_INVITED * supply.show_rate:
+        # The search would be long, only to end at the limit; the fluid plan tells at once.
+        rough = minimise(Objective(_without_noise(problem), Supply(0), fluid=True), False)
+        if rough.pools.max() > MAX_INVITED * supply.show_rate:
+            raise pool_too_large(MAX_INVITED)
+    tables = TabulatedProblem.of(problem, supply, fluid)
+    tables = tables if problem.pays(problem.costs.flexible) else replace(tables, max_pool=0)
+    best = WholeWorkerSearch(tables, problem.costs.flexible).optimum()
+    return Staffing(best.fixed, best.invited[tables.place].astype(float), "optimal")
+
+
+def _optimise(problem: Problem, method: Method, integer: bool) -> Staffing:
+    supply, fluid = problem.supply, method != "exact"
+    if isinstance(supply, ShowUp):
+        best = _in_whole_workers(problem, supply, fluid)
+        return best._replace(source=f"the minimum of {_COSTS[method]}, by branch and bound")
+    best = minimise(Objective(problem, supply, fluid), integer)
+    return best._replace(source=f"a search for the minimum of {_COSTS[method]}")
+
+
+def _staff(problem: Problem, method: Method, integer: bool, order: int) -> Staffing:
     if method in ("exact", "stochastic-fluid"):
-        return _optimise(problem, method != "exact", integer)
-    supply = problem.supply
+        return _optimise(problem, method, integer)
     if method == "asymptotic":
         plan = asymptotic_plan(problem, order)
-    elif problem.memoryless and not integer:
-        plan = fluid_plan(problem)
+    elif integer or beyond_the_paper(problem):
+        plan = _optimise(_without_noise(problem), method, integer)
     else:
-        plan = _optimise(_without_noise(problem), True, integer)
-        plan = plan._replace(source="the global minimum of the fluid cost")
-    if isinstance(supply, ShowUp):
-        plan = plan._replace(pools=plan.pools / supply.show_rate)
+        plan = fluid_plan(problem)
+    if isinstance(problem.supply, ShowUp):
+        plan = plan._replace(pools=plan.pools / problem.supply.show_rate)
     if integer:
         plan = plan._replace(fixed=np.floor(plan.fixed + 0.5), pools=np.floor(plan.pools + 0.5))
     return plan
 
 
-def plan_cost(problem: Problem, fixed: float, pools: Array, method: str = "exact") -> float:
-    """The cost of a plan in the model of one method."""
-    pools, supply = np.asarray(pools, float), problem.supply
+def plan_cost(problem: Problem, fixed: float, flexible: Numbers, method: Method = "exact") -> float:
+    """The cost of a plan in the model of one method. Arguments are trusted."""
+    pools: Array = np.asarray(flexible, float)
     if method == "fluid":
-        pools = pools * (supply.show_rate if isinstance(supply, ShowUp) else 1)
-        return plan_cost(_without_noise(problem), fixed, pools, "stochastic-fluid")
-    if method != "exact" and isinstance(supply, Supply):
-        objective = objective_for(problem, supply, True)
+        expected = expected_turnout(problem, pools)
+        return plan_cost(_without_noise(problem), fixed, expected, "stochastic-fluid")
+    fluid = method != "exact"
+    if fluid and isinstance(problem.supply, Supply):
+        objective = Objective(problem, problem.supply, fluid)
         return float(problem.lengths @ objective(objective.place, fixed, pools)[0])
-    outcome = partial(queue_cost if method == "exact" else fluid_cost, problem)
-    rates = wage_rates(problem, fixed, pools) + mean_outcome(problem, outcome, fixed, pools)
-    return float(problem.lengths @ rates)
+    outcome = partial(fluid_cost if fluid else queue_cost, problem)
+    customers = mean_outcome(problem, outcome, fixed, pools, kinked=fluid)
+    return float(problem.lengths @ (wage_rates(problem, fixed, pools) + customers))
 
 
-def check_method(method: str, order: int) -> None:
+def check_method(method: str, order: Number) -> None:
     """Refuse a method that does not exist, or an order that it has no use for."""
     if method not in METHODS:
         raise unknown("method", method, METHODS)
-    if whole("order", order, least=1, most=MAX_ORDER) > 1 and method != "asymptotic":
-        raise InputError("order applies to the asymptotic method only")
+    if whole("`order`", order, least=1, most=MAX_ORDER) > 1 and method != "asymptotic":
+        raise InputError("`order` applies to the asymptotic method only")
 
 
 def solve(
-    problem: Problem, method: str = "exact", integer: bool = False, *, order: int = 1
+    problem: Problem, method: Method = "exact", integer: bool = False, *, order: Number = 1
 ) -> Plan:
-    """Staff a problem.
+    """Choose the number of employees, and the flexible pool of each period.
 
     Args:
         problem: The system.
-        method: "exact", equation (2); "stochastic-fluid", (3), (9) and (11); "fluid", (4) and
-            (8); or "asymptotic", the paper's prescription for the regime.
-        integer: Staff whole workers. The asymptotic plan is rounded, and the others are
-            optimal among whole numbers. Show-up supply always staffs whole workers.
+        method: "exact" minimises the true expected cost, equation (2). "stochastic-fluid" keeps
+            the noise in turnout and demand but not that of the queue: (3), (9) and (11). "fluid"
+            keeps no noise: (4) and (8). "asymptotic" is the paper's formula for large systems.
+        integer: Staff whole workers. The asymptotic plan is rounded, and the others are the
+            best among whole numbers. `ShowUp` supply always staffs whole workers.
         order: For "asymptotic", the terms of the hedge series to use. The paper's is 1.
+
+    Returns:
+        A `Plan`, whose `status` says how sure it is.
+
+    References:
+        Dong and Ibrahim (2017), whose equation numbers these are.
+
+    >>> solve(example_problem(), "fluid")
+    <Plan method=fluid, fixed=100, flexible=[100, 0], cost=125.781, status=optimal>
     """
     check_method(method, order)
     integer = integer or isinstance(problem.supply, ShowUp)
-    fixed, pools, source = _prescribe(problem, method, integer, whole("order", order))
-    cost = plan_cost(problem, fixed, pools)
-    level = int if integer else float
+    fixed, pools, status, source = _staff(problem, method, integer, whole("order", order))
+    cost, level = plan_cost(problem, fixed, pools), int if integer else float
+    warnings = plan_warnings(problem, fixed, pools, target_time(problem, None))
+    if status == "stopped early":
+        warnings.insert(0, "the search stopped early, so a cheaper plan may exist")
     return Plan(
         method,
         level(fixed),
@@ -182,12 +141,24 @@ def solve(
         cost if method == "exact" else plan_cost(problem, fixed, pools, method),
         source,
         reason(problem, fixed, pools),
-        (*unused_resources(problem), *plan_warnings(problem, np.asarray(pools, float))),
+        (*unused_resources(problem), *warnings),
+        status,
     )
 
 
 def compare(problem: Problem, integer: bool = False) -> Comparison:
-    """Staff a problem by every method that applies to it."""
+    """Staff a problem by every method that applies to it.
+
+    Args:
+        problem: The system.
+        integer: Staff whole workers, as in `solve`.
+
+    Returns:
+        A `Comparison` of the plans, all at their exact cost.
+
+    >>> compare(example_problem())
+    <Comparison exact=121.751, stochastic-fluid=124.686, fluid=125.781, asymptotic=124.686>
+    """
     plans, notes = [], []
     for method in METHODS:
         try:

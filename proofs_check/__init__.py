@@ -3,14 +3,18 @@
 from proofs_check.claims import Check, Claim, Growth, Verdict, for_all, of_order, proof
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper import CLAIMS
+from proofs_check.runner import Finding
 from proofs_check.strategies import costs, decimals, loads, noises, spreads
+from proofs_check.tables.cells import Cell
 from proofs_check.tables.recompute import reproduce
 from proofs_check.verification import replay, verify
 
 __all__ = [
     "CLAIMS",
+    "Cell",
     "Check",
     "Claim",
+    "Finding",
     "Growth",
     "Oracle",
     "Verdict",

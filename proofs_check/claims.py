@@ -3,17 +3,22 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from hypothesis.strategies import SearchStrategy
 
 from proofs_check.strategies import spreads
 
 Inputs = Mapping[str, Any]
+Kind = Literal["proof", "property", "order"]
 
 
 class Verdict(StrEnum):
-    """How a claim stands."""
+    """How a claim stands: "proved", "supported", "refuted" or "inconclusive".
+
+    >>> verify("hedge-convex")[0].verdict == Verdict.PROVED == "proved"
+    True
+    """
 
     PROVED = "proved"  # sympy closed the identity or the sign
     SUPPORTED = "supported"  # no counterexample was found, which is no proof
@@ -22,14 +27,34 @@ class Verdict(StrEnum):
 
 
 class Check(NamedTuple):
-    """Whether a claim `holds` for one example, and which `case` of it the example reached."""
+    """What a property with several cases returns for one example.
+
+    Attributes:
+        holds: Whether the claim is true of it.
+        case: Which of the claim's `cases` it reached.
+
+    >>> claim = for_all("halves", "v ≤ 1.", cases=["low", "high"], v=decimals(0, 1))(
+    ...     lambda oracle, v: Check(v <= 1, "low" if v < 0.5 else "high")
+    ... )
+    >>> list(verify(claim)[0].cases)
+    ['low', 'high']
+    """
 
     holds: bool
     case: str = ""
 
 
 class Growth(NamedTuple):
-    """A claim that `gap(load)` is O(load^exponent); with `strictly`, that it is o(…)."""
+    """What an order claim returns: that `gap(load)` is O(load^exponent).
+
+    Attributes:
+        gap: A number from 0 up, for any load.
+        exponent: The claimed order.
+        strictly: Whether the claim is o(load^exponent).
+
+    >>> Growth(lambda load: 3 * load**0.5, exponent=0.5).strictly
+    False
+    """
 
     gap: Callable[[float], float]
     exponent: float
@@ -52,12 +77,15 @@ class Claim:
         powers: The growth rates q of the spreads that it is about.
         pinned: A known counterexample, tried if the search finds none.
         correction: For a printed error, the id of the claim that corrects it.
+
+    >>> CLAIMS["lemma-1"].kind, CLAIMS["lemma-1"].source
+    ('property', 'Lemma 1')
     """
 
     id: str
     source: str
     statement: str
-    kind: str
+    kind: Kind
     function: Callable[..., Any]
     expected: Verdict
     inputs: Mapping[str, SearchStrategy[Any]] = field(default_factory=dict)
@@ -71,11 +99,25 @@ Decorator = Callable[[Callable[..., Any]], Claim]
 
 
 def proof(id: str, statement: str, *, source: str = "own") -> Decorator:
-    """A claim for sympy. The function returns a list of `Eq(left, right)` or `left >= 0`."""
+    """A claim for sympy. The function returns a list of `Eq(left, right)` or `left >= 0`.
+
+    Args:
+        id: The claim's name.
+        statement: What it says, in words.
+        source: Where it comes from.
+
+    Returns:
+        A decorator that turns the function into a `Claim`.
+
+    >>> import sympy
+    >>> x = sympy.Symbol("x", real=True)
+    >>> print(verify(proof("square", "(x + 1)² ≥ 0.")(lambda: [x**2 + 2*x + 1 >= 0]))[0].verdict)
+    proved
+    """
     return lambda function: Claim(id, source, statement, "proof", function, Verdict.PROVED)
 
 
-def _searched(kind: str, id: str, statement: str, options: dict[str, Any]) -> Decorator:
+def _searched(kind: Kind, id: str, statement: str, options: dict[str, Any]) -> Decorator:
     inputs = {name: value for name, value in options.items() if isinstance(value, SearchStrategy)}
     rest = {"source": "own", **{k: v for k, v in options.items() if k not in inputs}}
     rest["expected"] = Verdict(rest.get("expected", "supported"))
@@ -91,10 +133,39 @@ def for_all(id: str, statement: str, **options: Any) -> Decorator:
 
     The function takes an `Oracle` and those arguments. It returns a truth value, a `Check`,
     or None for an example that the claim says nothing about. `powers` draws the `spread`.
+
+    Args:
+        id: The claim's name.
+        statement: What it says, in words.
+        options: The strategies and fields.
+
+    Returns:
+        A decorator that turns the function into a `Claim`.
+
+    >>> @for_all("small", "v < 0.9.", v=decimals(0, 1))
+    ... def claim(oracle, v):
+    ...     return v < 0.9
+    >>> verify(claim)[0].counterexample
+    {'v': 0.9}
     """
     return _searched("property", id, statement, options)
 
 
 def of_order(id: str, statement: str, **options: Any) -> Decorator:
-    """Like `for_all`, but the function returns a `Growth`, which is tested on a ladder of loads."""
+    """Like `for_all`, but the function returns a `Growth`, which is tested on a ladder of loads.
+
+    Args:
+        id: The claim's name.
+        statement: What it says, in words.
+        options: As for `for_all`.
+
+    Returns:
+        A decorator that turns the function into a `Claim`.
+
+    >>> @of_order("root", "v·λ is O(√λ).", v=decimals(1, 2))
+    ... def claim(oracle, v):
+    ...     return Growth(lambda load: v * load, 0.5)
+    >>> print(verify(claim)[0].verdict)
+    refuted
+    """
     return _searched("order", id, statement, options)

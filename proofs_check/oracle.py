@@ -1,27 +1,27 @@
 """What a claim computes with: the same few tools in floats for the search, in mpmath to confirm."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache, partial
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
-import mpmath
 import numpy as np
 
 from numeric._numerics.arrays import Array
 from numeric.asymptotics.theory import Theory
 from numeric.distributions.durations import Exponential
 from numeric.distributions.noise import law_of
-from numeric.distributions.precise_noise import PreciseLaw
-from numeric.evaluation.customer_cost import fluid_cost, queue_cost
+from numeric.distributions.precise_noise import precise_law
+from numeric.evaluation.outcomes import fluid_cost, queue_cost
 from numeric.evaluation.pricing import mean_outcome
 from numeric.model import Costs, Demand, Period, Problem, Supply
+from numeric.plans import Method
 from numeric.queueing.erlang import erlang_a
 from numeric.queueing.general import Queue
 from numeric.solvers import plan_cost, solve
-from symbolic.distributions.noise import Noise, as_noise
+from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.errors import InputError
+from symbolic.precision import Context, Real, context_for
 
-Real = Any
 DIGITS = 30
 _FLOAT_RESOLUTION = 1e-10  # of a cost: a smaller gap is recomputed in mpmath
 _GOLDEN = (3 - 5**0.5) / 2
@@ -30,7 +30,7 @@ _SMALL_LOAD = 400  # up to here mpmath's incomplete gamma functions are quick
 
 def system(
     costs: Mapping[str, float],
-    noise: Any,
+    noise: NoiseLike,
     spread: str,
     loads: Sequence[float],
     lengths: Sequence[float] | None = None,
@@ -39,7 +39,24 @@ def system(
     service_rate: float = 1.0,
     demand: Demand | None = None,
 ) -> Problem:
-    """A problem with θ = impatience·μ, whose β is split evenly between waiting and abandoning."""
+    """A problem with θ = impatience·μ, whose β is split evenly between waiting and abandoning.
+
+    Args:
+        costs: The `fixed` wage, the `flexible` wage and `beta`, as `costs` draws them.
+        noise: ε, the noise in turnout.
+        spread: σ, its scale, as a formula in n.
+        loads: R = λ/μ of each period.
+        lengths: How long each lasts; by default 1.
+        impatience: θ/μ, the mean service time over the mean patience.
+        service_rate: μ.
+        demand: The noise in the arrival rates, if any.
+
+    Returns:
+        The `Problem`.
+
+    >>> system({"fixed": 0.4, "flexible": 0.3, "beta": 2}, "uniform", "n^0.75", [100]).beta
+    2.0
+    """
     theta, half = impatience * service_rate, costs["beta"] / (2 * service_rate)
     periods = zip(loads, lengths or [1] * len(loads), strict=True)
     return Problem(
@@ -63,44 +80,55 @@ def _supply(problem: Problem) -> Supply:
     return problem.supply
 
 
-@lru_cache(maxsize=32)
-def _precise_law(noise: Noise) -> PreciseLaw:
-    return PreciseLaw(noise)
-
-
-def _queue_given_noise(load: Real, impatience: Real, planned: Real, spread: Real, e: Real) -> Real:
+def _queue_given_noise(
+    mp: Context, load: Real, impatience: Real, planned: Real, spread: Real, e: Real
+) -> Real:
     """E[Q] at μ = 1 from mpmath's own special functions, which share no code with `erlang_a`."""
     servers = planned + spread * e
     a, x = servers / impatience, load / impatience
     if servers <= 0:
         return x
-    waiting = x / a * mpmath.hyp1f1(1, a + 1, x)
-    free = mpmath.exp(load) * load ** (1 - servers) * mpmath.gammainc(servers, load)
+    waiting = x / a * mp.hyp1f1(1, a + 1, x)
+    free = mp.exp(load) * load ** (1 - servers) * mp.gammainc(servers, load)
     return (x + (x - a) * waiting) / (free + waiting)
 
 
-def _excess(problem: Problem, rates: Array, servers: Array) -> Array:
+def _excess(problem: Problem, rates: Array, service_rates: Array, servers: Array) -> Array:
     """What the queue costs above its fluid limit; 0 where only rounding would be left."""
     load, width = rates / problem.service_rate, 1 / (problem.patience.mean * problem.service_rate)
     near = load - servers < 9 * np.sqrt(width * load) + 40 * width
-    return near * (queue_cost(problem, rates, servers) - fluid_cost(problem, rates, servers))
+    day = (problem, rates, service_rates, servers)
+    return near * (queue_cost(*day) - fluid_cost(*day))
 
 
 class Oracle:
-    """The first argument of every claim. With `digits`, its results are mpmath numbers."""
+    """The first argument of every claim. With `digits`, its results are mpmath numbers.
+
+    Args:
+        digits: The precision in mpmath; by default it computes in floats.
+
+    >>> round(Oracle().shortfall("uniform", need=0, spread=1), 12)
+    0.25
+    """
 
     def __init__(self, digits: int | None = None) -> None:
         self.digits = digits
 
     def number(self, value: float) -> Real:
         """`value` in this oracle's arithmetic."""
-        return mpmath.mpf(value) if self.digits else value
+        return context_for(self.digits).mpf(value) if self.digits else value
 
-    def law(self, noise: Any) -> Any:
+    def law(self, noise: NoiseLike) -> Any:
         """An object with the `cdf`, `pdf`, `loss` and `quantile` of a noise."""
-        return (_precise_law if self.digits else law_of)(as_noise(noise))
+        checked = as_noise(noise)
+        return precise_law(checked, context_for(self.digits)) if self.digits else law_of(checked)
 
-    def theory(self, noise: Any, beta: float) -> Theory:
+    def spread(self, supply: Supply, pool: Real) -> Real:
+        """σ(pool)."""
+        value = supply.scale(self.number(pool))
+        return cast(Real, value) if self.digits else float(value)
+
+    def theory(self, noise: NoiseLike, beta: float) -> Theory:
         """The derived thresholds and hedges."""
         return Theory(noise, beta, self.digits)
 
@@ -109,7 +137,7 @@ class Oracle:
         return erlang_a(load, 1, impatience, servers, self.digits)
 
     def mean(
-        self, noise: Any, function: Callable[[Real], Real], kinks: Sequence[Real] = ()
+        self, noise: NoiseLike, function: Callable[[Real], Real], kinks: Sequence[Real] = ()
     ) -> Real:
         """E[function(ε)] by quadrature, which uses neither L nor any derived formula."""
         if self.digits:
@@ -117,7 +145,7 @@ class Oracle:
         rule = self.law(noise).rule(np.array([[0, *kinks]], float))
         return float(rule.total(function(rule.nodes))[0])
 
-    def shortfall(self, noise: Any, need: Real, spread: Real) -> Real:
+    def shortfall(self, noise: NoiseLike, need: Real, spread: Real) -> Real:
         """E[(need − spread·ε)⁺]."""
         if not spread:
             return max(need, 0)
@@ -143,10 +171,10 @@ class Oracle:
 
     def relaxed_cost(self, problem: Problem, fixed: Real, pools: Sequence[Real]) -> Real:
         """Π̄ of equations (3), (9) and (11), by quadrature."""
-        supply, total = _supply(problem), 0
+        supply, total = _supply(problem), self.number(0)
         for period, pool in zip(problem.periods, map(self.number, pools), strict=True):
             need = self.number(period.arrival_rate) / problem.service_rate - fixed - pool
-            spread = supply.scale(pool) if self.digits else float(supply.scale(pool))
+            spread = self.spread(supply, pool)
             shifts, weights = [0.0], [1.0]
             if demand := problem.demand:
                 swing = float(demand.scale(period.arrival_rate)) / problem.service_rate
@@ -180,18 +208,25 @@ class Oracle:
             return plan_cost(problem, fixed, pools)
         if problem.demand or problem.loads.max() > _SMALL_LOAD:
             return self.relaxed_cost(problem, fixed, pools) + self.excess(problem, fixed, pools)
-        supply, total = _supply(problem), 0
-        impatience = mpmath.mpf(problem.patience.rate) / problem.service_rate
+        supply, total = _supply(problem), self.number(0)
+        impatience = 1 / self.number(problem.patience.mean) / problem.service_rate
         for load, length, pool in zip(problem.loads, problem.lengths, pools, strict=True):
-            planned, spread = mpmath.mpf(fixed) + pool, supply.scale(mpmath.mpf(pool))
-            queue = partial(_queue_given_noise, mpmath.mpf(load), impatience, planned, spread)
+            planned, spread = self.number(fixed) + pool, self.spread(supply, pool)
+            queue = partial(
+                _queue_given_noise,
+                context_for(self.digits),
+                self.number(load),
+                impatience,
+                planned,
+                spread,
+            )
             kinks = [(servers - planned) / spread for servers in (0, load)] if spread else []
             waiting = self.mean(supply.noise, queue, kinks) if spread else queue(0)
-            wages = problem.costs.fixed * mpmath.mpf(fixed) + problem.costs.flexible * pool
+            wages = problem.costs.fixed * self.number(fixed) + problem.costs.flexible * pool
             total += float(length) * (wages + problem.beta * impatience * waiting)
         return total
 
-    def gap(self, problem: Problem, method: str, order: int = 1) -> float:
+    def gap(self, problem: Problem, method: Method, order: int = 1) -> float:
         """What the plan of `method` costs above the exact optimum; 0 if too small to resolve."""
         plan, best = solve(problem, method, order=order), solve(problem)
         gap, floor = plan.cost - best.cost, _FLOAT_RESOLUTION * best.cost
@@ -199,8 +234,7 @@ class Oracle:
             raise ValueError(f"the {method} plan is cheaper than the exact optimum, by {-gap:g}")
         noise = _supply(problem).noise
         if self.digits or (gap < floor and not (problem.demand or noise.scipy)):
-            with mpmath.workdps(DIGITS):
-                costs = [Oracle(DIGITS).cost(problem, p.fixed, p.flexible) for p in (plan, best)]
-                gap = float(costs[0] - costs[1])
+            costs = [Oracle(DIGITS).cost(problem, p.fixed, p.flexible) for p in (plan, best)]
+            gap = float(costs[0] - costs[1])
             floor = floor if problem.demand else 1e-12 * problem.beta * problem.loads.max() ** 0.5
         return gap if gap > floor else 0.0

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+import threading
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -20,13 +21,17 @@ from numeric.model import Supply
 from proofs_check.claims import Check, Claim, Inputs, Verdict
 from proofs_check.ladder import Ladder, climb
 from proofs_check.oracle import DIGITS, Oracle
+from proofs_check.paper import CLAIMS
 from symbolic.bounded import attempt
+from symbolic.precision import SHARED_SETTINGS
+from symbolic.results import Result, Row
 
 EXAMPLES_PER_LADDER = 20  # a ladder costs about as much as this many plain examples
 _HUNT = 20  # times the examples, for a claim that is expected to fall
 _SHRINK_STEPS = {"property": 150, "order": 6}
 _MOST_TURNS = 30
 _PROOF_SECONDS = 20
+_HYPOTHESIS_SETTINGS = threading.RLock()  # they are process-wide, so searches take turns
 
 
 @dataclass(frozen=True)
@@ -39,12 +44,14 @@ class Options:
     spread: str | None = None
 
 
-@dataclass(frozen=True)
-class Finding:
+@dataclass(frozen=True, repr=False)
+class Finding(Result):
     """The verdict on one claim.
 
     Attributes:
-        id: Of the claim, like `source` and `statement`.
+        id: The claim's name.
+        source: Its place in Dong and Ibrahim (2017).
+        statement: What it says.
         verdict: What was found.
         expected: What should have been; None where a user's noise or spread leaves it open.
         examples: How many distinct examples were checked; for an order claim, ladders.
@@ -52,6 +59,9 @@ class Finding:
         cases: How many examples reached each case.
         ladders: The measurements of an order claim.
         note: How a counterexample was found, or why there is no verdict.
+
+    >>> verify("hedge-convex")[0]
+    <Finding id=hedge-convex, verdict=proved, expected=proved>
     """
 
     id: str
@@ -70,6 +80,13 @@ class Finding:
         """Whether the verdict is the expected one."""
         return self.expected in (None, self.verdict)
 
+    def _rows(self) -> list[Row]:
+        names = ("id", "source", "verdict", "expected", "examples", "statement", "note")
+        return [{name: getattr(self, name) for name in names}]
+
+    def _headline(self) -> Row:
+        return {name: getattr(self, name) for name in ("id", "verdict", "expected")}
+
 
 def _closes(statement: sp.Basic) -> bool:
     if isinstance(statement, sp.Eq):
@@ -80,7 +97,12 @@ def _closes(statement: sp.Basic) -> bool:
 
 
 def _outcome(claim: Claim, inputs: Inputs, digits: int | None = None) -> Check | Ladder | None:
-    with mpmath.workdps(digits or mpmath.mp.dps):
+    # A user's claim may call mpmath's own functions, which know only the process-wide precision.
+    foreign = digits and not (claim.id in CLAIMS and CLAIMS[claim.id].function is claim.function)
+    with ExitStack() as stack:
+        if foreign:
+            stack.enter_context(SHARED_SETTINGS)
+            stack.enter_context(mpmath.workdps(digits))
         result = claim.function(Oracle(digits), **inputs)
         if result is None or isinstance(result, Check):
             return result
@@ -96,7 +118,7 @@ def fails_in_mpmath(claim: Claim, inputs: Inputs) -> bool:
 @contextmanager
 def _contained() -> Iterator[None]:
     """Keep Hypothesis out of the current folder, and its draws a function of the seed alone."""
-    with ExitStack() as stack:
+    with _HYPOTHESIS_SETTINGS, ExitStack() as stack:
         stack.callback(
             configuration.set_hypothesis_home_dir,
             getattr(configuration, "__hypothesis_home_directory", None),

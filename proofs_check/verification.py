@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import Any
 
 from numeric._numerics.parallel import Progress, results_in_order
 from numeric.model import Supply
 from proofs_check.claims import Claim, Inputs
 from proofs_check.paper import CLAIMS
 from proofs_check.runner import Finding, Options, check, fails_in_mpmath
+from symbolic.distributions.noise import NoiseLike
 from symbolic.errors import InputError, unknown, whole
+from symbolic.results import Results
 
 
 def _matching(wanted: str | Claim) -> list[str | Claim]:
@@ -30,11 +31,11 @@ def verify(
     *,
     examples: int = 60,
     seed: int = 0,
-    noise: Any = None,
+    noise: NoiseLike | None = None,
     spread: str | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> list[Finding]:
+) -> Results[Finding]:
     """Prove, support or refute claims. A seed gives the same findings on any executor.
 
     Args:
@@ -45,6 +46,12 @@ def verify(
         spread: Use this σ in place of drawn ones, in each claim about its rate of growth.
         executor: Processes or a cluster, for the claims that are given by id.
         progress: Called with the claims done and the claims in all.
+
+    Returns:
+        A list with the `Finding` of each claim, which also has `to_frame()`.
+
+    >>> verify("lemma-4", examples=10).to_frame()[["id", "expected"]].shape
+    (3, 2)
     """
     Supply("n" if spread is None else spread, "uniform" if noise is None else noise)
     options = Options(
@@ -54,13 +61,24 @@ def verify(
     chosen = {getattr(each, "id", each): each for entry in wanted for each in _matching(entry)}
     # A claim of the user's own holds functions that other processes could not load.
     where = executor if all(isinstance(each, str) for each in chosen.values()) else None
-    return list(
+    return Results(
         results_in_order(_check, [(each, options) for each in chosen.values()], where, progress)
     )
 
 
 def replay(claim: str | Claim, counterexample: Inputs) -> bool:
-    """Whether `counterexample` breaks the claim, computed in mpmath."""
+    """Whether `counterexample` breaks the claim, computed in mpmath.
+
+    Args:
+        claim: An id, or a claim of your own.
+        counterexample: A value for each of its arguments, as a `Finding` gives them.
+
+    Returns:
+        True if the claim fails there.
+
+    >>> replay("unit-variance-printed", {"noise": "uniform"})
+    True
+    """
     if isinstance(claim, str):
         if claim not in CLAIMS:
             raise unknown("claim", claim, CLAIMS)

@@ -2,50 +2,72 @@
 
 import ctypes
 import threading
+import time
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
+
+from symbolic.precision import SHARED_SETTINGS
 
 T = TypeVar("T")
 
+_WATCH_SECONDS = 0.05
 
-class _Stop(BaseException):
-    """Not an Exception, so that sympy's own handlers let it through."""
+
+def _processor_clock() -> Callable[[], float]:
+    """The processor time of this thread, readable from another; elsewhere, of the process."""
+    if hasattr(time, "pthread_getcpuclockid"):
+        return partial(time.clock_gettime, time.pthread_getcpuclockid(threading.get_ident()))
+    return time.process_time
 
 
 def within(seconds: float, work: Callable[[], T]) -> T:
-    """The result of `work()`, or TimeoutError once `seconds` have passed.
+    """The result of `work()`, or TimeoutError once it has had `seconds` of the processor.
 
-    A thread, unlike a signal or a fork, works on every platform and off the main thread.
+    Processor time does not run out sooner on a busy machine. The work runs in the caller's
+    thread, so Ctrl-C ends it; a watchdog thread, unlike a signal, works off the main thread.
     """
-    results: list[T] = []
-    failures: list[BaseException] = []
 
-    def run() -> None:
+    class Stop(BaseException):
+        """Not an Exception, so that sympy's handlers let it through; one class for each limit."""
+
+    clock, finished, running = _processor_clock(), threading.Event(), True
+    deadline = clock() + seconds
+    caller, stop = ctypes.c_ulong(threading.get_ident()), ctypes.py_object(Stop)
+
+    def watch() -> None:
+        while not finished.wait(_WATCH_SECONDS) and running:
+            if clock() > deadline and running:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(caller, stop)
+
+    watchdog = threading.Thread(target=watch, daemon=True)
+    with SHARED_SETTINGS:
         try:
-            results.append(work())
-        except BaseException as failure:
-            failures.append(failure)
+            try:
+                watchdog.start()
+                return work()
+            finally:
+                running = False
+                finished.set()
+                if watchdog.ident:
+                    watchdog.join()
+        except Stop:
+            raise TimeoutError(f"no result within {seconds:g} s") from None
 
-    worker = threading.Thread(target=run, daemon=True)
-    worker.start()
-    worker.join(seconds)
-    for _ in range(20):
-        if results or failures:
-            break
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(
-            ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_Stop)
-        )
-        worker.join(0.1)
-    if results:
-        return results[0]
-    if failures and not isinstance(failures[0], _Stop):
-        raise failures[0]
-    raise TimeoutError(f"no result within {seconds:g} s")
+
+def unless_sympy_fails(seconds: float, work: Callable[[], T]) -> T | None:
+    """Like `within`, but None when sympy gives up in any of its ways."""
+    try:
+        return within(seconds, work)
+    except TimeoutError:
+        raise
+    except Exception:
+        return None
 
 
 def attempt(seconds: float, work: Callable[[], T]) -> T | None:
-    """Like `within`, but None when sympy runs out of time or gives up in any of its ways."""
+    """Like `within`, but None when sympy gives up or runs out of time."""
     try:
-        return within(seconds, work)
-    except Exception:
+        return unless_sympy_fails(seconds, work)
+    except TimeoutError:
         return None

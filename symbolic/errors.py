@@ -14,7 +14,13 @@ _RATIO = re.compile(rf"\s*({_NUMBER})\s*(?:/\s*({_NUMBER})\s*)?")
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the field and the cause."""
+    """Input that cannot be used. The message names the field or `argument`, and the cause.
+
+    >>> from blendstaff import Period
+    >>> Period(arrival_rate=-1)
+    Traceback (most recent call last):
+    symbolic.errors.InputError: arrival_rate must be 0 or more, not -1
+    """
 
 
 @contextmanager
@@ -34,7 +40,13 @@ def quoted(value: object) -> str:
 
 def first_few(items: Sequence[object]) -> str:
     """Up to five items for a message, and a count of the rest."""
-    return ", ".join(map(str, items[:5])) + f" and {len(items) - 5} more" * (len(items) > 5)
+    rest = f" and {len(items) - 5} more" if len(items) > 5 else ""
+    return ", ".join(map(str, items[:5])) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 interval" or "1,200 intervals"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
@@ -55,7 +67,7 @@ def _to_float(value: Any) -> float:
     return float(match[1]) / float(match[2] or 1)
 
 
-def number(field: str, value: Any, *, positive: bool = False, most: float = LARGEST) -> float:
+def number(field: str, value: object, *, positive: bool = False, most: float = LARGEST) -> float:
     """`value` as a float in [0, most]. Strings such as "1/3" count as numbers."""
     try:
         result = _to_float(value)
@@ -74,7 +86,7 @@ def number(field: str, value: Any, *, positive: bool = False, most: float = LARG
     return result
 
 
-def whole(field: str, value: Any, *, least: int = 0, most: float = LARGEST) -> int:
+def whole(field: str, value: object, *, least: int = 0, most: float = LARGEST) -> int:
     """`value` as an int in [least, most]."""
     result = number(field, value, most=most)
     if result != int(result) or result < least:

@@ -55,3 +55,8 @@ def paper_problem(
     fields = {"patience": "exponential(rate=3)", "supply": Supply(spread, noise)} | more
     periods = [Period(*np.atleast_1d(rate)) for rate in rates]
     return Problem(1, costs=Costs(fixed, flexible, 1, 1), periods=periods, **fields)
+
+
+def centred_beta(a, b):
+    mean = a / (a + b)
+    return stats.beta(a, b, loc=-mean / max(mean, 1 - mean), scale=1 / max(mean, 1 - mean))

@@ -22,7 +22,6 @@ class _Version(argparse.Action):
 def _command(commands: Any, name: str, summary: str, example: str, json: bool = True) -> Any:
     command = commands.add_parser(
         name,
-        help=summary,
         description=f"{summary[0].upper()}{summary[1:]}.",
         epilog=f"example:\n  blendstaff {name} {example}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -210,7 +209,12 @@ def _planner_commands(commands: Any) -> None:
     calls.add_argument(
         "--handle-time", metavar="TIME", help="such as 4min; or a column of the file"
     )
-    calls.add_argument("--patience", required=True, metavar="TIME", help="mean time to hang up")
+    calls.add_argument(
+        "--patience",
+        required=True,
+        metavar="TIME",
+        help='mean time to hang up, or a law such as "weibull(mean=3min, shape=2)"',
+    )
     calls.add_argument("--interval", metavar="TIME", help="sum finer data to this, such as 30min")
     calls.add_argument("--forecast-error", metavar="SHARE", help="standard deviation, such as 10%%")
     staff = plan.add_argument_group("staff")
@@ -233,7 +237,7 @@ def _planner_commands(commands: Any) -> None:
     goals.add_argument("--max-occupancy", metavar="SHARE")
     goals.add_argument("--confidence", metavar="SHARE", help="of days, instead of on average")
     output = plan.add_argument_group("output")
-    output.add_argument("--check", action="store_true", help="replay the plan in the simulator")
+    output.add_argument("--check", action="store_true", help="simulate, with queues carried over")
     output.add_argument("--seed", default=0, metavar="N", help="for --check (default: 0)")
     output.add_argument("--out", metavar="PATH", help="the plan as .csv or .xlsx")
     output.add_argument("--report", metavar="PATH", help="an HTML page with charts")
@@ -263,8 +267,18 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    _planner_commands(commands)
-    _staffing_commands(commands)
-    _research_commands(commands)
+    commands = parser.add_subparsers(
+        dest="command", required=True, metavar="COMMAND", help="one of those below"
+    )
+    groups = []
+    for title, add_commands in (
+        ("for planners", _planner_commands),
+        ("for researchers, on a scenario", _staffing_commands),
+        ("for researchers, on the paper", _research_commands),
+    ):
+        known = len(commands.choices)
+        add_commands(commands)
+        added = list(commands.choices.items())[known:]
+        groups += [f"{title}:", *(f"  {name:<11}{each.description}" for name, each in added), ""]
+    parser.epilog = "\n".join([*groups, parser.epilog or ""])
     return parser

@@ -3,38 +3,78 @@
 import importlib
 import io
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, suppress
 
 from blendstaff.cli.arguments import build_parser
 
+_INTERRUPTED, _READER_GONE = 130, 141  # as a shell reports Ctrl-C and a closed pipe
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command. Its module is imported only now, which keeps `--help` quick."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    arguments = build_parser().parse_args(argv)
 
-    from blendstaff.cli.terminal import say, warn
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """So that SIGTERM, too, saves finished work and stops the workers."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)
+
+
+def _drop_output() -> None:
+    """What could not be written must not be tried again, with a complaint, on exit."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _run(arguments: Namespace) -> int:
+    """Only now is the command's module imported, which keeps `--help` quick."""
+    from blendstaff.cli.terminal import in_flags, say, warn
     from symbolic.errors import InputError
 
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn([str(message)])
-            status = importlib.import_module(f"blendstaff.cli.commands.{arguments.command}").run(
-                arguments
-            )
-        sys.stdout.flush()
+            command = importlib.import_module(f"blendstaff.cli.commands.{arguments.command}")
+            return command.run(arguments) or 0
     except InputError as error:
-        say(f"blendstaff: error: {error}")
-        return 2
+        say(f"blendstaff: error: {in_flags(str(error), arguments)}")
+    except BrokenExecutor:
+        say("blendstaff: error: a worker process was killed, perhaps for lack of memory")
+    except MemoryError:
+        say("blendstaff: error: out of memory; try a smaller problem")
+    return 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # What is redirected is a document, which must not depend on the console's code page.
+            encoding = "utf-8" if stream is sys.stdout and not stream.isatty() else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    try:
+        with _termination_as_interrupt():
+            try:
+                return _run(build_parser().parse_args(argv))
+            finally:
+                sys.stdout.flush()
     except KeyboardInterrupt:
-        say("blendstaff: interrupted")
-        return 130
+        print("blendstaff: interrupted", file=sys.stderr)
+        return _INTERRUPTED
     except BrokenPipeError:
-        # The reader has gone, as with `| head`; Python must not complain again on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    return status or 0
+        _drop_output()
+        return _READER_GONE
+    except OSError as error:  # such as a full disk under standard output
+        _drop_output()
+        print(f"blendstaff: error: {error.strerror or error}", file=sys.stderr)
+        return 2

@@ -1,7 +1,10 @@
 """The executor that `--jobs` or `--scheduler` asks for."""
 
 import multiprocessing
+import os
 import signal
+import sys
+import threading
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -10,6 +13,7 @@ from contextlib import contextmanager
 from symbolic.errors import InputError, quoted, whole
 
 _CONNECT_SECONDS = 5
+_MOST_ON_WINDOWS = 61  # handles that one process can wait for
 
 
 @contextmanager
@@ -29,6 +33,33 @@ def _cluster(address: str) -> Iterator[Executor]:
         yield client.get_executor(pure=False)
 
 
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, which has finished work to save, and never outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+@contextmanager
+def _processes(jobs: int) -> Iterator[Executor]:
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield pool
+    except BaseException:
+        # A task may run for long, and nobody wants its result now.
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown()
+
+
 @contextmanager
 def executor_for(arguments: Namespace) -> Iterator[Executor | None]:
     """None when the work is to be done in this process."""
@@ -39,11 +70,5 @@ def executor_for(arguments: Namespace) -> Iterator[Executor | None]:
     elif jobs == 1:
         yield None
     else:
-        # Ctrl-C is for the parent, which still has finished work to save.
-        with ProcessPoolExecutor(
-            jobs,
-            multiprocessing.get_context("spawn"),
-            initializer=signal.signal,
-            initargs=(signal.SIGINT, signal.SIG_IGN),
-        ) as pool:
+        with _processes(min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs) as pool:
             yield pool

@@ -4,17 +4,38 @@ import json
 import re
 import sys
 import time
+from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-_CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
+from blendstaff.io.files import FilePath, printable
+from blendstaff.io.outputs import write_whole
+
+_ARGUMENT = re.compile(r"`([a-z_]+)(?:='([^`']*)')?`")
 _LOG_SECONDS = 5.0
 
 
-def printable(text: str) -> str:
-    """Users' text without the characters that would steer a terminal."""
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+def in_flags(text: str, arguments: Namespace) -> str:
+    """The library's words for a command: `blank_calls='zero'` becomes --blank-calls zero."""
+
+    def flag(match: re.Match[str]) -> str:
+        name = match[1]
+        # A name that is no flag of this command, or that came from a scenario, is a key.
+        written = (
+            f"--{name.replace('_', '-')}" if name in arguments and name != "scenario" else name
+        )
+        return written if match[2] is None else f"{written} {match[2]}"
+
+    return _ARGUMENT.sub(flag, text)
+
+
+def deliver(path: FilePath | None, text: str) -> None:
+    """Write `text` to `path`, or print it if there is none."""
+    if path:
+        write_whole(path, text)
+    else:
+        print(text, end="")
 
 
 def say(message: str) -> None:
@@ -57,7 +78,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int 
         table.add_column(Text(name), justify="left" if i < left else "right", no_wrap=True)
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=10_000).print(table)
+    console = Console(width=10_000)
+    with console.capture() as drawn:  # rich itself would exit with 1 on a closed pipe
+        console.print(table)
+    print(drawn.get(), end="")
 
 
 @contextmanager

@@ -1,14 +1,13 @@
 """A record of how many flexible workers were scheduled, and how many showed up."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from blendstaff.io.cells import Reading, naming_source, rows_of
+from blendstaff.io.cells import Reading, Table, naming_source, rows_of
 from blendstaff.io.numbers import is_number, numbers_in
 from blendstaff.io.sheet import Sheet, find_sheet, listed
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Integers
 from numeric.estimation.show_up import ShowUpFit, fit_show_up
 from symbolic.errors import InputError
 
@@ -25,7 +24,7 @@ _ABSENT = "no ?shows?|absen\\w*|missed|missing"
 _RATIO = "rate|pct|percent\\w*|share|ratio"
 
 
-def _counts(sheet: Sheet, column: int, reading: Reading) -> Array:
+def _counts(sheet: Sheet, column: int, reading: Reading) -> Integers:
     name = sheet.name(column)
     values = np.array(
         numbers_in(sheet.column(column), sheet.lines, name, reading.decimal, sheet.notes)
@@ -38,7 +37,7 @@ def _counts(sheet: Sheet, column: int, reading: Reading) -> Array:
     return values.astype(int)
 
 
-def _read(source: Any, reading: Reading, notes: list[str]) -> tuple[Array, Array]:
+def _read(source: Table, reading: Reading, notes: list[str]) -> tuple[Integers, Integers]:
     sheet = find_sheet(rows_of(source, reading, notes), f"{_SCHEDULED}|{_SHOWED}", notes)
 
     def counted(pattern: str, but: str = _RATIO) -> list[int]:
@@ -48,7 +47,7 @@ def _read(source: Any, reading: Reading, notes: list[str]) -> tuple[Array, Array
             if i not in sheet.matching(but) and sheet.mostly(i, is_number)
         ]
 
-    def chosen(given: str | None, candidates: list[int], what: str, flag: str) -> Array:
+    def chosen(given: str | None, candidates: list[int], what: str, flag: str) -> Integers:
         return _counts(
             sheet,
             sheet.named(given, flag) if given else sheet.only(candidates, what, flag),
@@ -56,11 +55,11 @@ def _read(source: Any, reading: Reading, notes: list[str]) -> tuple[Array, Array
         )
 
     scheduled = chosen(
-        reading.scheduled_column, counted(_SCHEDULED), "the number scheduled", "--scheduled-column"
+        reading.scheduled_column, counted(_SCHEDULED), "the number scheduled", "`scheduled_column`"
     )
     present, absent = counted(_SHOWED, f"{_RATIO}|{_ABSENT}|{_SCHEDULED}"), counted(_ABSENT)
     showed = chosen(
-        reading.showed_column, present or absent, "the number who came", "--showed-column"
+        reading.showed_column, present or absent, "the number who came", "`showed_column`"
     )
     if not (reading.showed_column or present):
         showed = scheduled - showed
@@ -76,13 +75,20 @@ def _read(source: Any, reading: Reading, notes: list[str]) -> tuple[Array, Array
     return scheduled[scheduled > 0], showed[scheduled > 0]
 
 
-def fit(attendance: Any, reading: Reading | None = None) -> ShowUpFit:
+def fit(attendance: Table, reading: Reading | None = None) -> ShowUpFit:
     """Estimate how flexible workers show up.
 
     Args:
         attendance: A CSV, TSV or xlsx file, a list of dicts, a dict of columns or a data frame,
             with columns such as `scheduled` and `showed`, one row for each shift or day.
         reading: What settles an ambiguous file.
+
+    Returns:
+        A `ShowUpFit`: the show rate and the correlation for `ShowUp`, and the paper's spread.
+
+    >>> record = {"scheduled": [20, 20, 40, 40], "showed": [15, 19, 34, 30]}
+    >>> [round(value, 2) for value in fit(record).show_rate]
+    [0.82, 0.71, 0.9]
     """
     notes: list[str] = []
     with naming_source(attendance, "attendance"):

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
-from blendstaff.io.files import decode, read_bytes
+from blendstaff.io.files import FilePath, decode, read_bytes
 from symbolic.errors import InputError, naming, quoted, unknown
 
 MAX_ROWS = 500_000
@@ -22,9 +22,18 @@ _MAX_UNPACKED = 256 * 2**20
 _SEPARATORS = ("\t", ";", "|", ",")  # a comma is last, as it may be a decimal mark
 
 
+class _Frame(Protocol):
+    @property
+    def columns(self) -> object: ...
+
+
+# A file, a data frame, a dict of columns, or rows.
+Table: TypeAlias = FilePath | _Frame | Mapping[str, Iterable[object]] | Iterable[object]
+
+
 @dataclass(frozen=True)
 class Reading:
-    """What settles an ambiguous file. Each is a flag of `plan`, and None means "infer it".
+    """What settles an ambiguous file. None means "infer it".
 
     Attributes:
         decimal: "point" or "comma".
@@ -33,15 +42,21 @@ class Reading:
         sheet: The sheet of a workbook.
         blank_calls: Whether an empty count means "zero" or "closed".
         handle_time_unit: "s", "min" or "h", for a column of bare numbers.
-        start_column: A header, or a position from 1; likewise the other three.
+        start_column: The column of the start, by its header or by its position from 1.
+        calls_column: The column of the calls.
+        scheduled_column: In a record of attendance, the column of those scheduled.
+        showed_column: And of those who came.
+
+    >>> Reading(decimal="comma", date_order="dmy").decimal
+    'comma'
     """
 
-    decimal: str | None = None
-    date_order: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     encoding: str | None = None
     sheet: str | None = None
-    blank_calls: str | None = None
-    handle_time_unit: str | None = None
+    blank_calls: Literal["zero", "closed"] | None = None
+    handle_time_unit: Literal["s", "min", "h"] | None = None
     start_column: str | None = None
     calls_column: str | None = None
     scheduled_column: str | None = None
@@ -155,9 +170,10 @@ def _workbook_rows(data: bytes, wanted: str | None, notes: list[str]) -> list[Ro
         return sheets[wanted]
     tables = [name for name, rows in sheets.items() if sum(len(row.cells) > 1 for row in rows) > 1]
     if len(tables) > 1:
-        raise InputError(f"the sheets {quoted(tables)} all hold tables; choose one with --sheet")
+        raise InputError(f"the sheets {quoted(tables)} all hold tables; choose one with `sheet`")
     name = tables[0] if tables else next(iter(sheets), "")
-    notes += [f"read the sheet {quoted(name)}"] * (len(sheets) > 1)
+    if len(sheets) > 1:
+        notes.append(f"read the sheet {quoted(name)}")
     return sheets.get(name, [])
 
 
@@ -182,7 +198,7 @@ def _python_rows(table: Any) -> list[Row]:
         raise InputError("give a path, a list of rows, or a dict of equally long columns") from None
 
 
-def rows_of(source: Any, reading: Reading, notes: list[str]) -> list[Row]:
+def rows_of(source: Table, reading: Reading, notes: list[str]) -> list[Row]:
     """The rows of a file or a table. What had to be assumed is added to `notes`."""
     if not isinstance(source, str | os.PathLike):
         return _python_rows(source)
@@ -192,10 +208,10 @@ def rows_of(source: Any, reading: Reading, notes: list[str]) -> list[Row]:
     if data.startswith(b"PK\x03\x04"):
         return _workbook_rows(data, reading.sheet, notes)
     text, note = decode(data, reading.encoding)
-    notes += [f"{note}; --encoding names another"] if note else []
+    notes += [f"{note}; `encoding` names another"] if note else []
     return _text_rows(text)
 
 
-def naming_source(source: Any, otherwise: str) -> AbstractContextManager[None]:
+def naming_source(source: Table, otherwise: str) -> AbstractContextManager[None]:
     """Put the file's name in front of any complaint about it."""
     return naming(str(source) if isinstance(source, str | os.PathLike) else otherwise)

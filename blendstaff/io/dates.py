@@ -95,7 +95,7 @@ def dates_in(texts: Mapping[str, int], order: str | None, notes: list[str]) -> d
     for text, found in options.items():
         orders = [name for name in orders if name in found or "any" in found]
         if not orders:
-            clash = " in the order of the lines above" * bool(found)
+            clash = " in the order of the lines above" if found else ""
             raise InputError(f"line {texts[text]}: {quoted(text)} is not a date{clash}")
     columns = {
         name: {t: found.get(name) or found["any"] for t, found in options.items()}
@@ -114,7 +114,7 @@ def dates_in(texts: Mapping[str, int], order: str | None, notes: list[str]) -> d
     if len(plausible := list(filter(day_by_day, orders))) != 1:
         raise InputError(
             f"line {texts[doubtful]}: the order of day and month in {quoted(doubtful)} is "
-            f"ambiguous; give --date-order {' or '.join(orders)}"
+            f"ambiguous; give `date_order` {' or '.join(orders)}"
         )
     chosen = columns[plausible[0]]
     notes.append(

@@ -1,10 +1,8 @@
-"""Text in, whatever its encoding; and files out, whole or not at all."""
+"""Text in, whatever its encoding."""
 
 import codecs
 import os
-import tempfile
-from collections.abc import Iterable
-from pathlib import Path
+import re
 
 from symbolic.errors import InputError
 
@@ -15,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
 FilePath = str | os.PathLike[str]
 
 
@@ -23,8 +23,8 @@ def read_bytes(path: FilePath) -> bytes:
     try:
         with open(path, "rb") as file:
             data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
     return data
@@ -59,47 +59,6 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), note
 
 
-def check_writable(path: FilePath) -> None:
-    """Fail now, and not after a long computation, if `path` cannot be written."""
-    target = Path(path)
-    if target.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not target.parent.is_dir():
-        raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
-
-
-def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath | None]) -> None:
-    """`check_writable` for each output, none of which may replace an input or another output."""
-    taken = {Path(path).resolve() for path in inputs if path}
-    for path in filter(None, outputs):
-        check_writable(path)
-        if Path(path).resolve() in taken:
-            raise InputError(f"cannot write {path}: this command already reads or writes that file")
-        taken.add(Path(path).resolve())
-
-
-def write_whole(path: FilePath, content: str | bytes) -> None:
-    """Replace `path` in one step, so that a failure leaves the old file as it was."""
-    check_writable(path)
-    data = content.encode() if isinstance(content, str) else content
-    try:
-        if Path(path).exists() and not Path(path).is_file():
-            Path(path).write_bytes(data)  # a pipe or a device must not be replaced
-            return
-        target = Path(path).resolve()
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".blendstaff-") as folder:
-            draft = Path(folder, target.name)
-            draft.write_bytes(data)
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-
-
-def deliver(path: FilePath | None, text: str) -> None:
-    """Write `text` to `path`, or print it if there is none."""
-    if path:
-        write_whole(path, text)
-    else:
-        print(text, end="")
+def printable(text: str) -> str:
+    """Users' text without the characters that would steer a terminal, or that XML forbids."""
+    return _UNPRINTABLE.sub(lambda match: repr(match[0])[1:-1], text)

@@ -64,11 +64,11 @@ def _start_columns(
     # A workbook stores a plain date as that day's midnight.
     timed = [i for i in timed if i not in dated or not all(map(_at_midnight, sheet.column(i)))]
     if reading.start_column:
-        start = sheet.named(reading.start_column, "--start-column")
+        start = sheet.named(reading.start_column, "`start_column`")
     elif timed:
         starts = [i for i in timed if i not in sheet.matching(_END)]
         start = sheet.only(
-            [i for i in starts if i in dated] or starts, "the start", "--start-column"
+            [i for i in starts if i in dated] or starts, "the start", "`start_column`"
         )
     else:
         clocks = [
@@ -83,7 +83,7 @@ def _start_columns(
         return start, None
     full = [i for i in days if sheet.mostly(i, lambda cell: re.search(r"\d", str(cell)))]
     return start, sheet.only(
-        full or days, "the date", "--start-column, after joining date and time"
+        full or days, "the date", "`start_column`, after joining date and time"
     )
 
 
@@ -95,7 +95,7 @@ def _at_midnight(cell: Any) -> bool:
 
 def _calls_column(sheet: Sheet, reading: Reading, taken: list[int]) -> int:
     if reading.calls_column:
-        return sheet.named(reading.calls_column, "--calls-column")
+        return sheet.named(reading.calls_column, "`calls_column`")
     free = [i for i in range(len(sheet.header)) if i not in taken]
     numeric = [i for i in free if sheet.mostly(i, is_number)]
     suited = [
@@ -108,10 +108,10 @@ def _calls_column(sheet: Sheet, reading: Reading, taken: list[int]) -> int:
     ]
     if suited:
         return sheet.only(
-            [i for i in suited if i in numeric] or suited, "the calls", "--calls-column"
+            [i for i in suited if i in numeric] or suited, "the calls", "`calls_column`"
         )
     others = [i for i in numeric if i not in sheet.matching(f"{_START}|{_NOT_CALLS}")]
-    column = sheet.only(others, "the calls", "--calls-column")
+    column = sheet.only(others, "the calls", "`calls_column`")
     sheet.notes.append(f"took {sheet.name(column)} for the calls")
     return column
 
@@ -124,7 +124,7 @@ def _settle_gaps(sheet: Sheet, reading: Reading, calls: int, start: int | None) 
         if cell in _BLANK and reading.blank_calls is None:
             raise InputError(
                 f"line {row.line} has no number of calls; fill it in, or say what that means with "
-                "--blank-calls zero or --blank-calls closed"
+                "`blank_calls='zero'` or `blank_calls='closed'`"
             )
         if cell in _BLANK and reading.blank_calls == "zero":
             row.cells[calls] = 0
@@ -152,10 +152,10 @@ def _unit(sheet: Sheet, column: int, reading: Reading, typical: float) -> int:
     if typical < 90:
         raise InputError(
             f"{sheet.name(column)} has no unit, and {typical:g} could be seconds or minutes; "
-            "give --handle-time-unit s or --handle-time-unit min"
+            "give `handle_time_unit='s'` or `handle_time_unit='min'`"
         )
     sheet.notes.append(
-        f"read {sheet.name(column)} as seconds; --handle-time-unit names another unit"
+        f"read {sheet.name(column)} as seconds; `handle_time_unit` names another unit"
     )
     return 1
 

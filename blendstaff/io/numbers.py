@@ -57,7 +57,7 @@ def _convention(texts: dict[str, int], name: str, notes: list[str]) -> str:
         return marks.pop()
     raise InputError(
         f"line {texts[doubtful[0]]}: the mark in {quoted(doubtful[0])} could set off decimals or "
-        "thousands; name the decimal mark with --decimal point or --decimal comma"
+        "thousands; name the decimal mark with `decimal='point'` or `decimal='comma'`"
     )
 
 
@@ -78,7 +78,7 @@ def numbers_in(
     for text, value in values.items():
         if value is None:
             raise InputError(
-                f"line {texts[text]}: {quoted(text)} is no number with --decimal {decimal}"
+                f"line {texts[text]}: {quoted(text)} is no number with `decimal='{decimal}'`"
             )
     return [
         number(f"line {line}: {name}", values[cell] if isinstance(cell, str) else cell, most=1e9)

@@ -7,8 +7,9 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from blendstaff.io.files import FilePath, decode, read_bytes
-from numeric.distributions.durations import as_duration
-from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply
+from blendstaff.io.units import share
+from numeric.distributions.parse_duration import as_duration
+from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply, Targets
 from symbolic.errors import InputError, naming, quoted, unknown, whole
 
 VERSION = 1  # of the format; a file that names none is version 1
@@ -26,7 +27,7 @@ def read_scenario(path: FilePath) -> dict[str, Any]:
             raise InputError("its arrays or tables are nested too deeply") from None
         except ValueError as error:
             raise InputError(
-                f"not valid TOML: {str(error)[:200]}{'; save it as UTF-8' * bool(note)}"
+                f"not valid TOML: {str(error)[:200]}{'; save it as UTF-8' if note else ''}"
             ) from None
 
 
@@ -55,6 +56,14 @@ def _supply(table: Any) -> Supply | ShowUp:
         return ShowUp(**_arguments(table, ShowUp, "[supply]"))
 
 
+def _targets(table: Any) -> Targets:
+    arguments = _arguments(table, Targets, "[targets]")
+    with naming("targets"):
+        for key in set(arguments) - {"within"}:
+            arguments[key] = share(key, arguments[key], maybe_percent=key == "max_abandon")
+        return Targets(**arguments)
+
+
 def _periods(tables: Any) -> list[Period]:
     if not isinstance(tables, list):
         raise InputError("periods must be a list: start each one with [[periods]]")
@@ -78,13 +87,42 @@ def problem_from(scenario: Mapping[str, Any]) -> Problem:
     arguments["costs"] = Costs(**_arguments(scenario["costs"], Costs, "[costs]"))
     arguments["supply"] = _supply(scenario["supply"])
     arguments["periods"] = _periods(scenario["periods"])
+    if "shrinkage" in scenario:
+        arguments["shrinkage"] = share("shrinkage", scenario["shrinkage"])
     if "demand" in scenario:
         arguments["demand"] = Demand(**_arguments(scenario["demand"], Demand, "[demand]"))
+    if "targets" in scenario:
+        arguments["targets"] = _targets(scenario["targets"])
     return Problem(**arguments)
 
 
+def scenario_of(problem: Problem) -> dict[str, Any]:
+    """The tables that `problem_from` turns back into `problem`."""
+
+    def table(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return list(map(table, value))
+        if not isinstance(value, Problem | Costs | Supply | Demand | ShowUp | Targets | Period):
+            return value
+        entries = {field.name: getattr(value, field.name) for field in fields(value)}
+        return {key: table(entry) for key, entry in entries.items() if entry is not None}
+
+    return table(problem)
+
+
 def load(path: FilePath) -> Problem:
-    """Read a scenario file. Raises `InputError`, which names the field and the cause."""
+    """Read a scenario file.
+
+    Args:
+        path: A TOML file, as `blendstaff example` prints one.
+
+    Returns:
+        Its `Problem`. A fault in the file raises `InputError`, which names the key and the cause.
+
+    >>> from importlib.resources import files
+    >>> load(files("blendstaff") / "samples" / "scenario.toml") == example_problem()
+    True
+    """
     scenario = read_scenario(path)
     with naming(str(path)):
         return problem_from(scenario)

@@ -33,7 +33,7 @@ def is_value(cell: Any) -> bool:
 
 def listed(lines: Sequence[int]) -> str:
     """Line numbers for a message."""
-    return f"line{'s' * (len(lines) > 1)} {first_few(lines)}"
+    return f"line{'s' if len(lines) > 1 else ''} {first_few(lines)}"
 
 
 @dataclass

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from blendstaff.cli.terminal import printable
+from blendstaff.io.files import printable
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
@@ -18,6 +18,12 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(map(safe, row) for row in rows)
     return buffer.getvalue()
+
+
+def csv_file(rows: Iterable[Iterable[Any]]) -> bytes:
+    """`csv_text` to be saved. Excel needs a byte-order mark to read anything beyond ASCII."""
+    text = csv_text(rows)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
 def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:

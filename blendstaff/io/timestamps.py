@@ -123,6 +123,8 @@ def moments_in(
         if not text and moments and moment < moments[-1]:
             today, moment, wrapped = today + timedelta(1), moment + timedelta(1), True
         moments.append(moment)
-    notes += ["rows without a date take the one above"] * carried
-    notes += ["a time earlier than the one above starts a new day"] * wrapped
+    if carried:
+        notes.append("rows without a date take the one above")
+    if wrapped:
+        notes.append("a time earlier than the one above starts a new day")
     return moments

@@ -3,17 +3,16 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
-from blendstaff.io.cells import Reading, naming_source
+from blendstaff.io.cells import Reading, Table, naming_source
 from blendstaff.io.dates import NOMINAL_MONDAY, UNDATED
 from blendstaff.io.forecast import ForecastRows, read_forecast
 from blendstaff.io.sheet import listed
 from blendstaff.io.units import spoken
-from numeric._numerics.arrays import Array
-from symbolic.errors import InputError
+from numeric._numerics.arrays import Array, Integers, Mask
+from symbolic.errors import InputError, counted
 
 MAX_INTERVALS = 120_000
 DAY = 86_400
@@ -29,18 +28,23 @@ class Timetable:
     starts: list[str]
     labels: list[str] | None
     offsets: Array
-    clock: Array
+    clock: Array | None
     lengths: Array
     calls: Array
     handle_times: Array
 
     @property
-    def opens(self) -> Array:
+    def loads(self) -> Array:
+        """The workers that each interval's calls would keep busy."""
+        return self.calls * self.handle_times / self.lengths
+
+    @property
+    def opens(self) -> Mask:
         """Whether each interval follows closed hours."""
         return np.r_[True, np.diff(self.offsets) > self.lengths[:-1] + 0.5]
 
     @property
-    def days(self) -> Array:
+    def days(self) -> Integers:
         """The day of each interval, from 0."""
         midnight = 0 if self.clock is None else self.clock[0]
         return ((self.offsets + midnight) // DAY).astype(int)
@@ -49,12 +53,12 @@ class Timetable:
 def _filled_handle_times(rows: ForecastRows, default: float | None, notes: list[str]) -> Array:
     missing = np.isnan(rows.handle_times)
     if default is None and missing.all():
-        raise InputError("it has no column of handle times, so give --handle-time")
+        raise InputError("it has no column of handle times, so give `handle_time`")
     if default is None and (needed := missing & (rows.calls > 0)).any():
         lines = listed(np.array(rows.lines)[needed].tolist())
-        raise InputError(f"{lines}: the handle time is missing; fill it in, or give --handle-time")
+        raise InputError(f"{lines}: the handle time is missing; fill it in, or give `handle_time`")
     if default and not missing.all():
-        notes.append("the file's handle times come before --handle-time, which only fills gaps")
+        notes.append("the file's handle times come before `handle_time`, which only fills gaps")
     return np.where(missing, default or np.nanmean(rows.handle_times), rows.handle_times)
 
 
@@ -65,7 +69,7 @@ def _step(
     gaps = np.diff(offsets)
     if not gaps.size:
         if wanted is None:
-            raise InputError("one row does not show how long an interval is; give --interval")
+            raise InputError("one row does not show how long an interval is; give `interval`")
         return wanted
     if (same := np.flatnonzero(gaps == 0)).size:
         raise InputError(
@@ -75,13 +79,13 @@ def _step(
     step = float(Counter(np.sort(gaps).tolist()).most_common(1)[0][0])
     if wanted and wanted < step:
         if (gaps.size > 1 and (gaps == step).all() and step < DAY) or wanted > gaps.min():
-            raise InputError(f"the rows are {spoken(step)} apart, so --interval cannot be shorter")
+            raise InputError(f"the rows are {spoken(step)} apart, so `interval` cannot be shorter")
         step = wanted
     if (odd := np.flatnonzero((gaps < step) | ((gaps < 2 * step) & (gaps != step)))).size:
         raise InputError(
             f"{listed(lines[odd[0] : odd[0] + 2].tolist())} are {spoken(gaps[odd[0]])} apart, but "
             f"most rows are {spoken(step)} apart; use one interval throughout, or give its length "
-            "with --interval"
+            "with `interval`"
         )
     notes.append(f"each row is {spoken(step)}")
     closed = gaps > step
@@ -91,7 +95,7 @@ def _step(
             "day"
         )
     if overnight := int((closed & ~midday).sum()):
-        notes.append(f"took {overnight} gap{'s' * (overnight > 1)} between days for closed hours")
+        notes.append(f"took {counted(overnight, 'gap')} between days for closed hours")
     return step
 
 
@@ -99,7 +103,7 @@ def _names(moments: list[datetime]) -> list[str]:
     clock = "%H:%M:%S" if any(moment.second for moment in moments) else "%H:%M"
     if moments[0].year < NOMINAL_MONDAY.year:
         days = [(moment.date() - UNDATED).days for moment in moments]
-        numbered = [f"day {day + 1} " * any(days) for day in days]
+        numbered = [f"day {day + 1} " if any(days) else "" for day in days]
         return [f"{day}{moment:{clock}}" for day, moment in zip(numbered, moments, strict=True)]
     if moments[0].year == NOMINAL_MONDAY.year:
         day = "%a "
@@ -111,9 +115,10 @@ def _names(moments: list[datetime]) -> list[str]:
 def _summed(table: Timetable, step: float, interval: float, notes: list[str]) -> Timetable:
     if abs(interval / step - round(interval / step)) > 1e-9:
         raise InputError(
-            f"--interval {spoken(interval)} is no multiple of the rows' {spoken(step)}"
+            f"`interval` {spoken(interval)} is no multiple of the rows' {spoken(step)}"
         )
     # Bins follow the clock where the rows do, and never reach across closed hours.
+    assert table.clock is not None
     on_clock = not (table.clock % step).any() and not DAY % interval
     opening = table.offsets[table.opens][np.cumsum(table.opens) - 1]
     position = table.clock if on_clock else table.offsets - opening
@@ -149,7 +154,7 @@ def _arrange(
 
     if rows.moments is None:
         if interval is None:
-            raise InputError("it has no times to infer the interval from; give --interval")
+            raise InputError("it has no times to infer the interval from; give `interval`")
         notes.append(
             f"found no times, so each row is taken to be {spoken(interval)} after the last"
         )
@@ -164,7 +169,8 @@ def _arrange(
             handle_times,
         )
     order = sorted(range(count), key=rows.moments.__getitem__)
-    notes += ["sorted the rows by time"] * (order != list(range(count)))
+    if order != list(range(count)):
+        notes.append("sorted the rows by time")
     moments = [rows.moments[i] for i in order]
     offsets = np.array([(moment - moments[0]).total_seconds() for moment in moments])
     days = np.array([moment.toordinal() for moment in moments])
@@ -182,7 +188,7 @@ def _arrange(
 
 
 def read_timetable(
-    source: Any,
+    source: Table,
     reading: Reading,
     handle_time: float | None,
     interval: float | None,
@@ -194,11 +200,11 @@ def read_timetable(
         table = _arrange(rows, _filled_handle_times(rows, handle_time, notes), interval, notes)
         if len(table.starts) > MAX_INTERVALS:
             raise InputError(
-                f"it has more than {MAX_INTERVALS:,} intervals; sum them with --interval"
+                f"it has more than {MAX_INTERVALS:,} intervals; sum them with `interval`"
             )
     if idle := int((table.calls == 0).sum()):
         notes.append(
-            f"employees are paid in the {idle} intervals without calls; write 'closed' for closed "
-            "ones"
+            f"employees are paid in {counted(idle, 'interval')} without calls; write 'closed' "
+            "for closed ones"
         )
     return table

@@ -2,10 +2,14 @@
 
 import re
 from datetime import timedelta
-from typing import Any
+from typing import TypeAlias
 
 from symbolic.errors import InputError, number, quoted
+from symbolic.inputs import Number
 
+Time: TypeAlias = str | timedelta  # text names its unit, as in "4min"
+
+HOUR = 3600
 SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
@@ -16,12 +20,21 @@ _PART = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*([a-z]+)\s*")
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):([0-5]\d(?:\.\d+)?)")
 
 
-def share(field: str, value: Any, *, positive: bool = False, most: float = 1.0) -> float:
-    """0.85 from 0.85 or "85%". A bare 85 is refused, since a bare 1 could mean either."""
+def share(
+    field: str,
+    value: Number,
+    *,
+    positive: bool = False,
+    most: float = 1,
+    maybe_percent: bool = False,
+) -> float:
+    """0.85 from 0.85 or "85%". A bare 85 is refused; so is a bare 1, if it is `maybe_percent`."""
     if isinstance(value, str) and value.strip().endswith("%"):
         value = number(field, value.strip()[:-1]) / 100
     elif (bare := number(field, value)) > 1:
         raise InputError(f"{field} is a share: write {bare:g}% or {bare / 100:g}, not {bare:g}")
+    elif bare == 1 and (maybe_percent or most < 1):
+        raise InputError(f"{field} is a share, so 1 means 100%; did you mean 1%? Write 1% or 0.01")
     return number(field, value, positive=positive, most=most)
 
 
@@ -36,7 +49,7 @@ def seconds_in(text: str) -> float | None:
     return sum(float(amount) * SECONDS[unit] for amount, unit in parts)
 
 
-def seconds(field: str, value: Any) -> float:
+def seconds(field: str, value: Time) -> float:
     """The seconds in a `timedelta`, or in text that names its unit."""
     length = value.total_seconds() if isinstance(value, timedelta) else seconds_in(str(value))
     if length is None:
@@ -48,5 +61,5 @@ def seconds(field: str, value: Any) -> float:
 
 def spoken(length: float) -> str:
     """A number of seconds in its most natural unit."""
-    unit = next((name for name in ("h", "min") if length % SECONDS[name] == 0), "s")
+    unit = next((name for name in ("h", "min") if length and length % SECONDS[name] == 0), "s")
     return f"{length / SECONDS[unit]:g} {unit}"

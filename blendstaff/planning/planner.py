@@ -1,78 +1,58 @@
 """The planner's one call."""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
 
-from blendstaff.io.cells import Reading
+from blendstaff.io.cells import Reading, Table
 from blendstaff.io.timetable import read_timetable
-from blendstaff.io.units import seconds, share
-from blendstaff.planning.assembly import roster_for
-from blendstaff.planning.requirements import Brief, shifts_from, targets_from
-from blendstaff.planning.staffing_plan import Roster
+from blendstaff.io.units import Time, seconds, share
+from blendstaff.planning import requirements
+from blendstaff.planning.build import build_plan
+from blendstaff.planning.requirements import ServiceLevel
+from blendstaff.planning.shift_hours import intervals_by_shift, shifts_from
+from blendstaff.planning.staffing_plan import StaffingPlan
 from numeric._numerics.parallel import Progress
-from numeric.model import ShowUp
+from numeric.distributions.parse_duration import DurationLike
+from numeric.model import Costs, Problem
+from numeric.model.problem import MAX_SHRINKAGE
 from symbolic.errors import InputError, number, whole
-
-
-def _show_up(
-    rate: Any, correlation: Any, attendance: Any, reading: Reading, notes: list[str]
-) -> ShowUp:
-    if attendance is None:
-        if rate is None:
-            raise InputError("say how many invited workers come: give --show-rate or --attendance")
-        return ShowUp(
-            share("--show-rate", rate, positive=True),
-            share("--show-correlation", correlation or 0, most=0.99),
-        )
-    if rate is not None or correlation is not None:
-        raise InputError("give --attendance, or --show-rate and --show-correlation, but not both")
-    from blendstaff.io.attendance import fit
-
-    fitted = fit(attendance, replace(reading, sheet=None))
-    notes += [f"attendance: {note}" for note in fitted.notes]
-    notes.append(
-        "from {} records, the show rate is {:.1%} ({:.1%} to {:.1%}) and the correlation "
-        "{:.3f} ({:.3f} to {:.3f})".format(
-            fitted.records, *fitted.show_rate, *fitted.show_correlation
-        )
-    )
-    return ShowUp(fitted.show_rate.estimate, fitted.show_correlation.estimate)
+from symbolic.inputs import Number
 
 
 def plan(
-    forecast: Any,
+    forecast: Table,
     *,
-    patience: Any,
-    fixed_wage: float,
-    flexible_wage: float,
-    handle_time: Any = None,
-    waiting_cost: float | None = None,
-    abandon_cost: float | None = None,
-    show_rate: Any = None,
-    show_correlation: Any = None,
-    attendance: Any = None,
-    service_level: Any = None,
-    max_abandon: Any = None,
-    max_occupancy: Any = None,
-    confidence: Any = None,
+    patience: Time | DurationLike,
+    fixed_wage: Number,
+    flexible_wage: Number,
+    handle_time: Time | None = None,
+    waiting_cost: Number | None = None,
+    abandon_cost: Number | None = None,
+    show_rate: Number | None = None,
+    show_correlation: Number | None = None,
+    attendance: Table | None = None,
+    service_level: ServiceLevel | None = None,
+    max_abandon: Number | None = None,
+    max_occupancy: Number | None = None,
+    confidence: Number | None = None,
     max_pool: int | None = None,
     max_fixed: int | None = None,
-    forecast_error: Any = None,
-    shrinkage: Any = None,
-    shifts: Any = None,
-    interval: Any = None,
+    forecast_error: Number | None = None,
+    shrinkage: Number | None = None,
+    shifts: str | Sequence[str] | None = None,
+    interval: Time | None = None,
     check: bool = False,
     seed: int = 0,
     reading: Reading | None = None,
     progress: Progress | None = None,
-) -> Roster:
-    """The cheapest whole-worker plan for a forecast. Each argument is a flag of `blendstaff plan`.
+) -> StaffingPlan:
+    """The cheapest whole-worker plan for a forecast.
 
     Times are text such as "4min", or `timedelta`. Shares are numbers up to 1, or text like "85%".
 
     Args:
         forecast: A CSV, TSV or xlsx file, a list of dicts, a dict of columns or a data frame.
-        patience: The mean time before a caller hangs up.
+        patience: The mean time before a caller hangs up; or its law, as text such as
+            "weibull(mean=3min, shape=2)" or as a scipy distribution in seconds.
         fixed_wage: An employee's wage for an hour.
         flexible_wage: A flexible worker's wage for an hour worked.
         handle_time: The mean length of a call, wherever the forecast gives none.
@@ -91,37 +71,56 @@ def plan(
         shrinkage: The share of paid time that every worker spends off the phones.
         shifts: Ranges such as "07:00-14:00,14:00-21:00", each with a fixed level of its own.
         interval: Sum finer rows to this length; or the length of rows that have no times.
-        check: Replay the plan in the simulator, with queues carried across intervals.
-        seed: For that replay.
+        check: Simulate the plan, with queues carried across intervals.
+        seed: For that simulation.
         reading: What settles an ambiguous file.
-        progress: Called with the replays done and the replays in all.
+        progress: Called with the work done and the work in all.
+
+    Returns:
+        A `StaffingPlan`: employees for each shift, invitations for each interval, and the service.
+
+    >>> plan(
+    ...     {"start": ["09:00", "09:30", "10:00"], "calls": [120, 300, 210]},
+    ...     handle_time="4min", patience="3min", fixed_wage=24, flexible_wage=28,
+    ...     show_rate="85%", service_level="80/20",
+    ... )
+    <StaffingPlan fixed=15, pool=32, cost=1182.6, service_level=0.813, intervals=3>
     """
     notes: list[str] = []
-    reading = reading or Reading()
-    targets, within = targets_from(service_level, max_abandon, max_occupancy)
-    brief = Brief(
-        patience=seconds("--patience", patience),
-        fixed_wage=number("--fixed-wage", fixed_wage, positive=True),
-        flexible_wage=number("--flexible-wage", flexible_wage, positive=True),
-        waiting_cost=number("--waiting-cost", waiting_cost or 0),
-        abandon_cost=number("--abandon-cost", abandon_cost or 0),
-        show_up=_show_up(show_rate, show_correlation, attendance, reading, notes),
-        targets=targets,
-        within=within,
-        confidence=None
-        if confidence is None
-        else share("--confidence", confidence, positive=True, most=0.9999),
-        max_pool=None if max_pool is None else whole("--max-pool", max_pool),
-        max_fixed=None if max_fixed is None else whole("--max-fixed", max_fixed),
-        forecast_error=share("--forecast-error", forecast_error or 0, most=0.5),
-        shrinkage=share("--shrinkage", shrinkage or 0, most=0.9),
-        shifts=shifts_from(shifts),
+    reading, shift_hours = reading or Reading(), shifts_from(shifts)
+    targets = requirements.targets_from(service_level, max_abandon, max_occupancy, confidence)
+    costs = Costs(
+        number("`fixed_wage`", fixed_wage, positive=True),
+        number("`flexible_wage`", flexible_wage, positive=True),
+        number("`waiting_cost`", waiting_cost or 0),
+        number("`abandon_cost`", abandon_cost or 0),
     )
+    if not (costs.waiting or costs.abandonment or targets):
+        raise InputError(
+            "say what good service is worth: give `waiting_cost` or `abandon_cost`, or a target "
+            "such as `service_level='80/20'`"
+        )
+    law = requirements.patience_from(patience)
+    supply = requirements.show_up_from(show_rate, show_correlation, attendance, reading, notes)
     table = read_timetable(
         forecast,
         reading,
-        None if handle_time is None else seconds("--handle-time", handle_time),
-        None if interval is None else seconds("--interval", interval),
+        None if handle_time is None else seconds("`handle_time`", handle_time),
+        None if interval is None else seconds("`interval`", interval),
         notes,
     )
-    return roster_for(table, brief, notes, whole("--seed", seed) if check else None, progress)
+    periods = requirements.periods_of(table)
+    problem = Problem(
+        service_rate=periods[0].service_rate or 1,
+        patience=law,
+        costs=costs,
+        supply=supply,
+        periods=periods,
+        demand=requirements.demand_from(forecast_error),
+        targets=targets,
+        shrinkage=share("`shrinkage`", shrinkage or 0, most=MAX_SHRINKAGE),
+        max_fixed=max_fixed,
+        max_pool=max_pool,
+    )
+    groups, seed = intervals_by_shift(table, shift_hours), whole("`seed`", seed)
+    return build_plan(table, problem, supply, groups, notes, seed if check else None, progress)

@@ -1,80 +1,111 @@
 """What a plan rests on and what to watch for, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from blendstaff.io.timetable import Timetable
-from blendstaff.io.units import spoken
-from blendstaff.planning.requirements import Brief
-from blendstaff.planning.shift import Crew
-from numeric._numerics.arrays import Array
+from blendstaff.io.units import HOUR, spoken
+from blendstaff.planning.requirements import target_seconds
+from numeric._numerics.arrays import Integers
+from numeric.evaluation.warnings import MISLEADING, flattery
+from numeric.model import Problem, ShowUp, Target
+from symbolic.errors import counted
 
-MISLEADING = 0.05  # of service level, between the steady state and the replay
+_SETTLES_IN = 3  # handle times, after which a queue has all but forgotten its start
 
 
-def assumptions_of(brief: Brief, table: Timetable) -> list[str]:
-    """The brief, read back to the planner."""
+def target_in_words(target: Target, problem: Problem) -> str:
+    """Such as "80% answered within 20 s"."""
+    within = target_seconds(problem.targets)
+    return {
+        "late": f"{100 * (1 - target.most):g}% answered within {spoken(within)}",
+        "abandon": f"at most {100 * target.most:g}% hanging up",
+        "occupancy": f"occupancy of at most {100 * target.most:g}%",
+    }[target.measure]
+
+
+def _calls_in_words(problem: Problem, table: Timetable) -> str:
     shortest, longest = table.handle_times.min(), table.handle_times.max()
     handle = spoken(shortest) if shortest == longest else f"{shortest:.0f} to {longest:.0f} s"
-    when = "on average" if brief.confidence is None else f"on {100 * brief.confidence:g}% of days"
+    patience = f"{spoken(round(problem.patience.mean * HOUR, 6))} on average"
+    if not problem.memoryless:
+        median = HOUR * float(problem.patience.inverse_survival(0.5))
+        patience += f", and half of them by {median:.0f} s"
+    return f"A call takes {handle}, and callers hang up after {patience}."
+
+
+def assumptions_of(problem: Problem, supply: ShowUp, table: Timetable) -> list[str]:
+    """The problem, read back to the planner."""
+    costs, targets = problem.costs, problem.targets
     lines = [
-        f"A call takes {handle}, and callers hang up after {spoken(brief.patience)} on average.",
-        f"An hour costs {brief.fixed_wage:g} for an employee and {brief.flexible_wage:g} for a "
+        _calls_in_words(problem, table),
+        f"An hour costs {costs.fixed:g} for an employee and {costs.flexible:g} for a "
         "flexible worker who comes.",
-        f"{brief.show_up.show_rate:.1%} of invited workers come, with a correlation of "
-        f"{brief.show_up.show_correlation:.3g} between any two.",
-        *(f"Target: {target.name}, in every interval, {when}." for target in brief.targets),
+        f"{supply.show_rate:.1%} of invited workers come, with a correlation of "
+        f"{supply.show_correlation:.3g} between any two.",
     ]
-    optional = (
-        (
-            brief.cost_per_abandoned,
-            f"An hour of waiting costs {brief.waiting_cost:g}, and a lost call "
-            f"{brief.abandon_cost:g}.",
-        ),
-        (
-            brief.forecast_error,
-            f"The forecast is off by {brief.forecast_error:.1%} (one standard deviation).",
-        ),
-        (
-            brief.shrinkage,
-            f"Workers spend {brief.shrinkage:.1%} of their paid time off the phones.",
-        ),
-        (
-            brief.max_pool is not None,
-            f"At most {brief.max_pool} flexible workers are invited at once.",
-        ),
-        (brief.max_fixed is not None, f"At most {brief.max_fixed} employees work at once."),
-    )
-    return lines + [line for applies, line in optional if applies]
+    if targets:
+        when = f"on {100 * targets.confidence:g}% of days" if targets.confidence else "on average"
+        lines += [
+            f"Target: {target_in_words(t, problem)}, in every interval, {when}." for t in targets
+        ]
+    if problem.beta:
+        lines.append(
+            f"An hour of waiting costs {costs.waiting:g}, and a lost call {costs.abandonment:g}."
+        )
+    if problem.demand:
+        error = float(problem.demand.scale(1))
+        lines.append(f"The forecast is off by {error:.1%} (one standard deviation).")
+    if problem.shrinkage:
+        lines.append(f"Workers spend {problem.shrinkage:.1%} of their paid time off the phones.")
+    if problem.max_pool is not None:
+        lines.append(f"At most {problem.max_pool} flexible workers are invited at once.")
+    if problem.max_fixed is not None:
+        lines.append(f"At most {problem.max_fixed} employees work at once.")
+    return lines
 
 
-def warnings_on(crews: Sequence[Crew], columns: dict[str, Array], table: Timetable) -> list[str]:
-    """Where the plan may surprise, or its figures mislead."""
-    warnings = []
-    busy = table.calls > 0
-    if crews[-1].name is None and (outside := int(busy[crews[-1].members].sum())):
-        warnings.append(
-            f"{outside} intervals with calls lie outside every shift, and have no employees"
-        )
-    if unstaffed := int((busy & (columns["on_phones"] == 0)).sum()):
-        warnings.append(
-            f"{unstaffed} intervals with calls have no staff, as answering would cost more than "
-            "losing the calls; raise the customer costs or set a target"
-        )
+def _on_carry_over(columns: Mapping[str, np.ndarray], table: Timetable) -> list[str]:
     if "misleading" not in columns:
-        if (table.lengths < 3 * table.handle_times).mean() > 0.5:
-            warnings.append(
-                "the intervals are under three handle times long, so queues carry over; try "
-                "--check or --interval"
-            )
-    elif (flagged := np.flatnonzero(columns["misleading"])).size:
-        shift = columns["replayed_service_level"] - columns["service_level"]
-        worst = flagged[np.argsort(shift[flagged])][:5]
-        named = ", ".join(f"{table.starts[i]} ({100 * shift[i]:+.0f})" for i in worst)
+        if (table.lengths < _SETTLES_IN * table.handle_times).mean() <= 0.5:
+            return []
+        return [
+            "the intervals are under three handle times long, so queues carry over; try "
+            "`check` or `interval`"
+        ]
+    if not (flagged := np.flatnonzero(columns["misleading"])).size:
+        return []
+    effect = columns["replayed_service_level"] - columns["service_level"]
+    worst = flagged[np.argsort(effect[flagged])][:5]
+    named = ", ".join(f"{table.starts[i]} ({100 * effect[i]:+.0f})" for i in worst)
+    return [
+        f"with queues carried over, the service level is more than {100 * MISLEADING:g} points "
+        f"from the steady-state figure in {counted(flagged.size, 'interval')}; "
+        f"lowest first: {named}"
+    ]
+
+
+def warnings_on(
+    problem: Problem, columns: Mapping[str, np.ndarray], table: Timetable, outside: Integers | None
+) -> list[str]:
+    """Where the plan may surprise, or its figures mislead. No shift covers those `outside`."""
+    warnings, busy = [], table.calls > 0
+    if outside is not None and (count := int(busy[outside].sum())):
         warnings.append(
-            f"with queues carried over, the service level is more than {100 * MISLEADING:g} "
-            f"points from the steady-state figure in {flagged.size} intervals; lowest first: "
-            f"{named}"
+            f"no shift covers {counted(count, 'interval')} with calls, so no employees work then"
         )
-    return warnings
+    if count := int((busy & (columns["on_phones"] == 0)).sum()):
+        warnings.append(
+            f"nobody works in {counted(count, 'interval')} with calls, as answering would cost "
+            "more than losing the calls; raise the customer costs or set a target"
+        )
+    heads = columns["fixed"] + columns["expected_flexible"]
+    if found := flattery(problem, heads, target_seconds(problem.targets) / HOUR):
+        warnings.append(
+            "shrinkage counts each worker as a fraction of a server, which flatters "
+            f"{counted(found.periods, 'interval')}: at {table.starts[found.period]}, a staff of "
+            f"{found.heads} answers {found.as_fractions:.1%} in time by that count, but "
+            f"{found.with_breaks:.1%} if breaks fall at random"
+        )
+    return warnings + _on_carry_over(columns, table)

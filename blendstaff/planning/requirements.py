@@ -1,152 +1,144 @@
-"""What the planner asks for, checked and brought to hours and shares."""
+"""A planner's words for calls, workers and targets, as parts of a `Problem`, in hours."""
 
 import re
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+from typing import TypeAlias
 
-import numpy as np
-
+from blendstaff.io.cells import Reading, Table
 from blendstaff.io.timetable import DAY, Timetable
-from blendstaff.io.units import seconds, share, spoken
-from numeric._numerics.arrays import Array
-from numeric.evaluation.intervals import Target
-from numeric.model import ShowUp
-from symbolic.errors import InputError, number, quoted
+from blendstaff.io.units import HOUR, Time, seconds, seconds_in, share
+from numeric.distributions.durations import Duration, Exponential
+from numeric.distributions.parse_duration import DurationLike, as_duration
+from numeric.model import Demand, Period, ShowUp, Targets
+from symbolic.errors import InputError, naming, number, quoted
+from symbolic.inputs import Number
 
+ServiceLevel: TypeAlias = str | Sequence[Number | timedelta]  # "80/20", or its two parts
+
+MAX_LOAD = 25_000
 DEFAULT_TARGET_SECONDS = 20.0
-_SHIFT = re.compile(r"\s*(\d{1,2})(?::([0-5]\d))?\s*[-–]\s*(\d{1,2})(?::([0-5]\d))?\s*")
+_LAW = re.compile(r"\s*([A-Za-z]+)\s*\((.*)\)\s*")
 
 
-class Shift(NamedTuple):
-    """Seconds of each day, which may run past midnight."""
-
-    name: str
-    start: int
-    length: int
-
-    def holds(self, clock: Array) -> Array:
-        """Whether each time of day lies in the shift."""
-        return (clock - self.start) % DAY < self.length
-
-
-@dataclass(frozen=True)
-class Brief:
-    """Wages and the waiting cost are per hour; `patience` and `within` are in seconds."""
-
-    patience: float
-    fixed_wage: float
-    flexible_wage: float
-    waiting_cost: float
-    abandon_cost: float
-    show_up: ShowUp
-    targets: list[Target]
-    within: float
-    confidence: float | None
-    max_pool: int | None
-    max_fixed: int | None
-    forecast_error: float
-    shrinkage: float
-    shifts: list[Shift]
-
-    def __post_init__(self) -> None:
-        if not (self.waiting_cost or self.abandon_cost or self.targets):
+def patience_from(value: Time | DurationLike) -> Duration:
+    """A mean such as "3min", a law such as "weibull(mean=3min, shape=2)", or one in seconds."""
+    if not isinstance(value, str | timedelta) and hasattr(value, "cdf"):
+        with naming("`patience`"):
+            return as_duration(value).scaled(1 / HOUR)
+    if not (law := _LAW.fullmatch(str(value))):
+        return Exponential(seconds("`patience`", value) / HOUR)  # type: ignore[arg-type]
+    arguments = []
+    for position, text in enumerate(law[2].split(",")):
+        name, _, given = (part.strip() for part in text.rpartition("="))
+        name = name or ("mean" if position == 0 else "")
+        if name in ("mean", "sd"):
+            text = f"{name}={seconds(f'the {name} of `patience`', given) / HOUR!r}"
+        elif name in ("", "rate", "variance") or seconds_in(given) is not None:
             raise InputError(
-                "say what good service is worth: give --waiting-cost or --abandon-cost, or a "
-                "target such as --service-level 80/20"
+                "`patience`: name each parameter, and give times with their unit, as in "
+                "weibull(mean=3min, shape=2) or lognormal(mean=3min, sd=2min)"
             )
-        if self.confidence is not None and not self.targets:
-            raise InputError("--confidence needs a target, such as --service-level 80/20")
-        if 0 < self.forecast_error < 1e-4:
-            raise InputError("--forecast-error must be 0, or at least 0.01%")
-
-    @property
-    def cost_per_abandoned(self) -> float:
-        """Callers wait one mean patience in all for each one who hangs up."""
-        return self.abandon_cost + self.waiting_cost * self.patience / 3600
+        arguments.append(text)
+    with naming("`patience`"):
+        return as_duration(f"{law[1]}({', '.join(arguments)})")
 
 
-def _service_level(value: Any) -> tuple[float, float]:
+def _service_level(value: ServiceLevel) -> tuple[float, float]:
+    """The share, and the time in hours."""
     parts = value.split("/") if isinstance(value, str) else value
     if not isinstance(parts, list | tuple) or len(parts) != 2:
         raise InputError(
-            f"--service-level needs a percentage and seconds, as in 80/20, not {quoted(value)}"
+            f"`service_level` needs a percentage and seconds, as in 80/20, not {quoted(value)}"
         )
-    percent = str(parts[0]).strip()
-    level = number("--service-level", percent.removesuffix("%"), positive=True, most=100)
+    percent, time = (
+        str(parts[0]).strip(),
+        parts[1] if isinstance(parts[1], timedelta) else str(parts[1]),
+    )
+    level = number("`service_level`", percent.removesuffix("%"), positive=True, most=100)
+    if level == 1 and not percent.endswith("%"):
+        raise InputError("`service_level`: 1 could mean 1% or 100%; write it as in 80/20")
     level = level if level < 1 and not percent.endswith("%") else level / 100
     if level > 1 - 1e-6:
         raise InputError(
-            "--service-level: no staff can answer every call in time; ask for less than 100"
+            "`service_level`: no staff can answer every call in time; ask for less than 100"
         )
-    time = parts[1]
     bare = re.fullmatch(r"[-+\d.\s]+", str(time))
-    return level, number("--service-level", time, most=DAY) if bare else seconds(
-        "--service-level", time
-    )
+    within = number("`service_level`", time, most=DAY) if bare else seconds("`service_level`", time)
+    return level, within / HOUR
 
 
 def targets_from(
-    service_level: Any, max_abandon: Any, max_occupancy: Any
-) -> tuple[list[Target], float]:
-    """The targets, and the seconds within which a call counts as answered in time."""
-    targets, within = [], DEFAULT_TARGET_SECONDS
-    if service_level is not None:
-        level, within = _service_level(service_level)
-        name = f"{100 * level:g}% answered within {spoken(within) if within else '0 s'}"
-        targets.append(Target(name, "late", 1 - level))
-    for flag, value, measure, name, least in (
-        ("--max-abandon", max_abandon, "abandon", "at most {:g}% hanging up", 1e-6),
-        ("--max-occupancy", max_occupancy, "occupancy", "occupancy of at most {:g}%", 0.05),
-    ):
-        if value is not None:
-            if (most := share(flag, value)) < least:
-                raise InputError(
-                    f"{flag}: no staff can meet {100 * most:g}%; the least is {100 * least:g}%"
-                )
-            targets.append(Target(name.format(100 * most), measure, most))
-    return targets, within
+    service_level: ServiceLevel | None,
+    max_abandon: Number | None,
+    max_occupancy: Number | None,
+    confidence: Number | None,
+) -> Targets | None:
+    """The targets, if any are given."""
+    if service_level is max_abandon is max_occupancy is confidence is None:
+        return None
+    level, within = (None, None) if service_level is None else _service_level(service_level)
+    return Targets(
+        level,
+        within,
+        None if max_abandon is None else share("`max_abandon`", max_abandon, maybe_percent=True),
+        None if max_occupancy is None else share("`max_occupancy`", max_occupancy),
+        None if confidence is None else share("`confidence`", confidence, most=0.9999),
+    )
 
 
-def shifts_from(value: Any) -> list[Shift]:
-    """Shifts from "07:00-14:00,14:00-21:00", or from a list of such ranges."""
-    shifts: list[Shift] = []
-    for text in value.split(",") if isinstance(value, str) else value or []:
-        match = _SHIFT.fullmatch(str(text))
-        start, end = (
-            (3600 * int(match[i]) + 60 * int(match[i + 1] or 0) for i in (1, 3))
-            if match
-            else (DAY, 0)
+def target_seconds(targets: Targets | None) -> float:
+    """The time within which a call counts as answered in time."""
+    given = targets.within if targets else None
+    return DEFAULT_TARGET_SECONDS if given is None else round(given * HOUR, 9)
+
+
+def demand_from(forecast_error: Number | None) -> Demand | None:
+    """A normal error whose standard deviation is this share of the forecast."""
+    error = share("`forecast_error`", forecast_error or 0, most=0.5)
+    if 0 < error < 1e-4:
+        raise InputError("`forecast_error` must be 0, or at least 0.01%")
+    return Demand(f"{error!r}*lam", "normal") if error else None
+
+
+def show_up_from(
+    rate: Number | None,
+    correlation: Number | None,
+    attendance: Table | None,
+    reading: Reading,
+    notes: list[str],
+) -> ShowUp:
+    """From the two shares, or from a record. What the record gave is added to `notes`."""
+    if attendance is None:
+        if rate is None:
+            raise InputError("say how many invited workers come: give `show_rate` or `attendance`")
+        return ShowUp(
+            share("`show_rate`", rate, positive=True),
+            share("`show_correlation`", correlation or 0, most=0.99),
         )
-        if start >= DAY or end > DAY:
-            raise InputError(f"--shifts: {quoted(text)} is not a range such as 07:00-14:00")
-        name = "-".join(f"{time // 3600:02}:{time // 60 % 60:02}" for time in (start, end))
-        shift = Shift(name, start, (end - start) % DAY or DAY)
-        for other in shifts:
-            if other.holds(shift.start) or shift.holds(other.start):
-                raise InputError(
-                    f"--shifts: {other.name} and {name} overlap; split them where they meet"
-                )
-        shifts.append(shift)
-    return shifts
+    if rate is not None or correlation is not None:
+        raise InputError("give `attendance`, or `show_rate` and `show_correlation`, but not both")
+    from blendstaff.io.attendance import fit
+
+    fitted = fit(attendance, replace(reading, sheet=None))
+    notes += [f"attendance: {note}" for note in fitted.notes]
+    notes.append(
+        "from {} records, the show rate is {:.1%} ({:.1%} to {:.1%}) and the correlation "
+        "{:.3f} ({:.3f} to {:.3f})".format(
+            fitted.records, *fitted.show_rate, *fitted.show_correlation
+        )
+    )
+    return ShowUp(fitted.show_rate.estimate, fitted.show_correlation.estimate)
 
 
-def intervals_by_shift(table: Timetable, shifts: list[Shift]) -> dict[str | None, Array]:
-    """The intervals of each shift; under None, those that no shift covers."""
-    if not shifts:
-        return {"all": np.arange(len(table.starts))}
-    if table.clock is None:
-        raise InputError("--shifts needs a forecast with times of day")
-    groups: dict[str | None, Array] = {}
-    for shift in shifts:
-        for edge in (shift.start, shift.start + shift.length):
-            into = (edge - table.clock) % DAY
-            if (cut := np.flatnonzero((into > 0) & (into < table.lengths))).size:
-                raise InputError(
-                    f"--shifts: {shift.name} starts or ends inside the interval "
-                    f"{table.starts[cut[0]]}"
-                )
-        groups[shift.name] = np.flatnonzero(shift.holds(table.clock))
-        if not groups[shift.name].size:
-            raise InputError(f"--shifts: the forecast has no interval in {shift.name}")
-    outside = np.setdiff1d(np.arange(len(table.starts)), np.concatenate(list(groups.values())))
-    return groups | ({None: outside} if outside.size else {})
+def periods_of(table: Timetable) -> list[Period]:
+    """The intervals of a forecast, in their order."""
+    if (load := table.loads.max()) > MAX_LOAD:
+        raise InputError(
+            f"the calls at {table.starts[table.loads.argmax()]} would keep {load:,.0f} workers "
+            f"busy, and the limit is {MAX_LOAD:,}; check the handle time and the interval"
+        )
+    hours, service_rates = table.lengths / HOUR, HOUR / table.handle_times
+    columns = (table.calls / hours).tolist(), hours.tolist(), table.starts, service_rates.tolist()
+    return [Period(*row) for row in zip(*columns, strict=True)]

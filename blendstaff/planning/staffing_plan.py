@@ -1,14 +1,37 @@
 """A finished plan, as plain tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
-from numeric.optimize.reasons import workforce_kind
+from numeric.optimize.reasons import Kind, workforce_kind
+from symbolic.errors import counted
+from symbolic.results import Result, Row
 
 
-@dataclass(frozen=True)
-class Roster:
-    """The cheapest whole-worker plan for a forecast. Money is for the whole forecast.
+class ShiftRow(TypedDict):
+    """One shift's plan, and its cost at other fixed levels."""
+
+    shift: str | None
+    fixed: int
+    pool: int
+    cost: float
+    cost_curve: list[tuple[int, float]]
+
+
+class Alternative(TypedDict):
+    """Another way to staff. All but `missed` are None if it cannot meet the targets."""
+
+    cost: float | None
+    extra_cost: float | None
+    fixed: int | None
+    pool: int | None
+    missed: int
+
+
+@dataclass(frozen=True, repr=False)
+class StaffingPlan(Result):
+    """What `plan` returns. Money is for the whole forecast, and its data frame is `periods`.
 
     Attributes:
         cost: The expected cost: wages, plus what waiting and hanging up cost.
@@ -27,13 +50,22 @@ class Roster:
         assumptions: What the plan rests on, in words.
         notes: What was inferred in reading the files.
         warnings: What the planner should look at.
+
+    >>> found = plan(
+    ...     [120, 300], interval="30min", handle_time="4min", patience="3min",
+    ...     fixed_wage=24, flexible_wage=28, show_rate=1, service_level="80/20",
+    ... )
+    >>> found.to_frame()[["calls", "fixed", "invited"]]
+       calls  fixed  invited
+    0  120.0     19        0
+    1  300.0     19       23
     """
 
     cost: float
     cost_parts: dict[str, float]
-    shifts: list[dict[str, Any]]
+    shifts: list[ShiftRow]
     periods: list[dict[str, Any]]
-    alternatives: dict[str, dict[str, Any]]
+    alternatives: dict[str, Alternative]
     break_even: dict[str, float | None]
     service_level: float
     abandon_probability: float
@@ -53,7 +85,7 @@ class Roster:
         return int(max(shift["pool"] for shift in self.shifts))
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> Kind:
         """One of "fixed", "flexible", "blended" and "none"."""
         return workforce_kind(self.fixed, self.pool)
 
@@ -62,11 +94,11 @@ class Roster:
         """The plan in one sentence."""
         named = [shift for shift in self.shifts if shift["shift"] not in ("all", None)]
         levels = [f"{shift['fixed']:,} for {shift['shift']}" for shift in named]
-        staff = f"{self.fixed:,} employee{'s' * (self.fixed != 1)} throughout"
+        staff = f"{counted(self.fixed, 'employee')} throughout"
         staff = f"employees by shift ({', '.join(levels)})" if named else staff
         used = sum(period["invited"] > 0 for period in self.periods)
         invite = (
-            f"up to {self.pool:,} flexible worker{'s' * (self.pool != 1)} in {used:,} of "
+            f"up to {counted(self.pool, 'flexible worker')} in {used:,} of "
             f"{len(self.periods):,} intervals"
         )
         return (
@@ -82,5 +114,17 @@ class Roster:
             [f"below {below:,.2f} an hour, flexible workers alone are cheapest"] if below else []
         )
         parts += [f"from {above:,.2f} an hour, employees alone are cheapest"] if above else []
-        effect = "; ".join(parts) or "the kind of plan stays the same"
+        if above and self.shifts[-1]["shift"] is None:
+            parts[-1] += ", with nobody working outside the shifts"
+        effect = "; ".join(parts) or "no wage was found at which one kind of worker takes over"
         return f"If the flexible wage changes: {effect}."
+
+    def _rows(self) -> Sequence[Row]:
+        return self.periods
+
+    def _headline(self) -> Row:
+        figures = {name: getattr(self, name) for name in ("fixed", "pool", "cost")}
+        return figures | {
+            "service_level": round(self.service_level, 3),
+            "intervals": len(self.periods),
+        }

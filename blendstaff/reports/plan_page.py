@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from blendstaff.cli.terminal import printable
-from blendstaff.planning.staffing_plan import Roster
+from blendstaff.io.files import printable
+from blendstaff.planning.staffing_plan import StaffingPlan
 from blendstaff.reports.pages import (
     BLUE,
     GREEN,
     GREY,
     INK,
     ORANGE,
+    drawing,
     inline_svg,
     new_figure,
     render_page,
@@ -111,17 +111,17 @@ def _service_chart(periods: Periods) -> str:
                 fillstyle="none",
                 label="Differs",
             )
-    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.yaxis.set_major_formatter("{x:.0%}")
     axes.set(ylim=(max(min(axes.get_ylim()[0], 0.7), -0.01), 1.01), ylabel="Answered in time")
     return _finished(figure)
 
 
-def _cost_chart(roster: Roster) -> str:
+def _cost_chart(plan: StaffingPlan) -> str:
     figure, axes = new_figure(10, 3)
-    shifts = [shift for shift in roster.shifts if shift["shift"]]
+    shifts = [shift for shift in plan.shifts if shift["shift"]]
     for i, shift in enumerate(shifts):
         levels, costs = np.array(shift["cost_curve"]).T
-        others, colour = roster.cost - shift["cost"], (BLUE, ORANGE, GREEN, GREY)[i % 4]
+        others, colour = plan.cost - shift["cost"], (BLUE, ORANGE, GREEN, GREY)[i % 4]
         axes.plot(
             levels,
             costs + others,
@@ -129,24 +129,24 @@ def _cost_chart(roster: Roster) -> str:
             label="Cost" if len(shifts) == 1 else shift["shift"],
         )
     chosen = [shift["fixed"] for shift in shifts]
-    axes.plot(chosen, [roster.cost] * len(chosen), "o", color=INK, label="Recommended")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.plot(chosen, [plan.cost] * len(chosen), "o", color=INK, label="Recommended")
+    axes.locator_params("x", integer=True)
+    axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.set(xlabel="Employees on duty", ylabel="Expected cost")
     return _finished(figure)
 
 
-def plan_report(roster: Roster) -> str:
+def plan_report(plan: StaffingPlan) -> str:
     """The recommendation, three charts, the alternatives and the intervals, as HTML."""
-    charted = _busiest_stretch(roster.periods)
-    with warnings.catch_warnings():
+    charted = _busiest_stretch(plan.periods)
+    with drawing(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, in its own fonts
-        charts = [_staff_chart(charted), _service_chart(charted), _cost_chart(roster)]
+        charts = [_staff_chart(charted), _service_chart(charted), _cost_chart(plan)]
     return render_page(
         "plan.html",
-        roster=roster,
+        plan=plan,
         charted=charted,
         charts=charts,
-        alternatives=alternative_rows(roster),
-        intervals=period_rows(roster.periods[:_MOST_LISTED]),
+        alternatives=alternative_rows(plan),
+        intervals=period_rows(plan.periods[:_MOST_LISTED]),
     )

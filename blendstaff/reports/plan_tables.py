@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from blendstaff.planning.staffing_plan import Roster
+from blendstaff.planning.staffing_plan import StaffingPlan
+from symbolic.errors import counted
 
 _ALTERNATIVES = {
     "fixed_only": "Employees only",
@@ -29,21 +30,21 @@ def period_rows(periods: Sequence[dict[str, Any]]) -> list[list[str]]:
     shown = {name: column for name, column in _COLUMNS.items() if name in periods[0]}
     rows = [[form.format(period[name]) for name, (_, form) in shown.items()] for period in periods]
     for row, period in zip(rows, periods, strict=True):
-        row[-1] = "! " * period.get("misleading", False) + row[-1]
+        row[-1] = f"! {row[-1]}" if period.get("misleading") else row[-1]
     return [[title for title, _ in shown.values()], *rows]
 
 
-def alternative_rows(roster: Roster) -> list[list[str]]:
+def alternative_rows(plan: StaffingPlan) -> list[list[str]]:
     """The recommended plan beside the three others."""
     rows = [
         ["plan", "employees", "largest pool", "cost", "against this plan", "misses a target"],
-        ["Recommended", f"{roster.fixed:,}", f"{roster.pool:,}", f"{roster.cost:,.2f}", "", ""],
+        ["Recommended", f"{plan.fixed:,}", f"{plan.pool:,}", f"{plan.cost:,.2f}", "", ""],
     ]
-    for name, other in roster.alternatives.items():
-        missed = f"in {other['missed']:,} intervals" * bool(other["missed"])
+    for name, other in plan.alternatives.items():
+        missed = f"in {counted(other['missed'], 'interval')}" if other["missed"] else ""
         figures = ["", "", "not possible", ""]
-        if other["cost"] is not None:
-            extra = f"{other['extra_cost']:+,.2f} ({other['extra_cost'] / (roster.cost or 1):+.1%})"
+        if other["cost"] is not None and other["extra_cost"] is not None:
+            extra = f"{other['extra_cost']:+,.2f} ({other['extra_cost'] / (plan.cost or 1):+.1%})"
             figures = [f"{other['fixed']:,}", f"{other['pool']:,}", f"{other['cost']:,.2f}", extra]
         rows.append([_ALTERNATIVES[name], *figures, missed])
     return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]

@@ -5,11 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import ListedColormap
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from blendstaff.reports.pages import BLUE, INK, ORANGE, new_figure
+from blendstaff.reports.pages import BLUE, INK, ORANGE, drawing, new_figure
 from numeric._numerics.arrays import Array
 
 _KINDS = {
@@ -43,10 +40,15 @@ def _edges(values: Array) -> Array:
     return np.r_[values[0] - half[0], values[:-1] + half[: values.size - 1], values[-1] + half[-1]]
 
 
+@drawing()
 def draw_sweep(
     vary: Mapping[str, Sequence[float]], rows: Sequence[Mapping[str, Any]], title: str, format: str
 ) -> bytes:
     """The solved kinds as colours, under the derived thresholds. Failed points are white."""
+    from matplotlib.colors import ListedColormap
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
     keys, axes_values = list(vary), [np.array(values, float) for values in vary.values()]
     shape = tuple(values.size for values in axes_values)
     grids = {
@@ -55,7 +57,11 @@ def draw_sweep(
     }
     kinds = np.array([list(_KINDS).index(row["kind"]) for row in rows]).reshape(shape)
     figure, axes = new_figure(7.5, 4.8)
-    colours = {"cmap": ListedColormap(list(_KINDS.values())), "vmin": 0, "vmax": len(_KINDS) - 1}
+    colours: dict[str, Any] = {
+        "cmap": ListedColormap(list(_KINDS.values())),
+        "vmin": 0,
+        "vmax": len(_KINDS) - 1,
+    }
     handles: list[Any] = [
         Patch(facecolor=colour, edgecolor="#9aa4b2", label=kind or "failed")
         for i, (kind, colour) in enumerate(_KINDS.items())

@@ -1,10 +1,22 @@
 """Findings in words, as Markdown and as an HTML page."""
 
 import shlex
+import subprocess
+import sys
 from collections import Counter
 from collections.abc import Sequence
 
 from blendstaff.reports.markdown import markdown_table
+from blendstaff.reports.pages import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    drawing,
+    inline_svg,
+    new_figure,
+    render_page,
+)
 from proofs_check.claims import Inputs, Verdict
 from proofs_check.ladder import RULE, Ladder
 from proofs_check.paper import CLAIMS
@@ -61,7 +73,8 @@ def replay_command(id: str, counterexample: Inputs | None) -> str | None:
     """The command that checks a counterexample again."""
     if counterexample is None or id not in CLAIMS:
         return None
-    return f"blendstaff verify {id} --replay {shlex.quote(as_json(counterexample))}"
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return join(["blendstaff", "verify", id, "--replay", as_json(counterexample)])
 
 
 def verdicts_markdown(findings: Sequence[Finding]) -> str:
@@ -95,10 +108,9 @@ def errata_markdown(findings: Sequence[Finding]) -> str:
     return "\n\n".join([*parts, "## Slips", markdown_table(["place", "correction"], SLIPS)])
 
 
+@drawing()
 def _plot(finding: Finding) -> str:
     from matplotlib.ticker import FuncFormatter, NullLocator
-
-    from blendstaff.reports.pages import BLUE, GREEN, GREY, ORANGE, inline_svg, new_figure
 
     figure, axes = new_figure(3.3, 2.5)
     for ladder, colour in zip(
@@ -129,7 +141,6 @@ def _plot(finding: Finding) -> str:
 
 def verdicts_html(findings: Sequence[Finding]) -> str:
     """One self-contained page of verdicts, with a log-log plot for each order claim."""
-    from blendstaff.reports.pages import render_page
 
     return render_page(
         "verdicts.html",

@@ -1,16 +1,23 @@
 """Array types, and the check for arguments that broadcast."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symbolic.errors import LARGEST, InputError, number, quoted
+from symbolic.inputs import Numbers
 
-# Loose on purpose: the same formulas run on floats, arrays and mpmath numbers.
-Array: TypeAlias = Any
+Array: TypeAlias = NDArray[np.floating]
+Integers: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+Values: TypeAlias = float | Array  # for a function that takes one number or many
+
+# Stands in for a 0 that is divided by; the formulas then reach their limits.
+TINY = 1e-100
 
 
-def checked(field: str, values: Any, *, positive: bool = False, most: float = LARGEST) -> Array:
+def checked(field: str, values: Numbers, *, positive: bool = False, most: float = LARGEST) -> Array:
     """`values` as a float array whose every entry would pass `number`."""
     if isinstance(values, str | int | float):
         return np.asarray(number(field, values, positive=positive, most=most))
@@ -33,12 +40,7 @@ def together(**arrays: Array) -> tuple[Array, ...]:
         raise InputError(f"the shapes do not match: {shapes}") from None
 
 
-def plain(values: Array) -> Array:
-    """A float where the question was about a single case."""
-    return float(values) if np.ndim(values) == 0 else values
-
-
 def in_blocks(count: int, size: int) -> list[slice]:
     """Slices that cover `count` rows, to bound the memory of a vectorised step."""
     size = max(size, 1)
-    return [slice(start, start + size) for start in range(0, count, size)]
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]

@@ -1,19 +1,30 @@
 """Costly functions of one variable, replaced by piecewise polynomials of known accuracy."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Integers
 from numeric._numerics.quadrature import panels
 
 _DEGREE = 8
-_MOST_SPLITS = 45
+_MOST_SPLITS = 45  # halvings of a piece, about as many as a double can tell apart
 _MOST_PIECES = 20_000  # of one curve at one depth; past that, only noise is being chased
-# The points include both ends of a piece, so neighbours join and no kink at an edge hides.
-_POINTS = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
-_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE))
+
+
+@cache
+def chebyshev_fit(degree: int) -> tuple[Array, Array]:
+    """Points of [−1, 1], and the matrix from values there to Chebyshev coefficients.
+
+    The points include both ends, so neighbouring pieces join and no kink at an edge hides.
+    """
+    points = -np.cos(np.pi * np.arange(degree + 1) / degree)
+    return points, np.linalg.inv(chebyshev.chebvander(points, degree))
+
+
+_POINTS, _TO_CHEBYSHEV = chebyshev_fit(_DEGREE)
 _TO_POWERS = np.linalg.inv(np.vander(_POINTS, increasing=True))
 
 
@@ -27,7 +38,7 @@ class Curves:
     """
 
     def __init__(
-        self, function: Callable[[Array, Array], Array], edges: Array, tolerance: Array
+        self, function: Callable[[Integers, Array], Array], edges: Array, tolerance: Array
     ) -> None:
         owner, start, end = panels(edges)
         accepted = []
@@ -58,7 +69,7 @@ class Curves:
         # Complex numbers sort by real part first: one search finds the curve and its piece.
         self._keys = owner + 1j * start
 
-    def __call__(self, curve: Array, points: Array) -> tuple[Array, Array]:
+    def __call__(self, curve: Integers, points: Array) -> tuple[Array, Array]:
         """Values and slopes. No row of `points` may straddle an edge of its `curve`."""
         middle = points[:, points.shape[1] // 2]
         piece = np.searchsorted(self._keys, curve + 1j * middle, side="right") - 1

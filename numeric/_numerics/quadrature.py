@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Integers
 
 
 class Rule(NamedTuple):
     """Nodes and weights with one row a panel; `owner` names each panel's integral."""
 
-    owner: Array
+    owner: Integers
     nodes: Array
     weights: Array
     integrals: int
@@ -20,7 +20,8 @@ class Rule(NamedTuple):
         """Each integral, given the integrand's `values` at the nodes; these may be stacked."""
         if values.ndim > 2:
             return np.stack([self.total(layer) for layer in values])
-        return np.bincount(self.owner, np.einsum("ij,ij->i", self.weights, values), self.integrals)
+        by_panel = np.einsum("ij,ij->i", self.weights, values)
+        return np.asarray(np.bincount(self.owner, by_panel, self.integrals), float)
 
 
 @cache
@@ -30,7 +31,7 @@ def unit_rule(order: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
-def panels(edges: Array) -> tuple[Array, Array, Array]:
+def panels(edges: Array) -> tuple[Integers, Array, Array]:
     """Owner, start and end of each non-empty panel, for `edges` with one row an integral."""
     edges = np.sort(edges, axis=1)
     owner, column = np.nonzero(edges[:, 1:] > edges[:, :-1])

@@ -4,19 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Integers, Mask, Values
 
 # Takes trial points, and the indices of the problems that they belong to.
-Probe = Callable[[Array, Array], Array]
+Probe = Callable[[Array, Integers], Array]
+Test = Callable[[Integers, Integers], Mask]
 
 
 def find_roots(
     function: Probe,
     ends: tuple[Array, Array],
     values: tuple[Array, Array],
-    tolerance: Array,
+    tolerance: Values,
     *,
-    start: Array = 0.5,
+    start: Values = 0.5,
     negligible: float = 0.0,
 ) -> Array:
     """A root in each bracket, by Chandrupatla's (1997) mix of bisection and interpolation.
@@ -38,6 +39,8 @@ def find_roots(
         b, fb = np.where(same_side, b, a), np.where(same_side, fb, fa)
         a, fa = point, value
         roots[live] = np.where(abs(fa) < abs(fb), a, b)
+        if abs(value).max() <= negligible:
+            break
         with np.errstate(all="ignore"):
             margin = (tolerance[live] + 4e-16 * abs(a)) / abs(b - a)
             place, rise = (a - b) / (c - b), (fa - fb) / (fc - fb)
@@ -61,7 +64,7 @@ def find_root(
     return float(roots[0])
 
 
-def first_true(holds: Probe, guess: Array, low: Array, high: Array) -> Array:
+def first_true(holds: Test, guess: Array, low: Integers | int, high: Integers | int) -> Integers:
     """The least integer in [low, high] from which `holds` is true, or high + 1 if none.
 
     Gallops away from `guess`, so a good guess costs two probes.

@@ -9,8 +9,8 @@ from numeric._numerics.arrays import Array
 from numeric._numerics.lambdified import value_of
 from numeric.asymptotics.theory import Theory
 from numeric.distributions.noise import Law, sum_quantile
-from numeric.distributions.turnout import large_pool_limit
 from numeric.model import Demand, Problem, ShowUp, Supply
+from numeric.optimize.staffing import Staffing
 from symbolic.errors import InputError
 from symbolic.theory import hedges, thresholds
 
@@ -24,12 +24,19 @@ class NoPrescriptionError(InputError):
         )
 
 
-class Prescription(NamedTuple):
-    """Staffing levels, and the result that they come from."""
+def _prescribed(fixed: float, pools: Array, source: str) -> Staffing:
+    return Staffing(fixed, pools, "prescribed", source)
 
-    fixed: float
-    pools: Array
-    source: str
+
+def beyond_the_paper(problem: Problem) -> str | None:
+    """What the problem has that none of the paper's formulas allows for."""
+    features = {
+        "patience that is not exponential": not problem.memoryless,
+        "targets": problem.targets is not None,
+        "a limit on the staff": (problem.max_fixed, problem.max_pool) != (None, None),
+        "service rates that differ between periods": np.ptp(problem.service_rates) > 0,
+    }
+    return next((name for name, present in features.items() if present), None)
 
 
 class _Quantiles(NamedTuple):
@@ -64,7 +71,7 @@ def _hiring_slopes(problem: Problem, effective_wage: float) -> tuple[Array, Arra
         T=1,
         T_above=np.cumsum(lengths[::-1])[::-1] / lengths.sum(),
     )
-    return rates / problem.service_rate, slopes
+    return rates / problem.worker_rates[0], slopes
 
 
 def _base_level(problem: Problem, effective_wage: float) -> float:
@@ -76,15 +83,15 @@ def _base_level(problem: Problem, effective_wage: float) -> float:
 
 def _paper_supply(problem: Problem) -> Supply:
     supply = problem.supply
-    return large_pool_limit(supply) if isinstance(supply, ShowUp) else supply
+    return supply.large_pool_limit() if isinstance(supply, ShowUp) else supply
 
 
 def threshold_margins(problem: Problem) -> tuple[float, float] | tuple[None, None]:
     """What a fixed worker saves on the lowest load and on the highest, by Lemmas 2 to 5.
 
-    They pass 0 at the derived thresholds. The paper has none for general patience.
+    They pass 0 at the derived thresholds. There are none for a problem beyond the paper.
     """
-    if not (problem.memoryless and problem.rates.any()):
+    if beyond_the_paper(problem) or not problem.rates.any():
         return None, None
     supply, wage = _paper_supply(problem), problem.costs.flexible
     power, slope = supply.scale.growth()
@@ -98,26 +105,26 @@ def _uncovered(problem: Problem, fixed: float) -> Array:
     return np.maximum(problem.loads - fixed, 0) * problem.pays(problem.costs.flexible)
 
 
-def fluid_plan(problem: Problem) -> Prescription:
+def fluid_plan(problem: Problem) -> Staffing:
     """Lemmas 2 and 4, for any number of periods and exponential patience."""
     fixed = _base_level(problem, problem.costs.flexible)
-    return Prescription(fixed, _uncovered(problem, fixed), "Lemmas 2 and 4")
+    return Staffing(fixed, _uncovered(problem, fixed), "optimal", "Lemmas 2 and 4")
 
 
-def _linear_plan(problem: Problem, theory: Theory, a: float) -> Prescription:
+def _linear_plan(problem: Problem, theory: Theory, a: float) -> Staffing:
     wage = problem.costs.flexible
     fixed = _base_level(problem, theory.kappa(wage, a))
-    return Prescription(fixed, theory.eta(wage, a) * _uncovered(problem, fixed), "Lemmas 3 and 5")
+    return _prescribed(fixed, theory.eta(wage, a) * _uncovered(problem, fixed), "Lemmas 3 and 5")
 
 
 def _hedged_plan(
     problem: Problem, supply: Supply, theory: Theory, power: float, order: int
-) -> Prescription:
-    fixed, need, _ = fluid_plan(problem)
+) -> Staffing:
+    fixed, need, *_ = fluid_plan(problem)
     wage = problem.costs.flexible
     pools = theory.hedged_pool(wage, supply.spread, need, order)
     if order > 1:
-        return Prescription(fixed, pools, f"the hedge series to order {order}")
+        return _prescribed(fixed, pools, f"the hedge series to order {order}")
     if fixed == 0 and (peak := need.max()) > 0:
         # Theorem 4(b.III) hedges the peak pool, and caps it in the other periods.
         nu = value_of(
@@ -130,7 +137,7 @@ def _hedged_plan(
         )
         caps = need / peak + nu * supply.scale(peak) / peak
         pools = np.maximum(caps, 0) * max(pools[need.argmax()], 0)
-    return Prescription(fixed, pools, "Theorems 3 and 4")
+    return _prescribed(fixed, pools, "Theorems 3 and 4")
 
 
 def _fixed_under_random_demand(problem: Problem, demand: Demand, base: float) -> float:
@@ -138,7 +145,7 @@ def _fixed_under_random_demand(problem: Problem, demand: Demand, base: float) ->
     lengths, loads = problem.lengths, problem.loads
     hedge = value_of(
         hedges.fixed_hedge(),
-        _Quantiles(demand.law, -1 / problem.service_rate),
+        _Quantiles(demand.law, -1 / problem.worker_rates[0]),
         c0=problem.costs.fixed,
         c1=min(problem.costs.flexible, problem.beta),
         beta=problem.beta,
@@ -146,16 +153,16 @@ def _fixed_under_random_demand(problem: Problem, demand: Demand, base: float) ->
         T_above=lengths[loads > base].sum(),
         T_j=lengths[loads == base].sum(),
     )
-    return max(base + hedge * float(demand.scale(base * problem.service_rate)), 0.0)
+    return max(base + hedge * float(demand.scale(base * problem.worker_rates[0])), 0.0)
 
 
 def _random_demand_plan(
     problem: Problem, supply: Supply, demand: Demand, supply_power: float, demand_power: float
-) -> Prescription:
+) -> Staffing:
     """Theorem 6: each pool is hedged against the noise that grows faster, or against both."""
-    base, need, _ = fluid_plan(problem)
+    base, need, *_ = fluid_plan(problem)
     fixed = base and _fixed_under_random_demand(problem, demand, base)
-    demand_spread = demand.scale(problem.rates) / problem.service_rate
+    demand_spread = demand.scale(problem.rates) / problem.worker_rates[0]
     pools, wage, beta = np.zeros(need.size), problem.costs.flexible, problem.beta
     for i in np.flatnonzero(need):
         load = max(problem.loads[i] - fixed, 0)
@@ -169,10 +176,10 @@ def _random_demand_plan(
         else:
             hedge = spread * Theory(supply.noise, beta).gamma(wage)
         pools[i] = problem.loads[i] - fixed + hedge
-    return Prescription(fixed, pools, "Theorem 6")
+    return _prescribed(fixed, pools, "Theorem 6")
 
 
-def _plan_for_regime(problem: Problem, supply: Supply, order: int) -> Prescription:
+def _plan_for_regime(problem: Problem, supply: Supply, order: int) -> Staffing:
     power, coefficient = supply.scale.growth()
     if not problem.pays(problem.costs.flexible):
         power = 0.0
@@ -183,19 +190,19 @@ def _plan_for_regime(problem: Problem, supply: Supply, order: int) -> Prescripti
         if power == 1 or math.isnan(demand_power) or demand_power > 1:
             raise NoPrescriptionError("random demand with a spread as large as this")
         if order > 1:
-            raise InputError("order: the hedge series is for known demand; use order 1")
+            raise InputError("`order`: the hedge series is for known demand; use order 1")
         return _random_demand_plan(problem, supply, problem.demand, power, demand_power)
     if (power <= 0.5 and order == 1) or not problem.pays(problem.costs.flexible):
-        return fluid_plan(problem)._replace(source="Theorems 3 and 4, which need no hedge here")
+        return _prescribed(*fluid_plan(problem)[:2], "Theorems 3 and 4, which need no hedge here")
     theory = Theory(supply.noise, problem.beta)
     if power == 1:
         return _linear_plan(problem, theory, coefficient)
     return _hedged_plan(problem, supply, theory, power, order)
 
 
-def asymptotic_plan(problem: Problem, order: int) -> Prescription:
+def asymptotic_plan(problem: Problem, order: int) -> Staffing:
     """The paper's plan for the regime that the spreads are in."""
-    if not problem.memoryless:
-        raise NoPrescriptionError("patience that is not exponential")
+    if feature := beyond_the_paper(problem):
+        raise NoPrescriptionError(feature)
     plan = _plan_for_regime(problem, _paper_supply(problem), order)
     return plan._replace(pools=np.where(problem.rates > 0, np.maximum(plan.pools, 0), 0.0))

@@ -2,23 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from numeric._numerics.arrays import Array
-from numeric._numerics.curves import Curves
-from numeric._numerics.quadrature import gauss
+from numeric._numerics.arrays import Array, Integers, Values
 from numeric._numerics.roots import find_roots
-from symbolic.distributions.scipy_view import ScipyView, is_scipy, view_of
-from symbolic.errors import InputError, number, quoted, whole
-from symbolic.parsing.formula import parse_call, parse_formula
+from symbolic.errors import InputError, number, whole
 
 # Between these levels of the survival function, every family is close to a polynomial.
-_LEVELS = np.r_[
+LANDMARK_LEVELS = np.r_[
     1 - 10.0 ** -np.array([12, 9, 6, 4, 3, 2, 1.5, 1]),
     [0.75, 0.5, 0.25],
     10.0 ** -np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 13, 16]),
@@ -26,23 +21,35 @@ _LEVELS = np.r_[
 
 
 class Duration(ABC):
-    """The law of a random time T. Build one with `as_duration`."""
+    """The law of a random time T, such as a caller's patience. Build one with `as_duration`.
+
+    Attributes:
+        mean: E[T].
+
+    >>> from numeric import as_duration
+    >>> float(as_duration("lomax(mean=1, shape=2)").survival(1))
+    0.25
+    """
 
     mean: float
 
     @abstractmethod
-    def survival(self, time: Array) -> Array:
+    def survival(self, time: Values) -> Array:
         """Ḡ(t) = P(T > t)."""
 
     @abstractmethod
-    def capped_mean(self, time: Array) -> Array:
+    def capped_mean(self, time: Values) -> Array:
         """H(t) = E[min(T, t)], the integral of Ḡ up to t."""
 
     @abstractmethod
-    def inverse_survival(self, level: Array) -> Array:
+    def inverse_survival(self, level: Values) -> Array:
         """The least t with Ḡ(t) ≤ level, for 0 < level < 1."""
 
-    def cdf(self, time: Array) -> Array:
+    @abstractmethod
+    def scaled(self, factor: float) -> "Duration":
+        """The law of factor·T."""
+
+    def cdf(self, time: Values) -> Array:
         """G(t) = P(T ≤ t)."""
         return 1 - self.survival(time)
 
@@ -53,11 +60,13 @@ class Duration(ABC):
     @cached_property
     def landmarks(self) -> Array:
         """Times between which Ḡ is smooth and changes moderately."""
-        return np.unique(self.inverse_survival(_LEVELS))
+        return np.unique(self.inverse_survival(LANDMARK_LEVELS))
 
 
 @dataclass(frozen=True)
-class _Family(Duration):
+class Family(Duration):
+    """A law whose parameters are its fields."""
+
     mean: float
 
     def __post_init__(self) -> None:
@@ -69,25 +78,28 @@ class _Family(Duration):
     def _check(self) -> None:
         """Refuse parameters outside the family's range."""
 
+    def scaled(self, factor: float) -> Duration:
+        return replace(self, mean=self.mean * factor)
+
 
 @dataclass(frozen=True)
-class Exponential(_Family):
+class Exponential(Family):
     """Memoryless: the paper's assumption up to section 7."""
 
     @property
     def rate(self) -> float:
         return 1 / self.mean
 
-    def survival(self, time: Array) -> Array:
+    def survival(self, time: Values) -> Array:
         return np.exp(-time / self.mean)
 
-    def cdf(self, time: Array) -> Array:
+    def cdf(self, time: Values) -> Array:
         return -np.expm1(-time / self.mean)
 
-    def capped_mean(self, time: Array) -> Array:
+    def capped_mean(self, time: Values) -> Array:
         return self.mean * self.cdf(time)
 
-    def inverse_survival(self, level: Array) -> Array:
+    def inverse_survival(self, level: Values) -> Array:
         return -self.mean * np.log(level)
 
     def sample(self, random: np.random.Generator, count: int) -> Array:
@@ -95,7 +107,7 @@ class Exponential(_Family):
 
 
 @dataclass(frozen=True)
-class Lomax(_Family):
+class Lomax(Family):
     """Ḡ(t) = (1 + t/scale)^−shape: the paper's "Pareto"."""
 
     shape: float
@@ -104,21 +116,21 @@ class Lomax(_Family):
         if self.shape <= 1:
             raise InputError(f"a Lomax shape must be above 1 to have a mean, not {self.shape:g}")
 
-    def _log_base(self, time: Array) -> Array:
+    def _log_base(self, time: Values) -> Array:
         return np.log1p(time / (self.mean * (self.shape - 1)))
 
-    def survival(self, time: Array) -> Array:
+    def survival(self, time: Values) -> Array:
         return np.exp(-self.shape * self._log_base(time))
 
-    def capped_mean(self, time: Array) -> Array:
+    def capped_mean(self, time: Values) -> Array:
         return -self.mean * np.expm1((1 - self.shape) * self._log_base(time))
 
-    def inverse_survival(self, level: Array) -> Array:
+    def inverse_survival(self, level: Values) -> Array:
         return self.mean * (self.shape - 1) * np.expm1(-np.log(level) / self.shape)
 
 
 @dataclass(frozen=True)
-class Weibull(_Family):
+class Weibull(Family):
     """Ḡ(t) = exp(−(t/scale)^shape)."""
 
     shape: float
@@ -131,25 +143,25 @@ class Weibull(_Family):
     def _scale(self) -> float:
         return self.mean / math.gamma(1 + 1 / self.shape)
 
-    def _hazard_sum(self, time: Array) -> Array:
+    def _hazard_sum(self, time: Values) -> Array:
         return np.minimum(time / self._scale, 1000 ** (1 / self.shape)) ** self.shape
 
-    def survival(self, time: Array) -> Array:
+    def survival(self, time: Values) -> Array:
         return np.exp(-self._hazard_sum(time))
 
-    def cdf(self, time: Array) -> Array:
+    def cdf(self, time: Values) -> Array:
         return -np.expm1(-self._hazard_sum(time))
 
-    def capped_mean(self, time: Array) -> Array:
+    def capped_mean(self, time: Values) -> Array:
         total = self._hazard_sum(time)
         return np.where(total < 1e-17, time, self.mean * special.gammainc(1 / self.shape, total))
 
-    def inverse_survival(self, level: Array) -> Array:
+    def inverse_survival(self, level: Values) -> Array:
         return self._scale * (-np.log(level)) ** (1 / self.shape)
 
 
 @dataclass(frozen=True)
-class Hyperexponential(_Family):
+class Hyperexponential(Family):
     """Two exponential phases with balanced means; `scv` is the variance over the mean squared."""
 
     scv: float
@@ -163,18 +175,18 @@ class Hyperexponential(_Family):
         first = (1 + math.sqrt((self.scv - 1) / (self.scv + 1))) / 2
         return [(share, Exponential(self.mean / (2 * share))) for share in (first, 1 - first)]
 
-    def survival(self, time: Array) -> Array:
-        return sum(share * phase.survival(time) for share, phase in self._phases)
+    def survival(self, time: Values) -> Array:
+        return np.sum([share * phase.survival(time) for share, phase in self._phases], axis=0)
 
-    def capped_mean(self, time: Array) -> Array:
-        return sum(share * phase.capped_mean(time) for share, phase in self._phases)
+    def capped_mean(self, time: Values) -> Array:
+        return np.sum([share * phase.capped_mean(time) for share, phase in self._phases], axis=0)
 
-    def inverse_survival(self, level: Array) -> Array:
+    def inverse_survival(self, level: Values) -> Array:
         levels = np.ravel(level)
         early, late = (phase.inverse_survival(levels) for _, phase in self._phases)
         ends = (early / 2, 2 * late)
 
-        def excess(time: Array, which: Array) -> Array:
+        def excess(time: Array, which: Integers) -> Array:
             return np.log(levels[which] / np.maximum(self.survival(time), 1e-300))
 
         everyone = np.arange(levels.size)
@@ -187,7 +199,7 @@ class Hyperexponential(_Family):
 
 
 @dataclass(frozen=True)
-class Erlang(_Family):
+class Erlang(Family):
     """A sum of `stages` exponential times."""
 
     stages: float
@@ -195,17 +207,17 @@ class Erlang(_Family):
     def _check(self) -> None:
         whole("stages", self.stages, least=1, most=10_000)
 
-    def survival(self, time: Array) -> Array:
+    def survival(self, time: Values) -> Array:
         return special.gammaincc(self.stages, time * self.stages / self.mean)
 
-    def cdf(self, time: Array) -> Array:
+    def cdf(self, time: Values) -> Array:
         return special.gammainc(self.stages, time * self.stages / self.mean)
 
-    def capped_mean(self, time: Array) -> Array:
+    def capped_mean(self, time: Values) -> Array:
         ended = special.gammainc(self.stages + 1, time * self.stages / self.mean)
         return self.mean * ended + time * self.survival(time)
 
-    def inverse_survival(self, level: Array) -> Array:
+    def inverse_survival(self, level: Values) -> Array:
         return special.gammainccinv(self.stages, level) * self.mean / self.stages
 
     def sample(self, random: np.random.Generator, count: int) -> Array:
@@ -213,32 +225,35 @@ class Erlang(_Family):
 
 
 @dataclass(frozen=True)
-class Lognormal(_Family):
+class Lognormal(Family):
     """A time whose logarithm is normal; `mean` and `variance` are those of the time itself."""
 
     variance: float
+
+    def scaled(self, factor: float) -> Duration:
+        return Lognormal(self.mean * factor, self.variance * factor**2)
 
     @property
     def _log_sd(self) -> float:
         return math.sqrt(math.log1p(self.variance / self.mean**2))
 
-    def _score(self, time: Array) -> Array:
+    def _score(self, time: Values) -> Array:
         return np.log(np.maximum(time / self.mean, 1e-300)) / self._log_sd + self._log_sd / 2
 
     def _time(self, score: Array) -> Array:
         return self.mean * np.exp(self._log_sd * (score - self._log_sd / 2))
 
-    def survival(self, time: Array) -> Array:
+    def survival(self, time: Values) -> Array:
         return special.ndtr(-self._score(time))
 
-    def cdf(self, time: Array) -> Array:
+    def cdf(self, time: Values) -> Array:
         return special.ndtr(self._score(time))
 
-    def capped_mean(self, time: Array) -> Array:
+    def capped_mean(self, time: Values) -> Array:
         ended = special.ndtr(self._score(time) - self._log_sd)
         return self.mean * ended + time * self.survival(time)
 
-    def inverse_survival(self, level: Array) -> Array:
+    def inverse_survival(self, level: Values) -> Array:
         return self._time(-special.ndtri(level))
 
     def sample(self, random: np.random.Generator, count: int) -> Array:
@@ -246,94 +261,14 @@ class Lognormal(_Family):
 
 
 @dataclass(frozen=True)
-class Deterministic(_Family):
+class Deterministic(Family):
     """Always `mean`."""
 
-    def survival(self, time: Array) -> Array:
+    def survival(self, time: Values) -> Array:
         return np.where(time < self.mean, 1.0, 0.0)
 
-    def capped_mean(self, time: Array) -> Array:
+    def capped_mean(self, time: Values) -> Array:
         return np.minimum(time, self.mean)
 
-    def inverse_survival(self, level: Array) -> Array:
+    def inverse_survival(self, level: Values) -> Array:
         return np.full(np.shape(level), self.mean)
-
-
-class ScipyDuration(Duration):
-    """Any scipy distribution on the positive half-line that has a mean."""
-
-    def __init__(self, view: ScipyView) -> None:
-        if view.cdf(-1e-300) > 1e-9 or not view.mean > 0:
-            raise InputError(f"{view.label} takes negative values, which a time cannot")
-        if view.atoms is not None and view.atoms.size > 1000:
-            raise InputError(f"{view.label} takes more than 1,000 values")
-        self._view, self.mean = view, view.mean
-
-    def __repr__(self) -> str:
-        return self._view.label
-
-    def survival(self, time: Array) -> Array:
-        return self._view.sf(time)
-
-    def inverse_survival(self, level: Array) -> Array:
-        return np.maximum(self._view.isf(np.maximum(level, 1e-15)), 0)
-
-    @cached_property
-    def landmarks(self) -> Array:
-        if self._view.atoms is not None:
-            return self._view.atoms
-        # The fit of Ḡ puts its edges at the kinks that only scipy knows of.
-        times = np.r_[self.inverse_survival(_LEVELS), self._view.support]
-        times = np.r_[0, times[np.isfinite(times) & (times > 0)]]
-        fit = Curves(lambda _, time: self.survival(time), times[None], np.array([1e-7]))
-        return fit.edges[0]
-
-    @cached_property
-    def _integral(self) -> Curves:
-        edges = np.union1d(0, self.landmarks)
-
-        def area(start: Array, end: Array) -> Array:
-            nodes, weights = gauss(start, end, 12)
-            return (weights * self.survival(nodes)).sum(axis=-1)
-
-        before = np.r_[0, np.cumsum(area(edges[:-1], edges[1:]))]
-
-        def integral(_: Array, time: Array) -> Array:
-            panel = np.searchsorted(edges, time, side="right") - 1
-            return before[panel] + area(edges[panel], time)
-
-        return Curves(integral, edges[None], np.array([1e-14 * self.mean]))
-
-    def capped_mean(self, time: Array) -> Array:
-        times = np.minimum(np.ravel(time), self.landmarks[-1])
-        values, _ = self._integral(np.zeros(times.size, int), times[:, None])
-        return np.where(np.isinf(time), self.mean, values.reshape(np.shape(time)))
-
-
-_FAMILIES: dict[str, type[_Family]] = {
-    family.__name__.lower(): family
-    for family in (Exponential, Lomax, Weibull, Hyperexponential, Erlang, Lognormal, Deterministic)
-}
-_SIGNATURES = {name: [field.name for field in fields(kind)] for name, kind in _FAMILIES.items()}
-
-
-def as_duration(spec: Any) -> Duration:
-    """Text such as "weibull(mean=1, shape=2)", or a scipy distribution, as a `Duration`."""
-    if isinstance(spec, Duration):
-        return spec
-    if is_scipy(spec):
-        return ScipyDuration(view_of(spec))
-    if not isinstance(spec, str):
-        raise InputError(
-            f"{quoted(spec)} is no distribution; write exponential(mean=3) or the like"
-        )
-    # A bare exponential(3) could be a rate or a mean, so it lands in a slot that is refused.
-    family, trees = parse_call(spec, {**_SIGNATURES, "exponential": ["...", "mean", "rate"]})
-    values = {name: float(parse_formula(tree, {})) for name, tree in trees.items()}
-    if family == "exponential" and list(values) == ["rate"]:
-        return Exponential(1 / number("rate", values["rate"], positive=True))
-    if set(values) != set(_SIGNATURES[family]):
-        wanted = ", ".join(f"{name}=…" for name in _SIGNATURES[family])
-        other = " or exponential(rate=…)" if family == "exponential" else ""
-        raise InputError(f"write {family}({wanted}){other}")
-    return _FAMILIES[family](**values)

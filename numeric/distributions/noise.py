@@ -1,13 +1,13 @@
 """F, f, L and F⁻¹ of a noise in floats, and rules for taking expectations over it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Values
 from numeric._numerics.quadrature import Rule, gauss, panels
 from numeric._numerics.roots import find_root, find_roots
 from symbolic.distributions.noise import Noise
@@ -18,8 +18,9 @@ from symbolic.theory.symbols import x
 
 Function = Callable[[Array], Array]
 _ORDER = 8
-_TOLERANCE = 1e-13
-_TAILS = 10.0 ** -np.arange(1, 16, 2)
+_TOLERANCE = 1e-13  # of the mass, for each panel: just above rounding
+_NEGLIGIBLE = 1e-13
+_TAILS = 10.0 ** -np.arange(1, 16, 2)  # levels at which an unbounded support gets its edges
 
 
 class Law(ABC):
@@ -29,15 +30,15 @@ class Law(ABC):
     discrete = False
 
     @abstractmethod
-    def cdf(self, z: Array) -> Array:
+    def cdf(self, z: Values) -> Array:
         """F(z)."""
 
     @abstractmethod
-    def loss(self, z: Array) -> Array:
+    def loss(self, z: Values) -> Array:
         """L(z) = E[(z − ε)⁺]."""
 
     @abstractmethod
-    def quantile(self, level: Array) -> Array:
+    def quantile(self, level: Values) -> Array:
         """F⁻¹(level): the least z with F(z) ≥ level."""
 
     @abstractmethod
@@ -45,8 +46,21 @@ class Law(ABC):
         """A rule for E[g(ε)] for each row of `cuts`, between which that g is smooth."""
 
     @abstractmethod
-    def pdf(self, z: Array, derivative: int = 0) -> Array:
+    def pdf(self, z: Values, derivative: int = 0) -> Array:
         """f(z), or one of its derivatives."""
+
+    @cached_property
+    def bulk(self) -> tuple[float, float]:
+        """The range outside which so little lies that no mean can tell."""
+        low, high = self.quantile(np.array([_NEGLIGIBLE, 1 - _NEGLIGIBLE]))
+        return float(low), float(high)
+
+    @cached_property
+    def smooth_over(self) -> float:
+        """The width of a typical panel; 0 if the density has atoms or jumps at its ends."""
+        if self.discrete or self.pdf(self.edges[[0, -1]]).max() > _NEGLIGIBLE:
+            return 0.0
+        return float(np.median(np.diff(self.edges)))
 
     def nodes_per_rule(self, cuts: int) -> int:
         """A bound on the size of one expectation, for planning memory."""
@@ -58,22 +72,22 @@ class DiscreteLaw(Law):
 
     discrete = True
 
-    def __init__(self, values: Array, weights: Array) -> None:
+    def __init__(self, values: Sequence[float], weights: Sequence[float]) -> None:
         self.edges, self.weights = np.asarray(values, float), np.asarray(weights, float)
         self._mass = np.r_[0, np.cumsum(self.weights)]
         self._moment = np.r_[0, np.cumsum(self.weights * self.edges)]
 
-    def cdf(self, z: Array) -> Array:
+    def cdf(self, z: Values) -> Array:
         return self._mass[np.searchsorted(self.edges, z, side="right")]
 
-    def loss(self, z: Array) -> Array:
+    def loss(self, z: Values) -> Array:
         below = np.searchsorted(self.edges, z, side="right")
         return z * self._mass[below] - self._moment[below]
 
-    def quantile(self, level: Array) -> Array:
+    def quantile(self, level: Values) -> Array:
         return self.edges[np.searchsorted(self._mass[1:-1], level)]
 
-    def pdf(self, z: Array, derivative: int = 0) -> Array:
+    def pdf(self, z: Values, derivative: int = 0) -> Array:
         raise InputError("a discrete noise has no density")
 
     def rule(self, cuts: Array, order: int = _ORDER) -> Rule:
@@ -146,7 +160,7 @@ class ContinuousLaw(Law):
                 raise InputError("the density of the noise is too rough to integrate")
             edges = np.union1d(edges, (start + end)[rough] / 2)
 
-    def _up_to(self, z: Array) -> tuple[Array, Array]:
+    def _up_to(self, z: Values) -> tuple[Array, Array]:
         """The mass and the first moment below z."""
         inside = np.minimum(np.maximum(z, self.edges[0]), self.edges[-1])
         panel = np.searchsorted(self.edges, inside, side="right") - 1
@@ -154,20 +168,20 @@ class ContinuousLaw(Law):
         mass = self._mass[panel] + weights.sum(axis=-1)
         return np.minimum(mass, 1.0), self._moment[panel] + (weights * nodes).sum(axis=-1)
 
-    def cdf(self, z: Array) -> Array:
+    def cdf(self, z: Values) -> Array:
         return self._up_to(z)[0]
 
-    def loss(self, z: Array) -> Array:
+    def loss(self, z: Values) -> Array:
         mass, moment = self._up_to(z)
         return z * mass - moment
 
-    def pdf(self, z: Array, derivative: int = 0) -> Array:
+    def pdf(self, z: Values, derivative: int = 0) -> Array:
         inside = np.clip(z, self.edges[0], self.edges[-1])
         with np.errstate(all="ignore"):
             values = self._density(derivative)(inside) if derivative else self._shape(inside)
         return np.where(inside == z, values * self._factor, 0.0)[()]
 
-    def quantile(self, level: Array) -> Array:
+    def quantile(self, level: Values) -> Array:
         levels = np.clip(np.ravel(level), 0, 1)
         panel = np.searchsorted(self._mass[1:-1], levels)
         roots = find_roots(
@@ -181,7 +195,7 @@ class ContinuousLaw(Law):
     def rule(self, cuts: Array, order: int = _ORDER) -> Rule:
         edges = np.empty((len(cuts), self.edges.size + cuts.shape[1]))
         edges[:, : self.edges.size] = self.edges
-        np.clip(cuts, self.edges[0], self.edges[-1], out=edges[:, self.edges.size :])
+        np.minimum(np.maximum(cuts, self.edges[0]), self.edges[-1], out=edges[:, self.edges.size :])
         owner, start, end = panels(edges)
         return Rule(owner, *self._weighted(start, end, order), len(cuts))
 

@@ -1,25 +1,26 @@
-"""F, f, L and F⁻¹ of a noise in mpmath, at the working precision of the caller."""
+"""F, f, L and F⁻¹ of a noise in mpmath."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any
+from functools import lru_cache, partial
 
-import mpmath
 import sympy as sp
 
 from numeric.distributions.noise import law_of
-from symbolic.distributions.noise import Noise, to_mpf
+from symbolic.distributions.noise import Noise
 from symbolic.errors import InputError
+from symbolic.precision import Context, Real, from_sympy, lambdify_in
 from symbolic.theory.symbols import x
 
+Function = Callable[[Real], Real]
 
-def precise_root(function: Callable[[Any], Any], near: float, low: Any, high: Any) -> Any:
+
+def precise_root(mp: Context, function: Function, near: float, low: Real, high: Real) -> Real:
     """The place between `low` and `high` where a rising `function` passes 0.
 
     A bracket is grown around the float estimate `near` and closed by the Illinois rule,
     so the answer is judged by the bracket's width and never by a small residual.
     """
-    step = mpmath.mpf(1e-12) * (abs(near) + 1e-3)
+    step = mp.mpf(1e-12) * (abs(near) + 1e-3)
     while True:
         a, b = max(near - step, low), min(near + step, high)
         fa, fb = function(a), function(b)
@@ -28,8 +29,8 @@ def precise_root(function: Callable[[Any], Any], near: float, low: Any, high: An
         step *= 100
     if not fa < 0 <= fb:
         return a if fa >= 0 else b
-    tolerance, side = 1000 * mpmath.eps * (abs(near) + 1e-3), 0
-    for count in range(20 * mpmath.mp.prec):
+    tolerance, side = 1000 * mp.eps * (abs(near) + 1e-3), 0
+    for count in range(20 * mp.prec):
         if b - a <= 2 * tolerance:
             break
         point = (a + b) / 2 if count % 4 == 3 else (a * fb - b * fa) / (fb - fa)
@@ -41,7 +42,7 @@ def precise_root(function: Callable[[Any], Any], near: float, low: Any, high: An
     return (a + b) / 2
 
 
-def _weighted(factor: Callable[[Any], Any], shape: Callable[[Any], Any], point: Any) -> Any:
+def _weighted(factor: Function, shape: Function, point: Real) -> Real:
     try:
         return factor(point) * shape(point)
     except ZeroDivisionError:  # a node so near a pole that it rounds onto it weighs nothing
@@ -49,65 +50,71 @@ def _weighted(factor: Callable[[Any], Any], shape: Callable[[Any], Any], point: 
 
 
 class PreciseLaw:
-    """The mpmath twin of `Law`. Build and use it inside one `mpmath.workdps` block."""
+    """The mpmath twin of `Law`. It belongs to one thread, like its context `mp`."""
 
-    def __init__(self, noise: Noise) -> None:
+    def __init__(self, noise: Noise, mp: Context) -> None:
         if noise.scipy:
             raise InputError("scipy distributions work in floats only; give a density for digits")
-        self._noise, self._floats = noise, law_of(noise)
+        self._noise, self._floats, self.mp = noise, law_of(noise), mp
         self.discrete = bool(noise.values)
         self._atoms = [
-            (mpmath.mpf(value), mpmath.mpf(weight))
+            (self.mp.mpf(value), self.mp.mpf(weight))
             for value, weight in zip(noise.values, noise.weights, strict=True)
         ]
-        self._pieces = [(to_mpf(lo), to_mpf(hi), formula) for lo, hi, formula in noise.pieces]
-        self._shapes = [sp.lambdify(x, formula, "mpmath") for *_, formula in self._pieces]
+        self._pieces = [
+            (from_sympy(lo, mp), from_sympy(hi, mp), formula) for lo, hi, formula in noise.pieces
+        ]
+        self._shapes = [lambdify_in(mp, [x], formula) for *_, formula in self._pieces]
         ends = self._atoms or self._pieces
         self._lower, self._upper = ends[0][0], ends[-1][0 if self.discrete else 1]
-        # sympy's own translation to mpmath drops the "regularized".
-        modules = [{"betainc_regularized": partial(mpmath.betainc, regularized=True)}, "mpmath"]
-        self._closed = noise.cdf and sp.lambdify(x, [noise.cdf, noise.partial_mean], modules)
+        self._closed = noise.cdf and lambdify_in(mp, [x], sp.Tuple(noise.cdf, noise.partial_mean))
         self._total = self._integral(lambda _: 1, self._upper)
 
-    def _integral(self, factor: Callable[[Any], Any], up_to: Any, kinks: Sequence[Any] = ()) -> Any:
-        total = mpmath.fsum(
+    def _integral(self, factor: Function, up_to: Real, kinks: Sequence[Real] = ()) -> Real:
+        total = self.mp.fsum(
             weight * factor(value) for value, weight in self._atoms if value <= up_to
         )
         for (lower, upper, _), shape in zip(self._pieces, self._shapes, strict=True):
             if lower < (end := min(upper, up_to)):
                 ends = [lower, *sorted({cut for cut in (0, *kinks) if lower < cut < end}), end]
-                total += mpmath.quad(partial(_weighted, factor, shape), ends).real
+                total += self.mp.quad(partial(_weighted, factor, shape), ends).real
         return total
 
-    def mean(self, function: Callable[[Any], Any], kinks: Sequence[Any] = ()) -> Any:
+    def mean(self, function: Function, kinks: Sequence[Real] = ()) -> Real:
         """E[function(ε)] by quadrature, for a function that is smooth between `kinks`."""
         return self._integral(function, self._upper, kinks) / self._total
 
-    def cdf(self, z: Any) -> Any:
+    def cdf(self, z: Real) -> Real:
         """F(z)."""
         if self._closed and self._lower < z < self._upper:
             return self._closed(z)[0]
         return self._integral(lambda _: 1, z) / self._total
 
-    def loss(self, z: Any) -> Any:
+    def loss(self, z: Real) -> Real:
         """L(z) = E[(z − ε)⁺]."""
         if self._closed and z > self._lower:
             mass, moment = self._closed(z) if z < self._upper else (1, 0)
             return z * mass - moment
         return self._integral(lambda t: z - t, z) / self._total
 
-    def pdf(self, z: Any, derivative: int = 0) -> Any:
+    def pdf(self, z: Real, derivative: int = 0) -> Real:
         """f(z), or one of its derivatives."""
         if self._closed and self._noise.cdf and self._lower < z < self._upper:
-            return sp.lambdify(x, self._noise.cdf.diff(x, derivative + 1), "mpmath")(z)
+            return lambdify_in(self.mp, [x], self._noise.cdf.diff(x, derivative + 1))(z)
         for lower, upper, formula in self._pieces:
             if lower <= z < upper:
-                return sp.lambdify(x, formula.diff(x, derivative), "mpmath")(z) / self._total
-        return mpmath.mpf(0)
+                return lambdify_in(self.mp, [x], formula.diff(x, derivative))(z) / self._total
+        return self.mp.mpf(0)
 
-    def quantile(self, level: Any) -> Any:
+    def quantile(self, level: Real) -> Real:
         """F⁻¹(level)."""
         near = float(self._floats.quantile(float(level)))
         if self.discrete:
-            return mpmath.mpf(near)
-        return precise_root(lambda z: self.cdf(z) - level, near, self._lower, self._upper)
+            return self.mp.mpf(near)
+        return precise_root(self.mp, lambda z: self.cdf(z) - level, near, self._lower, self._upper)
+
+
+@lru_cache(maxsize=64)
+def precise_law(noise: Noise, mp: Context) -> PreciseLaw:
+    """`PreciseLaw`, normalised once for each context."""
+    return PreciseLaw(noise, mp)

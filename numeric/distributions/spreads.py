@@ -2,26 +2,32 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
-import mpmath
 import numpy as np
 import sympy as sp
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Values
 from symbolic.bounded import attempt
 from symbolic.errors import InputError
+from symbolic.precision import Context, Real, lambdify_in
 from symbolic.theory.symbols import n
+
+_SECONDS = 5.0
+_LARGEST = 1e100
 
 
 @lru_cache(maxsize=512)
-def _derivative(formula: sp.Expr, order: int, precise: bool) -> Callable[[Any], Any]:
-    # The spike in a higher derivative at a kink is of no use to any solver.
-    derived = attempt(5, lambda: formula.diff(n, order)) if order else formula
+def derivative_formula(formula: sp.Expr, order: int) -> sp.Expr:
+    """A derivative in n, without the spikes at kinks, which are of no use to any solver."""
+    derived = attempt(_SECONDS, lambda: formula.diff(n, order)) if order else formula
     if derived is None:
         raise InputError("the spread is too involved to differentiate; simplify it")
-    smooth = derived.replace(sp.DiracDelta, lambda *_: 0)
-    return sp.lambdify(n, smooth, "mpmath" if precise else "numpy", cse=True)
+    return derived.replace(sp.DiracDelta, lambda *_: 0)
+
+
+@lru_cache(maxsize=512)
+def _in_floats(formula: sp.Expr, order: int) -> Callable[[Array], Array]:
+    return sp.lambdify(n, derivative_formula(formula, order), "numpy", cse=True)
 
 
 class Spread:
@@ -30,27 +36,31 @@ class Spread:
     def __init__(self, formula: sp.Expr, field: str = "spread", variable: str = "n") -> None:
         self.formula, self._field, self._variable = formula, field, variable
 
-    def __call__(self, size: Array, derivative: int = 0) -> Array:
-        """The spread at `size`, or one of its derivatives."""
-        if isinstance(size, mpmath.mpf):
-            return _derivative(self.formula, derivative, True)(size) if size else size
+    def __call__(self, size: Values, derivative: int = 0) -> Array:
+        """The spread at `size`, or one of its derivatives. An mpmath number keeps its digits."""
+        if (mp := getattr(size, "context", None)) is not None:
+            return self._precise(mp, size, derivative)  # type: ignore[arg-type, return-value]
         size = np.asarray(size, float)
         with np.errstate(all="ignore"):
-            values = np.where(size > 0, _derivative(self.formula, derivative, False)(size), 0.0)
+            values = np.where(size > 0, _in_floats(self.formula, derivative)(size), 0.0)
         if derivative:
             return np.where(np.isfinite(values), values, 0.0)
-        bad = ~((values.real >= 0) & (values.real < 1e100) & (values.imag == 0))
-        if bad.any():
-            fault = "negative" if values[bad].flat[0].real < 0 else "undefined or too large"
-            where = f"{self._variable} = {size[bad].flat[0]:.4g}"
+        good = (values.real >= 0) & (values.real < _LARGEST) & (values == values.real)
+        if not good.all():
+            fault = "negative" if values[~good].flat[0].real < 0 else "undefined or too large"
+            where = f"{self._variable} = {size[~good].flat[0]:.4g}"
             raise InputError(f"{self._field}: it is {fault} at {where}")
         return values.real
+
+    def _precise(self, mp: Context, size: Real, derivative: int) -> Real:
+        formula = derivative_formula(self.formula, derivative)
+        return lambdify_in(mp, [n], formula)(size) if size else size
 
     def growth(self) -> tuple[float, float]:
         """q and a in σ(n) ≈ a·n^q for large n. Both are NaN if the formula has no such form."""
         sizes = np.array([1e60, 1e90, 1e120])
         with np.errstate(all="ignore"):
-            values = np.real(_derivative(self.formula, 0, False)(sizes) + np.zeros(3))
+            values = np.real(_in_floats(self.formula, 0)(sizes) + np.zeros(3))
             if not values.any():
                 return 0.0, 0.0
             powers = np.diff(np.log(values)) / np.diff(np.log(sizes))

@@ -1,11 +1,9 @@
 """The beta-binomial number of invited workers who show up."""
 
 import numpy as np
-import sympy as sp
 from numpy.lib.stride_tricks import sliding_window_view
 
-from numeric._numerics.arrays import Array
-from numeric.model import ShowUp, Supply
+from numeric._numerics.arrays import Array, Integers
 from symbolic.errors import InputError
 
 MAX_INVITED = 2_000_000
@@ -14,8 +12,8 @@ MAX_INVITED = 2_000_000
 class Turnout:
     """Probabilities from Pólya's urn, which stay accurate as the correlation goes to 0."""
 
-    def __init__(self, supply: ShowUp) -> None:
-        self.rate, self.correlation = supply.show_rate, supply.show_correlation
+    def __init__(self, rate: float, correlation: float) -> None:
+        self.rate, self.correlation = rate, correlation
         self._size = 0
 
     def _cover(self, invited: int) -> None:
@@ -23,7 +21,7 @@ class Turnout:
             return
         if invited > MAX_INVITED + 1:
             raise InputError(f"a pool of {invited:,} is above the limit of {MAX_INVITED:,}")
-        self._size = 2 * invited + 64
+        self._size = min(2 * invited, MAX_INVITED) + 64
         draws = np.arange(self._size, dtype=np.longdouble)
         growth = draws * self.correlation / (1 - self.correlation)
 
@@ -36,7 +34,7 @@ class Turnout:
         # Reversed and padded, so that the no-shows of one pool are a contiguous window.
         self._stayed = np.r_[log_ways(1 - self.rate)[::-1], np.full(self._size, -np.inf)]
 
-    def probabilities(self, invited: Array, width: int) -> Array:
+    def probabilities(self, invited: Integers, width: int) -> Array:
         """P(j show up) for j below `width`, with a row for each number invited."""
         self._cover(max(int(invited.max(initial=0)), min(width, MAX_INVITED)))
         logs = sliding_window_view(self._stayed, width)[self._size - invited]
@@ -44,7 +42,7 @@ class Turnout:
         logs -= self._all[invited, None]
         return np.exp(logs, out=logs)
 
-    def quantiles(self, invited: Array, levels: Array) -> Array:
+    def quantiles(self, invited: Integers, levels: Array) -> Integers:
         """The least turnout whose distribution function reaches each level. They broadcast."""
         invited, levels = np.broadcast_arrays(invited, levels)
         turnouts = np.zeros(invited.shape, int)
@@ -54,14 +52,3 @@ class Turnout:
                 np.cumsum(chances)[:-1], levels[invited == pool]
             )
         return turnouts
-
-
-def large_pool_limit(supply: ShowUp) -> Supply:
-    """The paper's supply that show-up supply approaches, with n the expected turnout."""
-    rate, correlation = supply.show_rate, supply.show_correlation
-    size = (1 - correlation) / correlation if correlation else np.inf
-    if rate == 1 or size > 1e9:
-        return Supply(sp.sqrt((1 - rate) * sp.Symbol("n")), "normal")
-    from scipy import stats
-
-    return Supply("n", stats.beta(rate * size, (1 - rate) * size, loc=-1, scale=1 / rate))

@@ -1,13 +1,14 @@
 """The show rate, the correlation and the paper's σ = a·n^q, from a record of attendance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize, special
 
-from numeric._numerics.arrays import Array
-from numeric.simulation.steady_state import Estimate
+from numeric._numerics.arrays import Array, Integers
+from numeric.estimation.estimate import Estimate, estimate_rows
+from symbolic.results import Result, Row
 
 _DROP = special.chdtri(1, 0.05) / 2  # of the log-likelihood at the ends of a 95% interval
 _RATES, _CORRELATIONS = (1e-9, 1 - 1e-12), (0.0, 0.99)
@@ -24,9 +25,9 @@ REGIMES = {
 }
 
 
-@dataclass(frozen=True)
-class ShowUpFit:
-    """Estimates with 95% intervals.
+@dataclass(frozen=True, repr=False)
+class ShowUpFit(Result):
+    """What `fit` returns. Each figure is an `Estimate`, and a row of its data frame.
 
     Attributes:
         records: How many were used.
@@ -36,6 +37,10 @@ class ShowUpFit:
         q: None, like `a`, if the record cannot tell.
         regime: "small", "moderate", "linear" or "unknown".
         notes: What was inferred in reading the record.
+
+    >>> fitted = fit({"scheduled": [20, 20, 40], "showed": [15, 19, 34]})
+    >>> fitted.records, round(fitted.show_rate.estimate, 2), fitted.regime
+    (3, 0.85, 'unknown')
     """
 
     records: int
@@ -45,6 +50,12 @@ class ShowUpFit:
     q: Estimate | None
     regime: str
     notes: tuple[str, ...] = ()
+
+    def _rows(self) -> Sequence[Row]:
+        return estimate_rows(self)
+
+    def _headline(self) -> Row:
+        return {k: getattr(self, k) for k in ("records", "show_rate", "show_correlation", "regime")}
 
 
 def _maximum(
@@ -100,7 +111,7 @@ def _regime(power: Estimate) -> str:
     return "small" if power.high < 0.75 else "linear" if power.low > 0.75 else "unknown"
 
 
-def fit_show_up(scheduled: Array, showed: Array) -> ShowUpFit:
+def fit_show_up(scheduled: Integers, showed: Integers) -> ShowUpFit:
     """Fit records in each of which `showed` of at least one `scheduled` worker came."""
     steps = np.arange(scheduled.max())
     came, stayed, asked = (

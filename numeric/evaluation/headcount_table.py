@@ -4,12 +4,41 @@ from collections.abc import Callable
 
 import numpy as np
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Integers
+from numeric._numerics.tabulate import tabulate
 from numeric.distributions.turnout import Turnout
+from numeric.evaluation.demand import over_demand
+from numeric.evaluation.lattice import lattice_for
+from numeric.evaluation.outcomes import Outcome
+from numeric.model import Problem, ShowUp
 from symbolic.errors import InputError
 
 MAX_CELLS = 150_000_000
+_ROUNDING = 1e-11
 _BLOCK_CELLS = 300_000
+
+# Takes a run of periods, the first headcount and their number. It gives a row for each period.
+Rows = Callable[[slice, float, int], Array]
+
+
+def by_headcount(
+    problem: Problem, outcome: Outcome, rows: slice, first: float, count: int, kinked: bool = False
+) -> Array:
+    """`Rows` for the mean of `outcome` over demand. No lattice can stand in for a `kinked` one."""
+    lattice = problem.demand and not kinked and lattice_for(problem, problem.demand, rows)
+    if lattice:
+        return tabulate(lambda more: lattice.mean(outcome, first + more), count)
+    period = np.arange(rows.start, rows.stop)[:, None]
+    return tabulate(lambda more: over_demand(problem, outcome, period, first + more), count)
+
+
+def over_show_up(supply: ShowUp, table: Rows, fixed: float, invited: Array) -> Array:
+    """The mean of a `table` over the turnout of each period, along the last axis."""
+    turnout, parts = supply.turnout(), []
+    for rows, width in blocks_for(invited):
+        chances = turnout.probabilities(invited[rows].astype(int), width)
+        parts.append((chances * table(rows, fixed, width)).sum(axis=-1))
+    return np.concatenate(parts, axis=-1)
 
 
 def blocks_for(ample: Array) -> list[tuple[slice, int]]:
@@ -38,25 +67,23 @@ class HeadcountTable:
     """
 
     def __init__(
-        self, blocks: list[tuple[slice, int]], values: list[Array], tail: Array = None
+        self, blocks: list[tuple[slice, int]], values: list[Array], tail: Array | None = None
     ) -> None:
         self._starts = np.array([rows.start for rows, _ in blocks] + [blocks[-1][0].stop])
         self._values, self._tail = values, tail
         self.width = max(width for _, width in blocks)
 
     @classmethod
-    def of(
-        cls, measure: Callable[[slice, Array], Array], ample: Array, tail: Array = None
-    ) -> "HeadcountTable":
-        """Tabulate a `measure` of some periods and a row of headcounts."""
+    def of(cls, measure: Rows, ample: Array, tail: Array | None = None) -> "HeadcountTable":
+        """Tabulate a `measure` up to the `ample` headcount of each period."""
         blocks = blocks_for(ample)
-        return cls(blocks, [measure(rows, np.arange(float(width))) for rows, width in blocks], tail)
+        return cls(blocks, [measure(rows, 0, width) for rows, width in blocks], tail)
 
     def is_convex(self) -> bool:
         """Whether each further worker saves no more than the last, up to rounding."""
-        return all((np.diff(v, 2) >= -1e-11 * v[:, :1]).all() for v in self._values)
+        return all((np.diff(v, 2) >= -_ROUNDING * v[:, :1]).all() for v in self._values)
 
-    def _window(self, block: int, periods: Array, fixed: int, width: int) -> Array:
+    def _window(self, block: int, periods: Integers, fixed: int, width: int) -> Array:
         values = self._values[block][periods - self._starts[block], fixed : fixed + width]
         if self._tail is None:
             return values
@@ -64,7 +91,7 @@ class HeadcountTable:
         return np.hstack([values, self._tail[periods, None] / heads])
 
     def mean(
-        self, turnout: Turnout, periods: Array, fixed: int, invited: Array, step: bool = False
+        self, turnout: Turnout, periods: Integers, fixed: int, invited: Integers, step: bool = False
     ) -> Array:
         """The mean for sorted `periods`; with `step`, its change when one more is invited."""
         result = np.zeros(periods.size)
@@ -81,7 +108,7 @@ class HeadcountTable:
             result[rows] = np.einsum("ij,ij->i", chances[which], values)
         return result
 
-    def means_by_pool(self, turnout: Turnout, fixed: int, pools: Array) -> Array:
+    def means_by_pool(self, turnout: Turnout, fixed: int, pools: Integers) -> Array:
         """The mean of every period, in rows, for each of `pools`, in columns."""
         chances = turnout.probabilities(pools, min(int(pools[-1]) + 1, self.width))
         windows = (values[:, fixed : fixed + chances.shape[1]] for values in self._values)

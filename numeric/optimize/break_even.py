@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 
 from numeric._numerics.roots import find_root
-from numeric.optimize.whole_workers import Level, Search
+from numeric.optimize.whole_workers import WholePlan, WholeWorkerSearch
 
-_CENT = 1e-3
-_MOST_DOUBLINGS = 12
+_CENT = 1e-3  # a tenth of one, so that the rounded wage is right
+_MOST_DOUBLINGS = 12  # of the wage: 4,096 times the given one is no longer an answer
 
 
 def _distances(farthest: int) -> list[int]:
@@ -23,12 +23,12 @@ def _distances(farthest: int) -> list[int]:
     )
 
 
-def fixed_only_from(search: Search, best: Level, fixed_only: Level) -> float | None:
+def fixed_only_from(
+    search: WholeWorkerSearch, best: WholePlan, fixed_only: WholePlan
+) -> float | None:
     """The wage from which the plan without a pool is the cheapest; None if there is none."""
     if not math.isfinite(fixed_only.cost):
         return None
-    if not fixed_only.fixed:
-        return 0.0  # without a pool there is nobody, which is no change to employees
     trial = search if best.flexible_time else search.at_wage(search.flexible_wage / 100)
     lowest = best.fixed if best.flexible_time else 0
     for distance in _distances(max(fixed_only.fixed - lowest, 0)):
@@ -42,15 +42,18 @@ def fixed_only_from(search: Search, best: Level, fixed_only: Level) -> float | N
     return trial.flexible_wage if trial.flexible_wage > search.flexible_wage / 100 else 0.0
 
 
-def flexible_only_below(search: Search, highest_level: int) -> float | None:
-    """The wage below which the plan without fixed staff is the cheapest; None if there is none."""
+def flexible_only_below(search: WholeWorkerSearch, highest_level: int) -> float | None:
+    """The wage below which the plan without fixed staff is the cheapest; None if there is none.
+
+    It is infinite if no level up to `highest_level` is worth hiring at any wage that was tried.
+    """
     searches = {search.flexible_wage: search}
 
     def saving(wage: float, level: int) -> float:
         trial = searches.setdefault(wage, search.at_wage(wage))
         return trial.at(0).cost - trial.at(level).cost
 
-    if not (math.isfinite(search.at(0).cost) and highest_level):
+    if not math.isfinite(search.at(0).cost):
         return None
     wage, rivals = search.flexible_wage, _distances(highest_level)[1:]
     for _ in range(_MOST_DOUBLINGS):
@@ -58,7 +61,7 @@ def flexible_only_below(search: Search, highest_level: int) -> float | None:
             break
         wage *= 2
     else:
-        return None
+        return math.inf
     for level in rivals:
         if saving(wage, level) <= 0:
             continue

@@ -1,57 +1,119 @@
-"""The cost rate of one period and its slopes in m and n, as the searches need them."""
+"""The cost rate of one period and its slopes in m and n, as the continuous search needs them."""
 
-from abc import ABC, abstractmethod
-from functools import cache, cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
-import sympy as sp
 
-from numeric._numerics.arrays import Array, in_blocks
-from numeric._numerics.curves import Curves
+from numeric._numerics.arrays import TINY, Array, Integers, Values, in_blocks
 from numeric._numerics.lambdified import value_of, values_of
 from numeric._numerics.roots import find_roots
-from numeric.evaluation.customer_cost import ample_servers, customer_cost, highest_loads
+from numeric.evaluation.demand import ample_heads, over_demand
+from numeric.evaluation.outcomes import fluid_cost, queue_cost
+from numeric.evaluation.targets import bounds_of
+from numeric.evaluation.turnout_mean import TurnoutMean
 from numeric.model import Problem, Supply
 from symbolic.theory import conditions, symbols
 
+# From flat arrays of periods, fixed levels and pools: a value, and its slopes in m and in n.
+WithSlopes = Callable[[Integers, Array, Array], list[Array]]
+
 _MOST_CORNERS = 32
-_FIRST_EDGES = np.array([-8, -5, -3, -1.5, 0, 1.5, 3, 5])  # in √R from the load; saves splits
+_FIT_ERROR = 2e-10  # of the wage bill; with the floor below, ten times the rounding of the cost
 
 
-class Objective(ABC):
-    """Cost rates for the distinct periods of a problem, which last `lengths` in all."""
+def _stacked(
+    function: WithSlopes, block: int, period: Integers | int, fixed: Values, pool: Values
+) -> Array:
+    zeros = np.zeros(np.broadcast(period, fixed, pool).shape, int)
+    periods, levels, pools = (
+        (period + zeros).ravel(),
+        (fixed + zeros).ravel(),
+        np.ravel(pool + zeros),
+    )
+    result = np.empty((3, zeros.size))
+    for rows in in_blocks(zeros.size, block):
+        result[:, rows] = function(periods[rows], levels[rows], pools[rows])
+    return result.reshape(3, *zeros.shape)
 
-    kinked = True  # at the loads, when there is no pool
 
-    def __init__(self, problem: Problem, supply: Supply) -> None:
-        self.problem, self._law, self._spread = problem, supply.law, supply.scale
-        self.rates, self.lengths, self.place = problem.distinct_periods()
-        self.loads = self.rates / problem.service_rate
-        self.ample = ample_servers(highest_loads(problem, self.rates))
-        self._wages: dict[str, Array] = {"c0": problem.costs.fixed, "c1": problem.costs.flexible}
+class Objective:
+    """The exact objective of a problem, or with `fluid` the stochastic-fluid one.
+
+    Its periods are those of `problem.merged`, and `place` leads back to the given ones.
+    """
+
+    def __init__(self, problem: Problem, supply: Supply, fluid: bool) -> None:
+        self.problem, self.place = problem.merged
+        self.supply, self.fluid = supply, fluid
+        self.loads, self.ample = self.problem.loads, ample_heads(self.problem)
+        self._function: WithSlopes = self._from_loss_function
         self._block = 20_000
+        if not (fluid and problem.memoryless and problem.demand is None):
+            self._function = mean = self._fitted()
+            self._block = mean.block
 
-    def __call__(self, period: Array, fixed: Array, pool: Array) -> Array:
-        """Cost rate, slope in m and slope in n, stacked, for arguments of any common shape."""
-        if not np.shape(period) == np.shape(fixed) == np.shape(pool):
-            period, fixed, pool = np.broadcast_arrays(period, fixed, pool)
-        flat = period.ravel(), fixed.ravel(), pool.ravel()
-        result = np.empty((3, period.size))
-        for rows in in_blocks(period.size, self._block):
-            result[:, rows] = self._evaluate(*(values[rows] for values in flat))
-        return result.reshape(3, *period.shape)
+    def __call__(self, period: Integers | int, fixed: Values, pool: Values) -> Array:
+        """Cost rate, slope in m and slope in n, stacked, for arguments that broadcast."""
+        return _stacked(self._function, self._block, period, fixed, pool)
+
+    def _fitted(self) -> TurnoutMean:
+        problem, costs = self.problem, self.problem.costs
+        outcome = partial(fluid_cost if self.fluid else queue_cost, problem)
+        per_worker = _FIT_ERROR * min(costs.fixed, costs.flexible) + 1e-12 * problem.beta
+        return TurnoutMean(
+            problem,
+            self.supply,
+            partial(over_demand, problem, outcome),
+            self.ample,
+            per_worker * (self.loads + 0.01),
+            (costs.fixed, costs.flexible),
+            # Equation (11) charges β for each server below 0; the other costs floor N.
+            -problem.betas if self.fluid and problem.memoryless else None,
+        )
+
+    def _from_loss_function(self, period: Integers, fixed: Array, pool: Array) -> list[Array]:
+        """Equation (3), through the lambdified objective and first-order conditions."""
+        law, scale, costs = self.supply.law, self.supply.scale, self.problem.costs
+        spread, spread_slope = np.maximum(scale(pool), TINY), scale(pool, 1)
+        known: dict[str, object] = {"c0": costs.fixed, "c1": costs.flexible, "m": fixed, "n": pool}
+        known |= {"beta": self.problem.betas[period], "R": self.loads[period]}
+        known |= {"sigma": lambda _: spread, "sigma_1": lambda _: spread_slope}
+        # Outside the support the slopes are constant, and a huge z would only cost digits.
+        score = value_of(conditions.shortage_score(), **known)
+        score = np.clip(score, law.edges[0] - 1, law.edges[-1])
+        slopes = (conditions.slope(symbols.m), conditions.slope(symbols.n))
+        cost = value_of(conditions.objective(), law, **known)
+        return [cost, *values_of(slopes, law, z=score, **known)]
+
+    @cached_property
+    def _bounds(self) -> list[tuple[TurnoutMean, float]]:
+        return [(bound.fitted(self.supply), bound.most) for bound in bounds_of(self.problem)]
+
+    def excesses(self, period: Integers, fixed: Values, pool: Values) -> Array:
+        """For each target, in front: how far it is exceeded, and the slopes of that."""
+        means = np.stack([_stacked(f, f.block, period, fixed, pool) for f, _ in self._bounds])
+        for mean, (_, most) in zip(means, self._bounds, strict=True):
+            mean[0] -= most
+        return means
+
+    def excess(self, period: Integers, fixed: Values, pool: Values) -> Array:
+        """`excesses` for the target that is furthest from being met."""
+        each = self.excesses(period, fixed, pool)
+        return np.take_along_axis(each, each[:, :1].argmax(axis=0)[None], axis=0)[0]
 
     @cached_property
     def _landmarks(self) -> Array:
         """Values of the noise that can each make a valley of their own."""
-        if self._law.discrete:
-            atoms = self._law.edges
-            return atoms[np.unique(np.linspace(0, atoms.size - 1, _MOST_CORNERS).astype(int))]
+        law = self.supply.law
+        if law.discrete:
+            chosen = np.linspace(0, law.edges.size - 1, _MOST_CORNERS).astype(int)
+            return law.edges[np.unique(chosen)]
         # Unless patience is exponential the cost can drop steeply at the load, and so take
         # on the bumps of the density.
         if self.problem.memoryless:
             return np.empty(0)
-        return np.linspace(self._law.quantile(1e-3), self._law.quantile(1 - 1e-3), 7)
+        return np.linspace(law.quantile(1e-3), law.quantile(1 - 1e-3), 7)
 
     def corners(self, need: Array, largest: Array) -> Array:
         """The pools at which a landmark of the noise just covers each `need`."""
@@ -60,8 +122,8 @@ class Objective(ABC):
         wanted, pools = np.repeat(need, atoms.size), np.repeat(largest, atoms.size)
         noise = np.tile(atoms, need.size)
 
-        def surplus(pool: Array, i: Array) -> Array:
-            return pool + self._spread(pool) * noise[i] - wanted[i]
+        def surplus(pool: Array, i: Integers) -> Array:
+            return pool + self.supply.scale(pool) * noise[i] - wanted[i]
 
         at_largest = surplus(pools, np.arange(pools.size))
         found = np.flatnonzero((at_largest > 0) & (wanted > 0))
@@ -69,82 +131,3 @@ class Objective(ABC):
         roots = find_roots(lambda pool, i: surplus(pool, found[i]), ends, values, 1e-14 * ends[1])
         pools[found] = roots + 1e-12 * self.loads[-1]
         return pools.reshape(need.size, -1)
-
-    @abstractmethod
-    def _evaluate(self, period: Array, fixed: Array, pool: Array) -> list[Array]: ...
-
-
-class LossObjective(Objective):
-    """Equation (3), through the lambdified objective and first-order conditions."""
-
-    def _evaluate(self, period: Array, fixed: Array, pool: Array) -> list[Array]:
-        spread, spread_slope = np.maximum(self._spread(pool), 1e-100), self._spread(pool, 1)
-        known = {"beta": self.problem.beta, "R": self.loads[period], "m": fixed, "n": pool}
-        known |= {"sigma": lambda _: spread, "sigma_1": lambda _: spread_slope, **self._wages}
-        # Outside the support the slopes are constant, and a huge z would only cost digits.
-        edges = self._law.edges
-        score = np.clip(value_of(conditions.shortage_score(), **known), edges[0] - 1, edges[-1])
-        slopes = (conditions.slope(symbols.m), conditions.slope(symbols.n))
-        return [
-            value_of(conditions.objective(), self._law, **known),
-            *values_of(slopes, self._law, z=score, **known),
-        ]
-
-
-@cache
-def _mean_conditions() -> tuple[sp.Expr, ...]:
-    """The realised cost and its slopes, with the means that they need as symbols."""
-    cost, servers = conditions.realised_cost(), conditions.servers()
-    slope = symbols.C(symbols.x).diff(symbols.x).subs(symbols.x, servers)
-    level, mean_slope, tilt = sp.symbols("level mean_slope tilt")
-    marked = [
-        formula.xreplace({symbols.C(servers): level, slope: mean_slope})
-        for formula in (cost, cost.diff(symbols.m), cost.diff(symbols.n))
-    ]
-    return tuple(sp.expand(each).subs(symbols.epsilon * mean_slope, tilt) for each in marked)
-
-
-class CurveObjective(Objective):
-    """Any customer cost C(N), fitted once for each period and averaged over the turnout."""
-
-    def __init__(self, problem: Problem, supply: Supply, fluid: bool) -> None:
-        super().__init__(problem, supply)
-        self.kinked = fluid
-        cost, loads = customer_cost(problem, fluid), self.loads
-        bend = np.maximum(loads[:, None] + np.outer(np.sqrt(loads), _FIRST_EDGES), 0)
-        edges = np.column_stack([0 * loads, bend, ample_servers(loads), self.ample])
-        wage = min(problem.costs.fixed, problem.costs.flexible)
-        tolerance = (2e-10 * wage + 1e-12 * problem.beta) * (loads + 0.01)
-        self._curves = Curves(lambda i, servers: cost(self.rates[i], servers), edges, tolerance)
-        # Equations (3) and (11) charge β for each server below 0; the other costs floor N.
-        self._slope_below_zero = -problem.beta if fluid and problem.memoryless else 0.0
-        self._block = max(120_000 // self._law.nodes_per_rule(self._curves.edges.shape[1]), 1)
-
-    def _evaluate(self, period: Array, fixed: Array, pool: Array) -> list[Array]:
-        spread, planned = self._spread(pool), fixed + pool
-        cuts = (self._curves.edges[period] - planned[:, None]) / np.maximum(spread, 1e-100)[:, None]
-        rule = self._law.rule(cuts, 7)
-        curve = period[rule.owner]
-        servers = planned[rule.owner, None] + spread[rule.owner, None] * rule.nodes
-        inside = np.minimum(np.maximum(servers, 0), self.ample[curve, None])
-        cost, slope = self._curves(curve, inside)
-        if servers.min() < 0:
-            cost += self._slope_below_zero * np.minimum(servers, 0)
-            slope[servers < 0] = self._slope_below_zero
-        return values_of(
-            _mean_conditions(),
-            level=rule.total(cost),
-            mean_slope=rule.total(slope),
-            tilt=rule.total(slope * rule.nodes),
-            m=fixed,
-            n=pool,
-            sigma_1=lambda size: self._spread(size, 1),
-            **self._wages,
-        )
-
-
-def objective_for(problem: Problem, supply: Supply, fluid: bool) -> Objective:
-    """The exact objective, or with `fluid` the stochastic-fluid one."""
-    if fluid and problem.memoryless and problem.demand is None:
-        return LossObjective(problem, supply)
-    return CurveObjective(problem, supply, fluid)

@@ -1,15 +1,20 @@
 """Why a plan is fixed, flexible or blended, in plain words."""
 
+from typing import Literal, TypeAlias
+
 import numpy as np
 
 from numeric._numerics.arrays import Array
 from numeric.model import Problem
 
+Kind: TypeAlias = Literal["fixed", "flexible", "blended", "none"]
 
-def workforce_kind(fixed: float, pools: Array) -> str:
-    """One of "fixed", "flexible", "blended" and "none"."""
-    flexible = bool(np.max(pools) > 0)
-    return ("none", "flexible", "fixed", "blended")[2 * (fixed > 0) + flexible]
+
+def workforce_kind(fixed: float, pool: float) -> Kind:
+    """Which workers a plan has, given its fixed level and its largest pool."""
+    if fixed > 0:
+        return "blended" if pool > 0 else "fixed"
+    return "flexible" if pool > 0 else "none"
 
 
 def unused_resources(problem: Problem) -> list[str]:
@@ -24,13 +29,17 @@ def unused_resources(problem: Problem) -> list[str]:
 
 def reason(problem: Problem, fixed: float, pools: Array) -> str:
     """One sentence on why the plan has its shape."""
-    costs, kind = problem.costs, workforce_kind(fixed, pools)
+    costs, kind = problem.costs, workforce_kind(fixed, pools.max())
     wages = f"{costs.flexible:.4g} against {costs.fixed:.4g}"
-    cheaper, steady = costs.flexible < costs.fixed, np.ptp(problem.rates) == 0
-    if kind == "none":
+    cheaper, steady = costs.flexible < costs.fixed, np.ptp(problem.loads) == 0
+    limits = {"max_fixed": (problem.max_fixed, fixed), "max_pool": (problem.max_pool, pools.max())}
+    reached = [f"{name} = {most}" for name, (most, level) in limits.items() if level == most]
+    if kind == "none" and not reached:
         cause = "no worker would save as much as their wage"
         return f"Staff nobody: {cause if problem.rates.any() else 'there are no calls'}."
-    if unused := unused_resources(problem):
+    if reached:
+        cause = f"the plan is at the limit {' and '.join(reached)}"
+    elif unused := unused_resources(problem):
         cause = unused[0]
     elif kind == "fixed" and cheaper:
         cause = f"flexible workers are cheaper ({wages}), but not by enough to pay for no-shows"
@@ -48,4 +57,5 @@ def reason(problem: Problem, fixed: float, pools: Array) -> str:
         )
     else:
         cause = "employees carry the base load, and flexible workers are paid only for the peaks"
-    return f"{'Blend' if kind == 'blended' else f'{kind.capitalize()} workers only'}: {cause}."
+    heading = {"blended": "Blend", "none": "Staff nobody"}
+    return f"{heading.get(kind, f'{kind.capitalize()} workers only')}: {cause}."

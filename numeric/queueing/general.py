@@ -1,99 +1,154 @@
 """The steady state of M/M/N+G at a real number of servers, after Zeltyn and Mandelbaum (2005).
 
-A delayed arrival is offered a wait V with density proportional to exp(λH(v) − Nμv).
-Every measure is a mean over V, weighed against the chance of finding a free server.
+Every measure is a mean over the offered wait V, weighed against the chance of a free server.
 """
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, NamedTuple, TypeVar, cast, overload
 
 import numpy as np
 from scipy import special
 
-from numeric._numerics.arrays import Array, checked, in_blocks, plain, together
-from numeric._numerics.quadrature import Rule, gauss, panels
-from numeric.distributions.durations import Duration, as_duration
+from numeric._numerics.arrays import TINY, Array, Integers, checked, in_blocks, together
+from numeric.distributions.durations import Duration
+from numeric.distributions.parse_duration import DurationLike, as_duration
 from numeric.queueing.incomplete_gamma import log_upper_hazard
+from numeric.queueing.offered_wait import OfferedWait
 from symbolic.errors import InputError
+from symbolic.inputs import Numbers, Scalar
+from symbolic.results import Result, Row
 
 MAX_LOAD = 1e12
-TINY = 1e-100  # stands in for no servers or no calls, whose limits the formulas then reach
-_DROP = 40.0  # the density is ignored where it is e^−40 of its peak
-_STEPS = np.array([1 / 4096, 1 / 512, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1])
+MEASURES = (
+    "wait_probability", "abandon_probability", "mean_queue", "queue_variance",
+    "mean_wait_all", "mean_wait_answered", "occupancy",
+)  # fmt: skip
 
 # Takes waits with one row a panel, and the index of each panel's queue as a column.
-Measure = Callable[[Array, Array], Array]
+OfWait = Callable[[Array, Integers], Array]
+Figure = TypeVar("Figure")  # a float for one queue, and an array for many
 
 
-class Queue:
-    """Steady-state measures: floats for one queue, arrays for many.
+class Delay(NamedTuple):
+    """ln of the integral of the density of V; and for delayed callers, their fate."""
 
-    Attributes:
-        wait_probability: Share of arrivals who find no free server.
-        abandon_probability: Share of arrivals who hang up.
-        mean_queue: Mean number waiting, E[Q].
-        queue_variance: Var Q.
-        mean_wait_all: Mean time in the queue of all callers, answered or not.
-        mean_wait_answered: Mean time in the queue of answered callers; 0 if there are none.
-        occupancy: Share of the servers' time spent serving; 1 for calls without servers.
+    log_mass: Array
+    abandon: Array
+    wait: Array
+
+
+class Queue(Result, Generic[Figure]):
+    """A queue in its steady state, from `erlang_a` or `general_queue`, whose arguments it has.
+
+    Each measure is computed when it is first asked for: a float for one queue, an array for many.
+
+    >>> queue = general_queue(10, 1, "deterministic(mean=0.5)", servers=[9, 12])
+    >>> queue.abandon_probability.round(3).tolist(), queue.to_frame().shape
+    ([0.162, 0.031], (2, 7))
     """
 
     def __init__(
         self, arrival_rate: Array, service_rate: Array, servers: Array, patience: Duration
     ) -> None:
-        self._inputs = {
-            "arrival_rate": arrival_rate,
-            "service_rate": service_rate,
-            "servers": servers,
-        }
-        self._shape, self._patience = np.shape(servers), patience
-        self._calls, self._staffed = np.ravel(arrival_rate) > 0, np.ravel(servers) > 0
-        self._service = np.ravel(service_rate)
-        self._arrival = np.maximum(np.ravel(arrival_rate), TINY * self._service)
-        self._servers = np.maximum(np.ravel(servers), TINY)
+        self._inputs = {"arrival_rate": arrival_rate, "service_rate": service_rate}
+        self._inputs["servers"] = servers
+        self._shape, self._patience = servers.shape, patience
+        self._time_unit: Array | float = 1.0
+        self._calls, self._staffed = arrival_rate.ravel() > 0, servers.ravel() > 0
+        self._service = service_rate.ravel()
+        self._arrival = np.maximum(arrival_rate.ravel(), TINY * self._service)
+        self._servers = np.maximum(servers.ravel(), TINY)
         self._load = self._arrival / self._service
         self._capacity = self._servers * self._service
         if self._load.size and self._load.max() > MAX_LOAD:
             raise InputError(f"the load is {self._load.max():g}; the limit is {MAX_LOAD:g}")
 
-    def _like(self, *inputs: Array) -> "Queue":
+    @cached_property
+    def wait_probability(self) -> Figure:
+        """The share of arrivals who find no free server."""
+        return self._measure("wait_probability")
+
+    @cached_property
+    def abandon_probability(self) -> Figure:
+        """The share of arrivals who hang up."""
+        return self._measure("abandon_probability")
+
+    @cached_property
+    def mean_queue(self) -> Figure:
+        """The mean number waiting, E[Q]."""
+        return self._measure("mean_queue")
+
+    @cached_property
+    def queue_variance(self) -> Figure:
+        """The variance of the number waiting."""
+        return self._measure("queue_variance")
+
+    @cached_property
+    def mean_wait_all(self) -> Figure:
+        """The mean time in the queue of all callers, answered or not."""
+        return self._measure("mean_wait_all")
+
+    @cached_property
+    def mean_wait_answered(self) -> Figure:
+        """The mean time in the queue of answered callers; 0 if there are none."""
+        return self._measure("mean_wait_answered")
+
+    @cached_property
+    def occupancy(self) -> Figure:
+        """The share of the servers' time spent serving; 1 for calls without servers."""
+        return self._measure("occupancy")
+
+    def service_level(self, within: Numbers) -> Figure:
+        """The share of all arrivals who are answered within the time `within`, which broadcasts."""
+        times, *inputs = together(within=checked("`within`", within), **self._inputs)
+        if times.shape != self._shape:
+            return self._like(*inputs).service_level(times)
+        level = self._answered - self._waits * self._answered_late(times.ravel() / self._time_unit)
+        return self._shaped(np.where(self._staffed, np.clip(level, 0, 1), 0.0), without_calls=1.0)
+
+    def _rows(self) -> list[Row]:
+        columns = [np.ravel(getattr(self, name)).tolist() for name in MEASURES]
+        return [dict(zip(MEASURES, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def _headline(self) -> Row:
+        figures = {name: getattr(self, name) for name in MEASURES[:3]}
+        return {name: np.ravel(v) if np.ndim(v) else v for name, v in figures.items()}
+
+    def _like(self, *inputs: Array) -> "Queue[Figure]":
         """A queue of the same kind, for `_inputs` broadcast to another shape."""
         return Queue(inputs[0], inputs[1], inputs[2], self._patience)
 
-    def _shaped(self, values: Array, without_calls: float = 0.0) -> Array:
-        return plain(np.where(self._calls, values, without_calls).reshape(self._shape))
+    def _shaped(self, values: Array, without_calls: float = 0.0) -> Figure:
+        shaped = np.where(self._calls, values, without_calls).reshape(self._shape)
+        return cast(Figure, shaped if shaped.ndim else float(shaped))
 
-    def _over_wait(self, *measures: Measure, cut: Array = None) -> tuple[Array, ...]:
-        """ln of the integral of the density, then the mean of each measure of V."""
-        results = np.empty((1 + len(measures), self._load.size))
+    def _measure(self, name: str) -> Figure:
+        return self._shaped(getattr(self, f"_{name}")())
+
+    def _over_wait(self, *functions: OfWait, cut: Array | None = None) -> Array:
+        """In rows: ln of the integral of the density, then the mean of each function of V."""
+        results = np.empty((1 + len(functions), self._load.size))
         for rows in in_blocks(self._load.size, 30_000 // (30 + self._patience.landmarks.size)):
-            rule, log_peak = _offered_wait(
-                self._arrival[rows],
-                self._capacity[rows],
-                self._patience,
-                None if cut is None else cut[rows],
-            )
-            mass = rule.total(np.ones_like(rule.nodes))
-            results[0, rows] = log_peak + np.log(mass)
-            for result, measure in zip(results[1:], measures, strict=True):
-                result[rows] = (
-                    rule.total(measure(rule.nodes, rule.owner[:, None] + rows.start)) / mass
-                )
-        return tuple(results)
+            density = OfferedWait(self._arrival[rows], self._capacity[rows], self._patience)
+            rule = density.rule(None if cut is None else cut[rows])
+            mass, queue = rule.total(np.ones_like(rule.nodes)), rule.owner[:, None] + rows.start
+            results[0, rows] = density.log_height + np.log(mass)
+            for result, function in zip(results[1:], functions, strict=True):
+                result[rows] = rule.total(function(rule.nodes, queue)) / mass
+        return results
 
     @cached_property
-    def _delayed(self) -> tuple[Array, ...]:
-        """ln of the integral of the density; and abandonment and mean wait, given a delay."""
+    def _delay(self) -> Delay:
         patience = self._patience
-        return self._over_wait(lambda v, _: patience.cdf(v), lambda v, _: patience.capped_mean(v))
+        means = self._over_wait(lambda v, _: patience.cdf(v), lambda v, _: patience.capped_mean(v))
+        return Delay(*means)
 
     @cached_property
     def _log_odds(self) -> Array:
         """Of waiting against finding a free server."""
-        return (
-            self._delayed[0] + np.log(self._service) + log_upper_hazard(self._servers, self._load)
-        )
+        free = log_upper_hazard(self._servers, self._load)
+        return self._delay.log_mass + np.log(self._service) + free
 
     @cached_property
     def _waits(self) -> Array:
@@ -103,103 +158,76 @@ class Queue:
     def _answered(self) -> Array:
         """From the flow through the servers, which is exact where 1 − P(abandon) cancels."""
         free = special.expit(-self._log_odds)
-        flow = self._waits * (self._capacity - np.exp(-self._delayed[0])) / self._arrival
-        direct = 1 - self._waits * self._delayed[1]
+        flow = self._waits * (self._capacity - np.exp(-self._delay.log_mass)) / self._arrival
+        direct = 1 - self._waits * self._delay.abandon
         return np.where(direct > 0.5, direct, free + flow)
-
-    @cached_property
-    def wait_probability(self) -> Array:
-        return self._shaped(self._waits)
-
-    @cached_property
-    def abandon_probability(self) -> Array:
-        return self._shaped(np.minimum(self._waits * self._delayed[1], 1))
-
-    @cached_property
-    def mean_wait_all(self) -> Array:
-        return self._shaped(self._waits * self._delayed[2])
-
-    @cached_property
-    def mean_queue(self) -> Array:
-        return self._shaped(self._arrival * self._waits * self._delayed[2])
-
-    @cached_property
-    def occupancy(self) -> Array:
-        busy = np.minimum(self._load * self._answered / self._servers, 1)
-        return self._shaped(np.where(self._staffed, busy, 1.0))
-
-    @cached_property
-    def queue_variance(self) -> Array:
-        # Given V, the queue is Poisson with mean λH(V).
-        mean = self._delayed[2]
-        _, scatter = self._over_wait(lambda v, i: (self._patience.capped_mean(v) - mean[i]) ** 2)
-        of_mean = scatter + mean**2 * special.expit(-self._log_odds)
-        return self._shaped(self._waits * self._arrival * (mean + self._arrival * of_mean))
-
-    @cached_property
-    def mean_wait_answered(self) -> Array:
-        _, waited = self._over_wait(lambda v, _: v * self._patience.survival(v))
-        return self._shaped(self._staffed * self._waits * waited / np.maximum(self._answered, TINY))
 
     def _answered_late(self, within: Array) -> Array:
         """The share of delayed callers who are answered, but after `within`."""
         survival = self._patience.survival
         return self._over_wait(lambda v, i: survival(v) * (v > within[i]), cut=within)[1]
 
-    def service_level(self, within: Array) -> Array:
-        """The share of all arrivals who are answered within the time `within`."""
-        times = checked("within", within)
-        times, *inputs = together(within=times, **self._inputs)
-        if times.shape != self._shape:
-            return self._like(*inputs).service_level(times)
-        level = self._answered - self._waits * self._answered_late(np.ravel(times))
-        return self._shaped(self._staffed * np.clip(level, 0, 1), without_calls=1.0)
+    def _wait_probability(self) -> Array:
+        return self._waits
+
+    def _abandon_probability(self) -> Array:
+        return np.minimum(self._waits * self._delay.abandon, 1)
+
+    def _mean_queue(self) -> Array:
+        return self._arrival * self._waits * self._delay.wait
+
+    def _queue_variance(self) -> Array:
+        # Given V, the queue is Poisson with mean λH(V).
+        mean = self._delay.wait
+        _, scatter = self._over_wait(lambda v, i: (self._patience.capped_mean(v) - mean[i]) ** 2)
+        of_mean = scatter + mean**2 * special.expit(-self._log_odds)
+        return self._waits * self._arrival * (mean + self._arrival * of_mean)
+
+    def _mean_wait_all(self) -> Array:
+        return self._waits * self._delay.wait * self._time_unit
+
+    def _mean_wait_answered(self) -> Array:
+        _, waited = self._over_wait(lambda v, _: v * self._patience.survival(v))
+        per_answer = self._waits * waited / np.maximum(self._answered, TINY)
+        return self._staffed * per_answer * self._time_unit
+
+    def _occupancy(self) -> Array:
+        busy = np.minimum(self._load * self._answered / self._servers, 1)
+        return np.where(self._staffed, busy, 1.0)
 
 
-def _offered_wait(
-    arrival: Array, capacity: Array, patience: Duration, cut: Array
-) -> tuple[Rule, Array]:
-    """A rule for the density of V scaled to a peak of 1, and the logarithm of that peak."""
-    overloaded = capacity < arrival
-    peak = np.zeros_like(arrival)
-    peak[overloaded] = patience.inverse_survival(capacity[overloaded] / arrival[overloaded])
-    waited = patience.capped_mean(peak)
-
-    def log_density(wait: Array, i: Any) -> Array:
-        return arrival[i] * (patience.capped_mean(wait) - waited[i]) - capacity[i] * (
-            wait - peak[i]
-        )
-
-    # The log-density is concave with a slope between −Nμ and λ, which brackets its reach.
-    column = np.arange(arrival.size)[:, None]
-    near = np.stack([-np.minimum(peak, _DROP / arrival), _DROP / capacity], axis=1)
-    far = np.stack([-peak, (_DROP + arrival * patience.mean) / capacity], axis=1)
-    for _ in range(8):
-        trial = np.copysign(np.sqrt(abs(near)) * np.sqrt(abs(far)), far)
-        inside = log_density(np.maximum(peak[:, None] + trial, 0), column) > -_DROP
-        near, far = np.where(inside, trial, near), np.where(inside, far, trial)
-    start, end = (peak[:, None] + far[:, [side]] for side in (0, 1))
-    known = [np.broadcast_to(patience.landmarks, (arrival.size, patience.landmarks.size))]
-    known += [] if cut is None else [cut[:, None]]
-    steps = peak[:, None] + np.hstack([far[:, :1] * _STEPS[3:], far[:, 1:] * _STEPS])
-    owner, low, high = panels(np.clip(np.hstack([peak[:, None], steps, *known]), start, end))
-    nodes, weights = gauss(low, high, 10)
-    weights *= np.exp(np.minimum(log_density(nodes, owner[:, None]), 0))
-    return Rule(owner, nodes, weights, arrival.size), arrival * waited - capacity * peak
-
-
-def general_queue(arrival_rate: Array, service_rate: Array, patience: Any, servers: Array) -> Queue:
-    """The exact M/M/N+G queue. Rates and servers broadcast.
+@overload
+def general_queue(  # type: ignore[overload-overlap]
+    arrival_rate: Scalar, service_rate: Scalar, patience: DurationLike, servers: Scalar
+) -> Queue[float]: ...
+@overload
+def general_queue(
+    arrival_rate: Numbers, service_rate: Numbers, patience: DurationLike, servers: Numbers
+) -> Queue[Array]: ...
+def general_queue(
+    arrival_rate: Numbers, service_rate: Numbers, patience: DurationLike, servers: Numbers
+) -> Queue[Any]:
+    """The exact steady state of a queue with any law of patience, M/M/N+G. Numbers broadcast.
 
     Args:
-        arrival_rate: λ.
-        service_rate: μ, of one server.
-        patience: Text such as "lomax(mean=1, shape=2)", or a scipy distribution.
+        arrival_rate: λ, the calls that come in one unit of time.
+        service_rate: μ, the calls that one server finishes in that time.
+        patience: How long callers will wait: text such as "lomax(mean=1, shape=2)", or a scipy
+            distribution.
         servers: N, any real number from 0 up.
+
+    Returns:
+        A `Queue` with the measures.
+
+    References:
+        Zeltyn and Mandelbaum (2005), on the M/M/n+G queue.
+
+    >>> round(general_queue(102, 1, "erlang(mean=1, stages=2)", 100).mean_queue, 1)
+    11.7
     """
     arrival, service, staff = together(
-        arrival_rate=checked("arrival_rate", arrival_rate),
-        service_rate=checked("service_rate", service_rate, positive=True),
-        servers=checked("servers", servers),
+        arrival_rate=checked("`arrival_rate`", arrival_rate),
+        service_rate=checked("`service_rate`", service_rate, positive=True),
+        servers=checked("`servers`", servers),
     )
     return Queue(arrival, service, staff, as_duration(patience))

@@ -1,76 +1,113 @@
 """Ratios of incomplete gamma functions that keep their digits at any size.
 
-scipy's functions are sound within 4.5 standard deviations of the centre, and not below it
-for large shapes. From 4 out, a continued fraction converges in a fixed number of terms.
+Erlang-A needs the kernel xᵃe⁻ˣ over the lower function γ(a, x), for the states in which callers
+wait, and over the upper one Γ(a, x), for those with a free server. Either part can overflow
+where the ratio is modest, so only ratios and logarithms are formed.
+
+scipy is sound near the centre x = a. In the tails it underflows, and for large a its series
+stops too soon. There each ratio is a continued fraction instead: integrating by parts ties the
+function at a to the one at a ± 1, and repeating that step nests the fraction. A level's weight
+in the result depends on how many standard deviations √x lie between a and x, and not on their
+size, so one fixed depth serves every load.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from numeric._numerics.arrays import Array
 
-_FAR = 4.0
-_TERMS = 28
-_STIRLING = [1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12]
+_TAIL = 4.0  # standard deviations from the centre; scipy holds out to 4.5 at any size
+_DEPTH = 28  # of a fraction: enough for a double at that distance
+# Small cases stay with scipy much further out, which spares most calls the loops below.
+_SMALL, _SMALL_TAIL = 1000.0, 14.0
+_STIRLING_FROM = 15.0  # from here its five terms give ln Γ to a double
 
 
-def log_kernel(a: Array, x: Array) -> Array:
-    """ln(xᵃ·e⁻ˣ/Γ(a)), without the cancellation of its three large terms."""
-    large = np.maximum(a, 15.0)
-    gap = x - large
+class LowerTail(NamedTuple):
+    """The `hazard` xᵃe⁻ˣ/γ(a, x); its `excess` over a − x, divided by x; and ln γ(a, x)/Γ(a)."""
+
+    hazard: Array
+    excess: Array
+    log_mass: Array
+
+
+def _tail_from(a: Array, x: Array) -> Array:
+    return np.where((a < _SMALL) & (x > 1), _SMALL_TAIL, _TAIL) * np.sqrt(x)
+
+
+def exp_beyond_line(u: Array) -> Array:
+    """eᵘ − 1 − u, without cancellation near 0."""
+    result = np.expm1(u) - u
+    if (small := abs(u) < 1e-3).any():
+        v = u[small]
+        result[small] = v * v * (1 / 2 + v * (1 / 6 + v * (1 / 24 + v / 120)))
+    return result
+
+
+def _log_kernel(a: Array, x: Array) -> Array:
+    """ln(xᵃe⁻ˣ/Γ(a)). Stirling's series lets its three large terms cancel on paper."""
+    large = np.maximum(a, _STIRLING_FROM)
+    gap, s = x - large, large**-2.0
     log_ratio = np.copysign(np.log1p(abs(gap) / np.minimum(x, large)), gap)
-    correction = np.polyval(_STIRLING, large**-2.0) / large
-    result = large * log_ratio - gap + 0.5 * np.log(large / (2 * np.pi)) - correction
-    if (small := a < 15).any():
+    series = (1 / 12 + s * (-1 / 360 + s * (1 / 1260 + s * (-1 / 1680 + s / 1188)))) / large
+    result = 0.5 * np.log(large / (2 * np.pi)) - large * exp_beyond_line(log_ratio) - series
+    if (small := a < _STIRLING_FROM).any():
         result[small] = a[small] * np.log(x[small]) - x[small] - special.gammaln(a[small])
     return result
 
 
 def _lower_fraction(a: Array, x: Array) -> Array:
-    """1/(a − x + 1 + 2x/(a − x + 2 + 3x/…)), whose terms are all positive."""
+    """The excess, 1/(a − x + 1 + 2x/(a − x + 2 + 3x/…)). Below the centre no term is negative."""
     gap = a - x
-    tail = gap + _TERMS
-    for k in range(_TERMS, 1, -1):
+    tail = gap + _DEPTH
+    for k in range(_DEPTH, 1, -1):
         tail = gap + (k - 1) + k * x / tail
     return 1 / tail
 
 
-def lower_tail(a: Array, x: Array) -> tuple[Array, Array, Array]:
-    """g = xᵃe⁻ˣ/γ(a, x), then (g + x − a)/x, then ln P(a, x), for flat positive arrays."""
-    kernel = log_kernel(a, x)
+def _upper_fraction(a: Array, x: Array) -> Array:
+    """xᵃe⁻ˣ/Γ(a, x) as Legendre's x − a + 1 + (a − 1)/(x − a + 3 + 2(a − 2)/(x − a + 5 + …))."""
+    gap = x - a
+    tail = gap + (2 * _DEPTH + 1)
+    for k in range(_DEPTH, 0, -1):
+        tail = gap + (2 * k - 1) + k * (a - k) / tail
+    return tail
+
+
+def lower_tail(a: Array, x: Array) -> LowerTail:
+    """For flat arrays of positive numbers."""
+    kernel = _log_kernel(a, x)
     hazard, excess, log_mass = np.empty((3, a.size))
-    far = a - x + 1 > _FAR * np.sqrt(x)
+    far = a - x + 1 > _tail_from(a, x)
     if far.any():
         excess[far] = _lower_fraction(a[far], x[far])
         hazard[far] = a[far] - x[far] + x[far] * excess[far]
-        # For a near 0 the sum cancels; one step of the recurrence in a does not.
-        tiny = far & (a < 1)
-        if tiny.any():
+        # For a near 0 that sum cancels; one step of the recurrence in a does not.
+        if (tiny := far & (a < 1)).any():
             shifted = a[tiny] + 1
             next_hazard = shifted - x[tiny] + x[tiny] * _lower_fraction(shifted, x[tiny])
             hazard[tiny] = a[tiny] / (1 + x[tiny] / next_hazard)
         log_mass[far] = kernel[far] - np.log(hazard[far])
     if (near := ~far).any():
-        log_mass[near] = np.log(special.gammainc(a[near], x[near]))
+        a, x = a[near], x[near]
+        log_mass[near] = np.log(special.gammainc(a, x))
         hazard[near] = np.exp(kernel[near] - log_mass[near])
-        excess[near] = (hazard[near] + (x[near] - a[near])) / x[near]
-    return hazard, excess, log_mass
+        excess[near] = (hazard[near] + (x - a)) / x
+    return LowerTail(hazard, excess, log_mass)
 
 
 def log_upper_hazard(a: Array, x: Array) -> Array:
-    """ln(xᵃe⁻ˣ/Γ(a, x)), for flat positive arrays."""
-    result = log_kernel(a, x)
-    reach = _FAR * np.sqrt(x) + _FAR
+    """ln(xᵃe⁻ˣ/Γ(a, x)), for flat arrays of positive numbers."""
+    result = _log_kernel(a, x)
+    reach = _tail_from(a, x) + _TAIL
     below, above = a - x > reach, x - a > reach
-    if below.any():
+    if below.any():  # Γ(a, x) is Γ(a) less the small lower tail
         hazard = a[below] - x[below] + x[below] * _lower_fraction(a[below], x[below])
         result[below] -= np.log1p(-np.exp(result[below]) / hazard)
     if above.any():
-        shape, gap = a[above], x[above] - a[above]
-        tail = gap + (2 * _TERMS + 1)
-        for k in range(_TERMS, 0, -1):
-            tail = gap + (2 * k - 1) + k * (shape - k) / tail
-        result[above] = np.log(tail)
+        result[above] = np.log(_upper_fraction(a[above], x[above]))
     if (near := ~(below | above)).any():
         result[near] -= np.log(special.gammaincc(a[near], x[near]))
     return result

@@ -1,153 +1,133 @@
-"""Erlang-A in mpmath, by quadrature around the peak, which costs the same at any load."""
+"""Erlang-A in mpmath, to any number of digits."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
-import mpmath
 import numpy as np
 
-from numeric._numerics.arrays import Array, checked
+from numeric._numerics.arrays import checked
 from numeric.queueing.general import Queue
-from symbolic.errors import whole
+from numeric.queueing.precise_gamma import above, below
+from symbolic.errors import number, whole
+from symbolic.inputs import Number, Numbers
+from symbolic.precision import Context, Real, as_plain_mpf, context_for
 
 MAX_DIGITS = 1000
 GUARD_DIGITS = 25
-Real = Any
-Function = Callable[[Real], Real]
 
 
-def to_precise(value: Any) -> Real:
-    """A number, a decimal string or a ratio such as "1/3", at the working precision."""
+def to_precise(value: Number, mp: Context) -> Real:
+    """A number, a decimal string or a ratio such as "1/3", in the context `mp`."""
     if isinstance(value, str | Fraction):
         top, _, bottom = str(value).partition("/")
-        return mpmath.mpf(top.strip()) / mpmath.mpf(bottom.strip() or 1)
-    return mpmath.mpf(value.item() if isinstance(value, np.generic) else value)
-
-
-class _Peak:
-    """Integrals against exp(exponent(u)) over u ≥ 0, for a concave exponent."""
-
-    def __init__(self, exponent: Function, peak: Real, width: Real) -> None:
-        self._exponent, self.height, self._width = exponent, exponent(peak), width
-        floor = self.height - mpmath.mp.dps * mpmath.ln10
-        self._edges = [peak]
-        for direction in (-1, 1):
-            edge, step = peak, width
-            while exponent(edge) > floor and (edge > 0 or direction > 0):
-                edge, step = max(peak + direction * step, 0), 2 * step
-                self._edges.append(edge)
-        self._edges.sort()
-
-    def integral(self, factor: Function, up_to: Real = mpmath.inf) -> Real:
-        """The integral of `factor` times the density, whose peak is scaled to 1."""
-        edges = sorted({min(edge, up_to) for edge in self._edges})
-        # mpmath's tolerance is absolute, so the integrand is brought to a size near 1.
-        size = max(abs(factor(edge)) for edge in edges) or 1
-
-        def integrand(v: Real) -> Real:
-            u = v * self._width
-            return factor(u) / size * mpmath.exp(self._exponent(u) - self.height)
-
-        scaled = [edge / self._width for edge in edges]
-        return size * self._width * mpmath.quad(integrand, scaled, method="gauss-legendre")
+        return mp.mpf(top.strip()) / mp.mpf(bottom.strip() or 1)
+    return mp.mpf(value.item() if isinstance(value, np.generic) else value)
 
 
 class _OneQueue:
-    """One queue, with time counted in mean patiences."""
+    """One queue with calls and servers, with time counted in mean patiences.
 
-    def __init__(self, arrival: Real, service: Real, theta: Real, servers: Real) -> None:
-        self.theta, self.servers, self.load = theta, servers, arrival / service
-        self.x, self.a = x, a = arrival / theta, servers * service / theta
-        self.waits = mpmath.mpf(1 if x else 0)
-        if not (x and a):
-            return
-        load = self.load
-        self._wait = _Peak(
-            lambda u: -x * mpmath.expm1(-u) - a * u,
-            max(mpmath.log(x / a), 0),
-            1 / (1 + mpmath.sqrt(min(a, x)) + max(a - x, 0)),
-        )
-        # The weight of the states with a free server: one over Erlang B for N − 1.
-        free = _Peak(
-            lambda u: servers * u - load * mpmath.expm1(u),
-            max(mpmath.log(servers / load), 0),
-            1 / (1 + mpmath.sqrt(max(servers, load)) + max(load - servers, 0)),
-        )
-        self._mass = self._wait.integral(lambda _: 1)
-        self._odds = x * self._mass / (load * free.integral(lambda _: 1))
-        self._odds *= mpmath.exp(self._wait.height - free.height)
-        self.waits = self._odds / (1 + self._odds)
+    A delayed caller is offered a wait V, and s = e^−V is the chance of lasting that long. Its
+    density is proportional to s^(a−1)·exp(x(1 − s)), with x = λ/θ and a = Nμ/θ, so each power of
+    s shifts a by one.
+    """
 
-    def mean(self, of_wait: Function, up_to: Real = mpmath.inf) -> Real:
-        """The mean over all arrivals of a function of the offered wait, where they get one."""
-        return self.waits * self._wait.integral(of_wait, up_to) / self._mass
+    def __init__(self, digits: int, given: Sequence[Number]) -> None:
+        arrival, service, theta, servers = (math.log10(number("", value)) for value in given)
+        # The variance is a second difference, and loses digits with each size that is far from 1.
+        sizes = (arrival - theta, servers + service - theta, arrival - service, servers)
+        self._digits = digits + math.ceil(2 * sum(map(abs, sizes)))
+        self._given = given
+
+    def _sizes(self, mp: Context) -> tuple[Real, Real, Real]:
+        """a, x and θ."""
+        arrival, service, theta, servers = (to_precise(value, mp) for value in self._given)
+        return servers * service / theta, arrival / theta, theta
 
     @cached_property
-    def abandons(self) -> Real:
-        return self.mean(lambda u: -mpmath.expm1(-u)) if self.x and self.a else self.waits
+    def _weights(self) -> tuple[Real, Real, Real]:
+        """Of the states with a free server; of the others; and of these, weighted by s."""
+        mp = context_for(self._digits)
+        (a, x, _), given = self._sizes(mp), [to_precise(value, mp) for value in self._given]
+        load = given[0] / given[1]
+        return load * above(mp, given[3], load), x * below(mp, a, x), x * below(mp, a + 1, x)
 
-    def answered(self, within: Real = mpmath.inf) -> Real:
-        if not (self.x and self.a):
-            return 1 - self.waits
-        return 1 / (1 + self._odds) + self.mean(lambda u: mpmath.exp(-u), within * self.theta)
+    def measure(self, name: str) -> Real:
+        mp = context_for(self._digits)
+        (a, x, theta), (free, delayed, lasting) = self._sizes(mp), map(mp.mpf, self._weights)
+        total = free + delayed
+        abandons = (delayed - lasting) / total
+        if name == "queue_variance":  # given V, the queue is Poisson with mean x(1 − s)
+            square = (delayed - 2 * lasting + x * below(mp, a + 2, x)) / total
+            return x * abandons + x**2 * (square - abandons**2)
+        if name == "mean_wait_answered":
+            return x * mp.mpf(self._slope_in_a()) / (free + lasting) / theta
+        return {
+            "wait_probability": delayed / total,
+            "abandon_probability": abandons,
+            "mean_queue": x * abandons,
+            "mean_wait_all": abandons / theta,
+            "occupancy": x / a * (free + lasting) / total,
+        }[name]
 
-    def variance(self) -> Real:
-        if not (self.x and self.a):
-            return self.x
-        square = self.mean(lambda u: mpmath.expm1(-u) ** 2)
-        return self.x * self.abandons + self.x**2 * (square - self.abandons**2)
+    def _slope_in_a(self) -> Real:
+        """The integral of V·s, which is minus the slope in a of the integral of s."""
+        mp = context_for(3 * self._digits // 2)
+        (a, x, _), step = self._sizes(mp), mp.mpf(10) ** (-self._digits // 2)
+        return (below(mp, a + 1 - step, x) - below(mp, a + 1 + step, x)) / (2 * step)
 
-    def wait_answered(self) -> Real:
-        if not (self.x and self.a):
-            return mpmath.mpf(0)
-        return self.mean(lambda u: u * mpmath.exp(-u)) / self.answered() / self.theta
+    def service_level(self, within: Number) -> Real:
+        mp = context_for(self._digits)
+        (a, x, theta), (free, delayed, lasting) = self._sizes(mp), map(mp.mpf, self._weights)
+        time = theta * to_precise(within, mp)
+        scale, remaining = mp.exp(-x * mp.expm1(-time) - (a + 1) * time), x * mp.exp(-time)
+        if remaining > a + 1:  # the target comes before the peak, so count from that side
+            in_time = x * (scale * above(mp, a + 1, remaining) - above(mp, a + 1, x))
+        else:
+            in_time = lasting - x * scale * below(mp, a + 1, remaining)
+        return (free + in_time) / (free + delayed)
 
 
-class PreciseErlangA(Queue):
+class _EmptyQueue:
+    """No calls, or no servers: then every caller waits out their patience."""
+
+    def __init__(self, digits: int, given: Sequence[Number]) -> None:
+        mp = context_for(digits)
+        arrival, _, theta, _ = (to_precise(value, mp) for value in given)
+        self._calls, self._queue, self._wait = bool(arrival), arrival / theta, 1 / theta
+
+    def measure(self, name: str) -> Real:
+        sizes = {"mean_queue": self._queue, "queue_variance": self._queue}
+        waits = {"mean_wait_all": self._wait, "mean_wait_answered": 0}
+        return (sizes | waits).get(name, 1) if self._calls else 0
+
+    def service_level(self, within: Number) -> Real:
+        return int(not self._calls)
+
+
+def _queue(digits: int, *given: Number) -> _OneQueue | _EmptyQueue:
+    return (_OneQueue if all(number("", value) for value in given) else _EmptyQueue)(digits, given)
+
+
+def _each(function: Callable[..., object], *arguments: object) -> Any:
+    with np.errstate(all="ignore"):
+        arrays = (np.array(value, dtype=object) for value in arguments)
+        return np.frompyfunc(function, len(arguments), 1)(*arrays)
+
+
+class PreciseErlangA(Queue[Any]):
     """The measures of `Queue` as mpmath numbers that are right to `digits` digits."""
 
-    def __init__(self, arrival: Any, service: Any, theta: Any, servers: Any, digits: int) -> None:
-        self._digits = whole("digits", digits, least=1, most=MAX_DIGITS) + GUARD_DIGITS
-        inputs = [np.array(value, dtype=object) for value in (arrival, service, theta, servers)]
-        self._queues = self._each(lambda *values: _OneQueue(*map(to_precise, values)), *inputs)
+    def __init__(self, rates_and_servers: Sequence[Numbers], digits: Number) -> None:
+        working = whole("`digits`", digits, least=1, most=MAX_DIGITS) + GUARD_DIGITS
+        self._queues = _each(partial(_queue, working), *rates_and_servers)
 
-    def _each(self, function: Callable[..., Any], *arguments: Any) -> Array:
-        with mpmath.workdps(self._digits), np.errstate(all="ignore"):
-            return np.frompyfunc(function, len(arguments), 1)(*arguments)
+    def _measure(self, name: str) -> Any:
+        return _each(lambda queue: as_plain_mpf(queue.measure(name)), self._queues)
 
-    @cached_property
-    def wait_probability(self) -> Array:
-        return self._each(lambda queue: queue.waits, self._queues)
-
-    @cached_property
-    def abandon_probability(self) -> Array:
-        return self._each(lambda queue: queue.abandons, self._queues)
-
-    @cached_property
-    def mean_queue(self) -> Array:
-        return self._each(lambda queue: queue.x * queue.abandons, self._queues)
-
-    @cached_property
-    def queue_variance(self) -> Array:
-        return self._each(_OneQueue.variance, self._queues)
-
-    @cached_property
-    def mean_wait_all(self) -> Array:
-        return self._each(lambda queue: queue.abandons / queue.theta, self._queues)
-
-    @cached_property
-    def mean_wait_answered(self) -> Array:
-        return self._each(_OneQueue.wait_answered, self._queues)
-
-    @cached_property
-    def occupancy(self) -> Array:
-        return self._each(
-            lambda q: q.load * q.answered() / q.servers if q.servers else q.waits, self._queues
-        )
-
-    def service_level(self, within: Array) -> Array:
-        checked("within", within)
-        times = np.array(within, dtype=object)
-        return self._each(lambda queue, time: queue.answered(to_precise(time)), self._queues, times)
+    def service_level(self, within: Numbers) -> Any:
+        checked("`within`", within)
+        return _each(lambda queue, t: as_plain_mpf(queue.service_level(t)), self._queues, within)

@@ -1,98 +1,100 @@
-"""A whole plan in the simulator, with each interval's queue carried into the next."""
+"""A whole plan in the simulator, with each period's queue carried into the next."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Integers, Mask
 from numeric._numerics.parallel import Progress
-from numeric.distributions.turnout import Turnout
-from numeric.evaluation.intervals import Intervals
-from numeric.simulation.kernel import Servers, block_size
+from numeric.evaluation.demand import rates_at
+from numeric.evaluation.outcomes import queue_at, share_of
+from numeric.model import Problem, ShowUp
+from numeric.simulation.kernel import Servers, StaffChange, block_size
 from numeric.simulation.steady_state import stratified
 from symbolic.errors import InputError
 
-_CUSTOMERS = 8e6
+_CUSTOMERS = 8e6  # over all runs: a few seconds without numba
+_CUSTOMERS_A_PERIOD = 100  # what a change of staff costs, in the same coin
 _FEWEST_RUNS, _MOST_RUNS = 6, 200
 _MOST_CALLS = 1e9
 
 
-@dataclass(frozen=True)
-class Timeline:
-    """The intervals of a plan in order of time.
+class Calendar(NamedTuple):
+    """Whether each period follows closed hours, and its day. A day's periods share their luck."""
 
-    Attributes:
-        intervals: Their loads and rates.
-        lengths: How long each lasts.
-        opens: Whether each follows closed hours, and so starts without a queue.
-        days: Intervals of one day share their luck in turnout and in forecast error.
-        fixed: The fixed level of each.
-        invited: The pool of each.
-    """
-
-    intervals: Intervals
-    lengths: Array
-    opens: Array
-    days: Array
-    fixed: Array
-    invited: Array
+    opens: Mask
+    days: Integers
 
 
-def _one_run(
-    timeline: Timeline, loads: Array, servers: Array, random: np.random.Generator
-) -> tuple[Array, Array]:
-    """The calls of each interval, and how many of them were not answered in time."""
-    model, lengths = timeline.intervals, timeline.lengths
-    # At closing time the staff stay until the queue has gone.
-    pause = 40 * (1 / model.abandonment_rate + 1 / model.service_rates.min())
-    starts = np.cumsum(lengths + pause * timeline.opens) - lengths
-    station = Servers(0, (np.r_[starts, np.inf], np.r_[servers, 0]))
-    calls, late = random.poisson(loads * model.service_rates * lengths), np.zeros(lengths.size)
+def _late_calls(
+    problem: Problem,
+    periods: Integers,
+    calls: Integers,
+    servers: Integers,
+    within: float,
+    random: np.random.Generator,
+) -> Array:
+    """How many of each period's calls are not answered in time, from one opening to its close."""
+    lengths, late = problem.lengths[periods], np.zeros(periods.size)
+    starts = np.cumsum(lengths) - lengths
+    changes = [StaffChange(starts[i], servers[i]) for i in np.flatnonzero(np.diff(servers)) + 1]
+    station = Servers(servers[0], changes, random)
+    stretch = problem.service_rate / problem.service_rates[periods]
     batch = np.cumsum(calls) // block_size(servers.max())
     for rows in np.split(np.arange(calls.size), np.flatnonzero(np.diff(batch)) + 1):
         owner = np.repeat(rows, calls[rows])
         arrivals = np.sort(starts[owner] + lengths[owner] * random.random(owner.size))
-        patiences = random.exponential(1 / model.abandonment_rate, owner.size)
-        services = random.exponential(1 / model.service_rates[owner])
+        patiences = problem.patience.sample(random, owner.size)
+        services = problem.service_time.sample(random, owner.size) * stretch[owner]
         missed = station.offered_waits(arrivals, services, patiences) > np.minimum(
-            patiences, model.within
+            patiences, within
         )
         late[rows] = np.bincount(owner - rows[0], missed, rows.size)
-    return calls, late
+    return late
 
 
-def replay(
-    timeline: Timeline, turnout: Turnout, seed: int, progress: Progress | None = None
+def carry_over_effect(
+    problem: Problem,
+    supply: ShowUp,
+    calendar: Calendar,
+    fixed: Integers,
+    invited: Integers,
+    within: float,
+    seed: int,
+    progress: Progress | None = None,
 ) -> tuple[Array, Array]:
-    """How far each interval's service level lies above its steady-state figure, and the 95% margin.
+    """How far each period's service level lies above its steady-state figure, and the 95% margin.
 
-    Each run is compared with the steady state for its own turnout and load, so only the
-    effect of carrying queues over, and the queue's own noise, are left.
+    Each run is compared with the steady state for its own turnout and demand, so only the effect
+    of carrying queues over, and the queue's own noise, are left.
     """
-    model, random = timeline.intervals, np.random.default_rng(seed)
-    total = float(model.loads * model.service_rates @ timeline.lengths)
-    if total > _MOST_CALLS:
-        raise InputError(f"check: the forecast has {total:.2g} calls; the replay takes up to 1e9")
-    runs = int(np.clip(_CUSTOMERS / (total + 10 * timeline.lengths.size), _FEWEST_RUNS, _MOST_RUNS))
-    turnout_luck, demand_luck = (
-        np.stack([stratified(random, runs) for _ in range(timeline.days.max() + 1)], axis=1)[
-            :, timeline.days
-        ]
-        for _ in range(2)
+    random, count = np.random.default_rng(seed), problem.rates.size
+    if (total := float(problem.rates @ problem.lengths)) > _MOST_CALLS:
+        raise InputError(f"`check` simulates up to 1e9 calls, and the forecast has {total:.2g}")
+    runs = int(
+        np.clip(_CUSTOMERS / (total + _CUSTOMERS_A_PERIOD * count), _FEWEST_RUNS, _MOST_RUNS)
     )
-    heads = timeline.fixed + turnout.quantiles(timeline.invited, turnout_luck)
-    loads = model.loads * np.maximum(1 + model.error * special.ndtri(demand_luck), 0)
-    calls, gain = np.empty((2, runs, timeline.lengths.size))
+
+    def daily_luck() -> Array:
+        return np.stack([stratified(random, runs) for _ in range(calendar.days.max() + 1)], axis=1)
+
+    heads = fixed + supply.turnout().quantiles(invited, daily_luck()[:, calendar.days])
+    noise = problem.demand.law.quantile(daily_luck()) if problem.demand else 0 * daily_luck()
+    rates = rates_at(problem, noise[:, calendar.days])
+    openings = np.split(np.arange(count), np.flatnonzero(calendar.opens)[1:])
+    calls, gain = random.poisson(rates * problem.lengths), np.empty((runs, count))
     for run in range(runs):
         if progress:
             progress(run, runs)
-        servers = np.floor(heads[run] * model.on_phones + random.random()).astype(int)
-        calls[run], late = _one_run(timeline, loads[run], servers, random)
-        gain[run] = (
-            calls[run] * model.measure("late", loads[run], model.service_rates, heads[run]) - late
-        )
+        # A fraction of a server is a whole one on that share of days.
+        servers = np.floor(heads[run] * problem.on_phones + random.random()).astype(int)
+        late = [
+            _late_calls(problem, i, calls[run, i], servers[i], within, random) for i in openings
+        ]
+        steady = queue_at(problem, rates[run], problem.service_rates, heads[run].astype(float))
+        gain[run] = calls[run] * share_of("late", steady, within) - np.concatenate(late)
     mean_calls = np.maximum(calls.mean(axis=0), 1 / runs)
-    shift = gain.mean(axis=0) / mean_calls
-    error = (gain - shift * calls).std(axis=0, ddof=1) / (mean_calls * np.sqrt(runs))
-    return shift, special.stdtrit(runs - 1, 0.975) * error
+    effect = gain.mean(axis=0) / mean_calls
+    error = (gain - effect * calls).std(axis=0, ddof=1) / (mean_calls * np.sqrt(runs))
+    return effect, special.stdtrit(runs - 1, 0.975) * error

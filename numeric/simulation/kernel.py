@@ -1,11 +1,12 @@
 """The inner loop of the simulator: one source, run by Python or compiled by numba."""
 
 import os
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from functools import cache
-from heapq import heappop, heappush, heapreplace
+from heapq import heapreplace
 from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,38 +14,39 @@ from numeric._numerics.arrays import Array
 
 NEVER = 1e300  # when the server comes free that stands in the heap so that it is never empty
 _BLOCK = 1 << 13  # customers whose arrays stay in the cache
-NO_CHANGES = (np.array([np.inf]), np.array([0]))
+
+
+class StaffChange(NamedTuple):
+    """From `time` on there are this many `servers`."""
+
+    time: float
+    servers: int
 
 
 def _serve(
-    arrivals: Any, services: Any, patiences: Any, free: Any, times: Any, levels: Any, offered: Any
+    arrivals: Array, services: Array, patiences: Array, free: Array, offered: Array, until: float
 ) -> tuple[Array, int]:
-    """First come, first served needs only a heap of the times when servers come free."""
+    """First come, first served needs only a heap of the times when servers come free.
+
+    It stops at the first customer whose service could not start before `until`, and returns the
+    heap and the number of customers dealt with.
+    """
     heap = list(free)
-    change = 0
-    next_change = times[0]
     for i, start in enumerate(arrivals):
-        arrival = start
         if heap[0] > start:
-            start = heap[0]
-        # Start times never go back, so a change of staff can be applied when one reaches it.
-        while start >= next_change:
-            while len(heap) - 1 > levels[change]:
-                heappop(heap)
-            while len(heap) - 1 < levels[change]:
-                heappush(heap, next_change)
-            change += 1
-            next_change = times[change]
-            start = max(heap[0], arrival)
-        if start > arrival:
-            offered[i] = wait = start - arrival
+            if heap[0] >= until:
+                return np.array(heap), i
+            offered[i] = wait = heap[0] - start
             if wait > patiences[i]:
                 continue
+            start = heap[0]
+        elif start >= until:
+            return np.array(heap), i
         heapreplace(heap, start + services[i])
-    return np.array(heap), change
+    return np.array(heap), len(arrivals)
 
 
-def _sift_down(heap: Any, item: float) -> None:
+def _sift_down(heap: Array, item: float) -> None:
     """`heapreplace` for numba, whose own version loses a third of the time to bad branches."""
     # Unsigned indices spare the check for negative ones.
     last, one = np.uint64(len(heap) - 1), np.uint64(1)
@@ -61,7 +63,7 @@ def _sift_down(heap: Any, item: float) -> None:
 
 
 @cache
-def _compiled() -> Callable[..., Any] | None:
+def _compiled() -> Callable[..., tuple[Array, int]] | None:
     try:
         import numba
     except ImportError:
@@ -84,29 +86,33 @@ class Servers:
 
     Args:
         count: Servers at time 0, all free.
-        changes: Times of staff changes, ending in infinity, and the servers from each on.
-            Those who leave are the first to come free; they finish their customer.
+        changes: In order of time. Those who join take waiting calls at once.
+        random: Draws those who leave from those on duty. They take their call with them, as in
+            Ingolfsson et al. (2007).
     """
 
-    def __init__(self, count: int, changes: tuple[Array, Array] = NO_CHANGES) -> None:
-        self._free = np.r_[np.zeros(count), NEVER]
-        self._times, self._levels = changes
+    def __init__(
+        self, count: int, changes: Iterable[StaffChange], random: np.random.Generator
+    ) -> None:
+        self._free, self._random = np.append(np.zeros(count), NEVER), random
+        self._changes = deque([*changes, StaffChange(np.inf, 0)])
+
+    def _change_staff(self, change: StaffChange) -> None:
+        on_duty = self._random.permutation(np.sort(self._free)[:-1])
+        joining = np.full(max(change.servers - on_duty.size, 0), change.time)
+        # A sorted array is a heap.
+        self._free = np.sort(np.concatenate([on_duty[: change.servers], joining, [NEVER]]))
 
     def offered_waits(self, arrivals: Array, services: Array, patiences: Array) -> Array:
         """How long each customer would have to wait. Those with less patience abandon."""
         compiled = None if os.environ.get("BLENDSTAFF_NO_NUMBA") else _compiled()
-        offered = np.zeros(arrivals.size)
-        arrays: tuple[Any, ...] = (
-            arrivals,
-            services,
-            patiences,
-            self._free,
-            self._times,
-            self._levels,
-            offered,
-        )
-        # Python reads a memoryview several times faster than an array.
-        views = (array.data for array in arrays)
-        self._free, applied = compiled(*arrays) if compiled else _serve(*views)
-        self._times, self._levels = self._times[applied:], self._levels[applied:]
-        return offered
+        offered, done = np.zeros(arrivals.size), 0
+        while True:
+            rest = (arrivals[done:], services[done:], patiences[done:], self._free, offered[done:])
+            # Python reads a memoryview several times faster than an array.
+            arguments: list[Any] = [each if compiled else each.data for each in rest]
+            arguments.append(float(self._changes[0].time))
+            self._free, more = (compiled or _serve)(*arguments)
+            if (done := done + more) == arrivals.size:
+                return offered
+            self._change_staff(self._changes.popleft())

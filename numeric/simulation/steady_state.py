@@ -13,14 +13,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Integers, Values
 from numeric._numerics.parallel import Progress, results_in_order
 from numeric.distributions.durations import Duration
-from numeric.distributions.turnout import Turnout
-from numeric.evaluation.pricing import checked_plan, wage_rates
+from numeric.estimation.estimate import Estimate, estimate_rows
+from numeric.evaluation.pricing import checked_plan, target_time, wage_rates
 from numeric.model import Problem, ShowUp
 from numeric.simulation.kernel import Servers, block_size
 from symbolic.errors import InputError, number, whole
+from symbolic.inputs import Number, Numbers
+from symbolic.results import Result, Row
 
 BATCHES = 10
 MAX_SERVERS = 10_000_000
@@ -29,17 +31,25 @@ _FEWEST_STRATA, _MOST_STRATA = 4, 200
 _QUEUE_STRIDE = 32  # arrivals for each count of the queue, as closer counts add little
 
 
-class Estimate(NamedTuple):
-    """An estimate with its 95% interval."""
+@dataclass(frozen=True, repr=False)
+class SimulatedPeriod(Result):
+    """One period in the simulator, over all days. Each figure is an `Estimate`.
 
-    estimate: float
-    low: float
-    high: float
+    Attributes:
+        name: The period's label, if it has one.
+        cost: Wages, waiting and hanging up, for the whole period.
+        wait_probability: The share of callers who find no free worker.
+        abandon_probability: The share who hang up.
+        mean_queue: The mean number waiting.
+        queue_variance: Its variance, within days and between them.
+        mean_wait_all: The mean time in the queue of all callers, answered or not.
+        mean_wait_answered: That of answered callers.
+        service_level: The share answered in time; None without a target time.
 
-
-@dataclass(frozen=True)
-class SimulatedPeriod:
-    """Estimates of the measures of `Queue`, over all days; `cost` is for the whole period."""
+    >>> peak = simulate(example_problem(), 110, [100, 0], customers=100_000).periods[0]
+    >>> round(peak.abandon_probability.estimate, 2)
+    0.03
+    """
 
     name: str | None
     cost: Estimate
@@ -51,14 +61,39 @@ class SimulatedPeriod:
     mean_wait_answered: Estimate
     service_level: Estimate | None
 
+    def _rows(self) -> Sequence[Row]:
+        return estimate_rows(self)
 
-@dataclass(frozen=True)
-class Simulation:
-    """The `customers` measured in all, the `cost` of the plan, and each of its `periods`."""
+    def _headline(self) -> Row:
+        return {name: getattr(self, name) for name in ("name", "cost", "abandon_probability")}
+
+
+@dataclass(frozen=True, repr=False)
+class Simulation(Result):
+    """What `simulate` returns. Its data frame has a row for each period and measure.
+
+    Attributes:
+        customers: How many were measured, in all periods.
+        cost: An `Estimate` of the plan's expected cost.
+        periods: A `SimulatedPeriod` for each.
+
+    >>> list(simulate(example_problem(), 110, [100, 0], customers=1000).to_frame())
+    ['period', 'measure', 'estimate', 'low', 'high']
+    """
 
     customers: int
     cost: Estimate
     periods: tuple[SimulatedPeriod, ...]
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"period": period.name or str(i), **row}
+            for i, period in enumerate(self.periods, 1)
+            for row in estimate_rows(period)
+        ]
+
+    def _headline(self) -> Row:
+        return vars(self) | {"periods": len(self.periods)}
 
 
 class _Run(NamedTuple):
@@ -100,7 +135,8 @@ def _run(run: _Run) -> Array:
     sums, moments = np.zeros(6), np.zeros(3)
     if run.arrival_rate == 0:
         return np.zeros(len(_Flows._fields))
-    random, servers = np.random.Generator(np.random.SFC64(run.seed)), Servers(run.servers)
+    random = np.random.Generator(np.random.SFC64(run.seed))
+    servers = Servers(run.servers, (), random)
     clock, waiting = 0.0, np.zeros(0)
     for left, measured in ((run.warm_up, False), (run.customers, True)):
         while size := min(block_size(run.servers + waiting.size), left):
@@ -133,16 +169,19 @@ def stratified(random: np.random.Generator, strata: int) -> Array:
 
 def _draws(
     problem: Problem, rate: float, fixed: float, pool: float, strata: int, seed: tuple[int, ...]
-) -> tuple[Array, Array]:
+) -> tuple[Array, Integers]:
     """Arrival rates and whole servers for one batch: a Latin hypercube."""
     random, supply = np.random.default_rng(seed), problem.supply
     if isinstance(supply, ShowUp):
-        servers = fixed + Turnout(supply).quantiles(int(pool), stratified(random, strata))
+        servers = fixed + supply.turnout().quantiles(
+            np.array(pool, int), stratified(random, strata)
+        )
     else:
         noise = supply.law.quantile(stratified(random, strata))
         servers = np.maximum(fixed + pool + supply.scale(pool) * noise, 0)
+    if problem.shrinkage or not isinstance(supply, ShowUp):
         # A fraction of a server is a whole one on that share of days.
-        servers = np.floor(np.round(servers, 9) + stratified(random, strata))
+        servers = np.floor(np.round(servers * problem.on_phones, 9) + stratified(random, strata))
     if servers.max() > MAX_SERVERS:
         raise InputError(f"the simulator takes up to {MAX_SERVERS:,} servers")
     rates = np.full(strata, rate)
@@ -152,21 +191,21 @@ def _draws(
 
 
 def _estimate(
-    batches: Array, statistic: Callable[[Array], Array], most: float = np.inf
+    batches: Array, statistic: Callable[[Array], Values], most: float = np.inf
 ) -> Estimate:
     """A function of the mean of the batches, with a jackknife interval."""
     mean = batches.mean(axis=0)
-    left_out = [statistic((BATCHES * mean - batch) / (BATCHES - 1)) for batch in batches]
+    left_out = [float(statistic((BATCHES * mean - batch) / (BATCHES - 1))) for batch in batches]
     error = special.stdtrit(BATCHES - 1, 0.975) * np.std(left_out) * math.sqrt(BATCHES - 1)
     value = float(statistic(mean))
     return Estimate(value, max(value - float(error), 0.0), min(value + float(error), most))
 
 
 def _summary(name: str | None, batches: Array, costs: Array, timed: bool) -> SimulatedPeriod:
-    def measure(statistic: Callable[[_Flows], Array], most: float = np.inf) -> Estimate:
+    def measure(statistic: Callable[[_Flows], Values], most: float = np.inf) -> Estimate:
         return _estimate(batches, lambda flows: statistic(_Flows(*flows)), most)
 
-    def per(amount: Array, callers: Array) -> Array:
+    def per(amount: Array, callers: Array) -> Values:
         return amount / callers if callers > 0 else 0.0
 
     return SimulatedPeriod(
@@ -189,13 +228,13 @@ def _memory(duration: Duration) -> float:
 
 def simulate(
     problem: Problem,
-    fixed: float,
-    flexible: Sequence[float],
+    fixed: Number,
+    flexible: Numbers,
     *,
     customers: int = 1_000_000,
     seed: int = 0,
-    within: float | None = None,
-    warm_up: float | None = None,
+    within: Number | None = None,
+    warm_up: Number | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Simulation:
@@ -203,25 +242,34 @@ def simulate(
 
     Args:
         problem: The system, whose `service` distribution is used in full.
-        fixed: m.
-        flexible: nᵢ for each period; under show-up supply, the number invited.
+        fixed: m, the employees on duty in every period.
+        flexible: nᵢ, the expected turnout of each period; under `ShowUp`, the number invited.
         customers: How many to measure in each period, after the warm-ups.
         seed: Any whole number from 0 up.
-        within: The target time of the service level, if one is wanted.
+        within: The target time of the service level; by default that of the problem's targets.
         warm_up: The time to discard from each run; by default some seven mean service
             times plus seven mean patiences.
         executor: Where to run the replications.
         progress: Called with the runs done and the runs in all.
+
+    Returns:
+        A `Simulation`, in which each figure has a 95% interval.
+
+    >>> round(simulate(example_problem(), 110, [100, 0], seed=1).cost.estimate)
+    122
     """
     fixed, pools = checked_plan(problem, fixed, flexible)
-    customers = whole("customers", customers, least=1000, most=MAX_CUSTOMERS)
-    seed, target = whole("seed", seed), number("within", within or 0)
-    service, patience = problem.service_time, problem.patience
-    fade = _memory(service) + _memory(patience) if warm_up is None else number("warm_up", warm_up)
+    customers = whole("`customers`", customers, least=1000, most=MAX_CUSTOMERS)
+    seed, target = whole("`seed`", seed), target_time(problem, within)
+    patience, given = problem.patience, None if warm_up is None else number("`warm_up`", warm_up)
     runs, counts = [], []
     for period, (rate, pool) in enumerate(zip(problem.rates, pools, strict=True)):
+        service = problem.service_time
+        if (own := problem.periods[period].service_rate) is not None:
+            service = service.scaled(problem.service_rate / own)
+        fade = _memory(service) + _memory(patience) if given is None else given
         affordable = customers / BATCHES / (2 * rate * fade + 2000)
-        certain = not (pool or fixed % 1 or problem.demand)
+        certain = not (pool or fixed * problem.on_phones % 1 or problem.demand)
         strata = 1 if certain else int(np.clip(affordable, _FEWEST_STRATA, _MOST_STRATA))
         length = math.ceil(customers / (BATCHES * strata))
         counts.append(BATCHES * strata)
@@ -231,10 +279,21 @@ def simulate(
             for i, (arrivals, servers) in enumerate(draws, 1):
                 discarded = math.ceil(arrivals * fade) + 20 * (fade > 0)
                 runs.append(
-                    _Run(arrivals, servers, service, patience, discarded, length, target, (*key, i))
+                    _Run(
+                        arrivals,
+                        servers,
+                        service,
+                        patience,
+                        discarded,
+                        length,
+                        target or 0,
+                        (*key, i),
+                    )
                 )
     if (needed := sum(run.warm_up for run in runs)) > MAX_CUSTOMERS:
-        raise InputError(f"the warm-ups alone take {needed:.2g} customers; give a shorter warm_up")
+        raise InputError(
+            f"the warm-ups alone take {needed:.2g} customers; give a shorter `warm_up`"
+        )
     flows = np.array(list(results_in_order(_run, runs, executor, progress)))
     parts = np.split(flows, np.cumsum(counts)[:-1])
     batches = np.stack([part.reshape(BATCHES, -1, flows.shape[1]).mean(axis=1) for part in parts])
@@ -248,7 +307,7 @@ def simulate(
         sum(run.customers for run in runs if run.arrival_rate),
         _estimate(costs.sum(axis=1), float),
         tuple(
-            _summary(period.name, batches[i], costs[:, i], within is not None)
+            _summary(period.name, batches[i], costs[:, i], target is not None)
             for i, period in enumerate(problem.periods)
         ),
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 from hypothesis import strategies as st
 
+from numeric.plans import Method
 from proofs_check.claims import Claim, Growth, of_order
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper.shared import CHEAP_FIXED, CHEAP_FLEXIBLE, demand_like, power_of
@@ -23,7 +24,7 @@ def _gap_claim(
     id: str,
     source: str,
     statement: str,
-    method: str,
+    method: Method,
     exponent: Exponent,
     *,
     strictly: bool = False,
@@ -83,7 +84,7 @@ def _spread(q: float, p: float) -> float:
     return max(q, p)
 
 
-_RELAXED = "stochastic-fluid"
+_RELAXED: Method = "stochastic-fluid"
 _NOISIER_DEMAND: dict[str, Any] = {"powers": (0.45, 0.6), "lead": decimals(0.2, 0.3)}
 _NOISIER_SUPPLY: dict[str, Any] = {"powers": LARGE, "lead": decimals(-0.4, -0.2)}
 _ANY_DEMAND: dict[str, Any] = {"powers": (0.3, 0.7), "lead": decimals(-0.2, 0.2)}

@@ -8,6 +8,7 @@ import sympy as sp
 from hypothesis import strategies as st
 
 from numeric.model import Supply
+from numeric.plans import Method
 from numeric.solvers import solve
 from proofs_check.claims import Check, Growth, for_all, of_order
 from proofs_check.oracle import Oracle, Real, system
@@ -44,7 +45,7 @@ def _at_pool(oracle: Oracle, formula: sp.Expr, noise: Any, spread: str, **values
     return formula_value(oracle, formula, noise, m=0, **spreads, **values)
 
 
-def _pool_only(oracle: Oracle, noise: Any, spread: str, costs: Money, load: float) -> Real:
+def _pool_only(oracle: Oracle, noise: Any, spread: str, costs: Money, load: float) -> Real | None:
     """The best pool without fixed staff, by search; None where the optimum is not within it."""
     problem = system(costs, noise, spread, [load])
     high = load + 4 * float(Supply(spread).scale(load))
@@ -103,12 +104,12 @@ def hedge_order(_: Oracle, noise: Any, spread: str, costs: Money) -> Growth:
 
 def _second_difference(
     oracle: Oracle, noise: Any, spread: str, pool: float, score: float
-) -> tuple[Real, Real]:
+) -> tuple[Real | None, Real]:
     """The load that lies `score` spreads above the pool, and the bend of Π̄ there."""
     scale = float(Supply(spread).scale(pool))
     load = pool + scale * score
     if load <= 0:
-        return None, None
+        return None, 0
     problem, step = (
         system(_UNIT_COSTS, noise, spread, [load]),
         oracle.number(min(scale, pool)) / 200,
@@ -259,7 +260,7 @@ def series_order(oracle: Oracle, noise: Any, spread: str, costs: Money, terms: i
 
 
 def _never_blends(
-    method: str,
+    method: Method,
     oracle: Oracle,
     noise: Any,
     spread: str,

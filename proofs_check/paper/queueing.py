@@ -25,7 +25,7 @@ def _servers(load: float, score: float) -> float:
     **_QUEUES | {"load": loads(0.1, 500)},
 )
 def birth_death(oracle: Oracle, load: float, impatience: float, score: float) -> bool:
-    servers, weight, total, queue = round(_servers(load, score)), oracle.number(1), 1, 0
+    servers, weight, total, queue = round(_servers(load, score)), oracle.number(1), 1.0, 0.0
     for state in range(1, 100_000):
         waiting = max(state - servers, 0)
         weight *= load / (state - waiting + oracle.number(impatience) * waiting)

@@ -9,6 +9,7 @@ from numeric._numerics.lambdified import value_of
 from numeric.model import Demand, Supply
 from proofs_check.oracle import Oracle, Real
 from proofs_check.strategies import costs, decimals, noises
+from symbolic.precision import context_for
 
 IMPATIENCE = st.sampled_from([1.0, 3.0, 0.5, 0.1, 10.0])  # θ/μ
 SLOPES = decimals(0.05, 0.9)  # a in σ = a·n
@@ -30,7 +31,9 @@ def at_most(left: Real, right: Real) -> bool:
 def formula_value(oracle: Oracle, formula: sp.Expr, noise: Any, **values: Any) -> Real:
     """A formula in F, f, L and F⁻¹, in the oracle's arithmetic."""
     numbers = {k: v if callable(v) else oracle.number(v) for k, v in values.items()}
-    return value_of(formula, oracle.law(noise), precise=bool(oracle.digits), **numbers)
+    return value_of(
+        formula, oracle.law(noise), oracle.digits and context_for(oracle.digits), **numbers
+    )
 
 
 def power_of(spread: str) -> float:

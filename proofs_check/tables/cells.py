@@ -3,10 +3,26 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from symbolic.results import Result
 
-@dataclass(frozen=True)
-class Cell:
-    """A `printed` figure beside the `computed` one. `text` keeps the printed digits."""
+
+@dataclass(frozen=True, repr=False)
+class Cell(Result):
+    """A figure of the paper's tables beside ours.
+
+    Attributes:
+        table: The table's number.
+        row: The spread and the arrival rate.
+        column: What the figure is.
+        printed: As the paper has it.
+        computed: As we find it.
+        agrees: Whether they match, by the rule for that table.
+        note: How they differ.
+        text: The printed digits.
+
+    >>> reproduce([2])[0].column
+    'n exact'
+    """
 
     table: int
     row: str

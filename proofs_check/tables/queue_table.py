@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from numeric._numerics.arrays import Array
-from numeric.distributions.durations import as_duration
+from numeric.distributions.parse_duration import as_duration
 from numeric.model import Costs, Period, Problem, Supply
 from numeric.queueing.erlang import queue_of
 from numeric.simulation.steady_state import BATCHES, simulate

@@ -8,6 +8,7 @@ from numeric._numerics.parallel import Progress, results_in_order
 from proofs_check.tables import queue_table, staffing_tables
 from proofs_check.tables.cells import Cell
 from symbolic.errors import InputError, quoted
+from symbolic.results import Results
 
 TITLES = {
     1: "the queue under a random number of servers",
@@ -29,12 +30,25 @@ def reproduce(
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> list[Cell]:
-    """Each cell of the chosen `tables` of Dong and Ibrahim, or of all five."""
+) -> Results[Cell]:
+    """Recompute the tables of Dong and Ibrahim (2017).
+
+    Args:
+        tables: Their numbers, from 1 to 5; by default all.
+        executor: Where to compute the rows.
+        progress: Called with the rows done and the rows in all.
+
+    Returns:
+        A list with each `Cell`, which also has `to_frame()`.
+
+    >>> sum(cell.agrees for cell in reproduce([2]))
+    115
+    """
     tasks: list[tuple[int, Any]] = []
     for table in dict.fromkeys(tables) or TITLES:
         if table not in TITLES:
             raise InputError(f"the paper has tables 1 to 5, not {quoted(table)}")
-        rows = queue_table.rows() if table == 1 else staffing_tables.rows_of(table)
-        tasks += [(table, row) for row in rows]
-    return [cell for row in results_in_order(_row, tasks, executor, progress) for cell in row]
+        given = queue_table.rows() if table == 1 else staffing_tables.rows_of(table)
+        tasks += [(table, row) for row in given]
+    rows = results_in_order(_row, tasks, executor, progress)
+    return Results(cell for row in rows for cell in row)

@@ -1,10 +1,11 @@
 """Tables 2 to 5: the best flexible pool beside two approximations, and their gaps."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from numeric.asymptotics.theory import Theory
 from numeric.model import Costs, Period, Problem, Supply
+from numeric.plans import Method
 from numeric.solvers import plan_cost, solve
 from proofs_check.tables import printed
 from proofs_check.tables.cells import Cell, last_digit, printed_rows
@@ -44,7 +45,7 @@ def _pool(problem: Problem, spread: str, method: str) -> float:
         return Theory("uniform", problem.beta).hedged_pool(
             problem.costs.flexible, spread, problem.loads[0]
         )
-    return solve(problem, method).pool
+    return solve(problem, cast(Method, method)).pool
 
 
 def _figures(problem: Problem, pools: list[float]) -> list[float]:

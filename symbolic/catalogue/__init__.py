@@ -1,13 +1,14 @@
 """The catalogue of derivations. Each entry takes a `Setting` and returns a `Derivation`."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 from symbolic.catalogue import hedging, linear_spread, one_period
 from symbolic.catalogue.setting import Setting
-from symbolic.distributions.noise import as_noise
+from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.errors import InputError, naming, unknown
+from symbolic.inputs import FormulaLike
 from symbolic.parsing.spread import check_sign, parse_spread
+from symbolic.precision import SHARED_SETTINGS
 from symbolic.render.derivation import Derivation
 from symbolic.render.document import NOTATION, Document
 from symbolic.theory.symbols import RESERVED
@@ -29,7 +30,11 @@ CATALOGUE: dict[str, Callable[[Setting], Derivation]] = {
 }
 
 
-def setting_for(noise: Any = None, spread: Any = None, demand_noise: Any = None) -> Setting:
+def setting_for(
+    noise: NoiseLike | None = None,
+    spread: FormulaLike | None = None,
+    demand_noise: NoiseLike | None = None,
+) -> Setting:
     """Check what a user gave. Symbols may stand for numbers in all three."""
     with naming("noise"):
         noise = None if noise is None else as_noise(noise, parameters=True)
@@ -52,16 +57,34 @@ def document_for(names: Iterable[str] | str, setting: Setting) -> Document:
             raise unknown("derivation", name, CATALOGUE)
     noise = f"ε: {setting.noise.label}" if setting.noise else "any ε"
     spread = "" if setting.spread is None else f", and σ = {setting.spread}".replace("**", "^")
-    derivations = tuple(CATALOGUE[name](setting) for name in chosen or CATALOGUE)
+    with SHARED_SETTINGS:
+        derivations = tuple(CATALOGUE[name](setting) for name in chosen or CATALOGUE)
+        notation = NOTATION + setting.notation
     return Document(
         f"Staffing a blended workforce, for {noise}{spread}",
         derivations,
-        NOTATION + setting.notation,
+        notation,
     )
 
 
 def derive_formulas(
-    names: Iterable[str] | str = (), noise: Any = None, spread: Any = None, demand_noise: Any = None
+    names: Iterable[str] | str = (),
+    noise: NoiseLike | None = None,
+    spread: FormulaLike | None = None,
+    demand_noise: NoiseLike | None = None,
 ) -> Document:
-    """`blendstaff.derive` without its worked numbers."""
+    """Work out the paper's results in symbols: `blendstaff.derive` without its worked numbers.
+
+    Args:
+        names: Ids from the catalogue, such as "lemma-3"; by default all.
+        noise: ε, the noise in turnout. None keeps its distribution function F abstract.
+        spread: σ, the scale of that noise, as a formula in the pool n. None keeps it abstract.
+        demand_noise: δ, the noise in demand; by default the same as ε.
+
+    Returns:
+        A `Document` with one `Derivation` for each name.
+
+    >>> derive_formulas("theorem-3", "uniform")[0].results["gamma"]
+    1 - 2*c1/beta
+    """
     return document_for(names, setting_for(noise, spread, demand_noise))

@@ -4,7 +4,6 @@ import sympy as sp
 
 from symbolic.catalogue.one_period import CENTRED, WAGES
 from symbolic.catalogue.setting import Setting
-from symbolic.distributions.closed_forms import closed_forms
 from symbolic.distributions.convolution import difference_cdf
 from symbolic.distributions.gaussian import in_normal_terms
 from symbolic.render.derivation import Derivation, Formula, Step
@@ -111,7 +110,7 @@ def theorem_4(setting: Setting) -> Derivation:
 
 
 def theorem_6(setting: Setting) -> Derivation:
-    demand = Setting(setting.demand_noise)
+    demand = setting.demand
     # The hedge formulas take the law of what is added to the staff, which here is −δ/μ.
     fixed, flexible = (
         hedge.replace(Finv, lambda level: -Finv(1 - level) / mu)
@@ -150,7 +149,7 @@ def theorem_6(setting: Setting) -> Derivation:
     results = {"gamma_0": fixed_hedge.result, "gamma_1": demand_hedge.result}
     results["gamma_2"] = supply_hedge.result
     if setting.noise and setting.demand_noise:
-        combined = difference_cdf(closed_forms(setting.noise), closed_forms(setting.demand_noise))
+        combined = difference_cdf(setting.closed_forms, demand.closed_forms)
         if combined is None:
             steps.append(Step("No short closed form was found, so this is solved numerically."))
         else:
@@ -181,7 +180,7 @@ def hedge_series(setting: Setting) -> Derivation:
         ),
         Step(
             "Each further power gives a linear equation for the next term."
-            + " The given noise has an atom at z₀, so w = 0." * setting.discrete,
+            + (" The given noise has an atom at z₀, so w = 0." if setting.discrete else ""),
             (
                 Formula("w", hedges.tail_ratio()),
                 Formula("u₂", coefficient * sigma_derivative(1)(R)),

@@ -33,7 +33,7 @@ _POOL_SHARE = 1 / (1 + a * z)  # η, at which the shortage score (1 − η)/(aη
 
 def _assumptions(setting: Setting) -> tuple[str, ...]:
     other = setting.spread is not None and setting.slope == a and not setting.spread.has(a)
-    return (CENTRED, WAGES, "σ = a·n" + ", in place of the given spread" * other)
+    return (CENTRED, WAGES, "σ = a·n, in place of the given spread" if other else "σ = a·n")
 
 
 def _in_score(expression: sp.Expr) -> sp.Expr:

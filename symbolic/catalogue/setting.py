@@ -68,9 +68,22 @@ class Setting:
     demand_noise: Noise | None = None
 
     @cached_property
+    def closed_forms(self) -> tuple[Case, ...]:
+        """Those of the noise, if any are found. One document looks for them once."""
+        return closed_forms(self.noise) if self.noise else ()
+
+    @cached_property
     def cases(self) -> tuple[Case, ...]:
-        """The closed forms of the noise as they are shown, if it has any."""
-        return tuple(map(_as_shown, closed_forms(self.noise))) if self.noise else ()
+        """The closed forms as they are shown."""
+        return tuple(map(_as_shown, self.closed_forms))
+
+    @cached_property
+    def demand(self) -> "Setting":
+        """The setting in which F is the law of δ."""
+        other = Setting(self.demand_noise)
+        if self.demand_noise == self.noise:
+            vars(other)["closed_forms"] = self.closed_forms
+        return other
 
     @property
     def discrete(self) -> bool:
@@ -116,7 +129,8 @@ class Setting:
             shown = Step("With the given spread:", (Formula(name, given),))
             return Bound((shown,) if given != expression else (), given)
         formulas = self._by_case(name, lambda case: _tidied(_with_case(given, case), score), score)
-        text = f"For the given noise{' and spread' * (given != expression)}, within its support:"
+        bound = "noise" if given == expression else "noise and spread"
+        text = f"For the given {bound}, within its support:"
         return Bound((Step(text, tuple(formulas)),), _piecewise(formulas))
 
     def at_quantile(
@@ -162,7 +176,7 @@ class Setting:
             Phi: " φ and Φ are the standard normal density and distribution function.",
             Central: " Z(u) = 2Φ(u) − 1.",
         }
-        cases = self.cases + Setting(self.demand_noise).cases
+        cases = self.cases + self.demand.cases
         return "".join(
             text for kind, text in meanings.items() if any(c.cdf.has(kind) for c in cases)
         )

@@ -4,15 +4,16 @@ import re
 import textwrap
 from importlib.resources import files
 from string import Template
-from typing import Any
+from typing import Any, Literal
 
 import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
 from symbolic.catalogue import setting_for
 from symbolic.distributions.closed_forms import closed_forms
-from symbolic.distributions.noise import Noise
+from symbolic.distributions.noise import Noise, NoiseLike
 from symbolic.errors import InputError, unknown
+from symbolic.inputs import FormulaLike
 from symbolic.render.printing import human_order
 from symbolic.render.tidy import grouped
 from symbolic.theory import conditions, hedges, symbols, thresholds
@@ -83,7 +84,7 @@ class _Code(PythonCodePrinter):
             return f"{self.names[name]}({', '.join(map(self._print, expr.args))})"
         constants = {sp.pi: "pi", sp.E: "e", sp.oo: "inf"}
         if isinstance(expr, sp.Atom) and abs(expr) in constants:
-            return "-" * (expr == -sp.oo) + self.names[constants[abs(expr)]]
+            return ("-" if expr == -sp.oo else "") + self.names[constants[abs(expr)]]
         return super()._print(expr, **settings)
 
     def _print_Rational(self, expr: sp.Rational) -> str:
@@ -91,7 +92,9 @@ class _Code(PythonCodePrinter):
 
     def _print_Pow(self, expr: sp.Expr, rational: bool = False) -> str:
         if abs(expr.exp) == sp.S.Half:
-            return "1/" * bool(expr.exp < 0) + f"{self.names['sqrt']}({self._print(expr.base)})"
+            return (
+                "1/" if expr.exp < 0 else ""
+            ) + f"{self.names['sqrt']}({self._print(expr.base)})"
         return super()._print_Pow(expr, rational=True)
 
 
@@ -201,13 +204,23 @@ def _formulas(spread: sp.Expr) -> dict[str, sp.Expr]:
     }
 
 
-def export_solver(noise: Any, spread: Any, backend: str = "numpy") -> str:
+def export_solver(
+    noise: NoiseLike, spread: FormulaLike, backend: Literal["numpy", "mpmath"] = "numpy"
+) -> str:
     """The source of a module with the thresholds, the hedges and the stochastic-fluid solver.
 
     Args:
         noise: ε, anything that `as_noise` takes.
         spread: σ, a formula in n.
         backend: "numpy" imports only numpy and scipy, and "mpmath" only mpmath.
+
+    Returns:
+        Python source that needs nothing of this project.
+
+    >>> solver = {}
+    >>> exec(export_solver("uniform", "n^0.75"), solver)
+    >>> solver["gamma"](c1=0.25, beta=1)
+    0.5
     """
     if backend not in _HELPERS:
         raise unknown("backend", backend, _HELPERS)
@@ -226,10 +239,11 @@ def export_solver(noise: Any, spread: Any, backend: str = "numpy") -> str:
     helpers = _HELPERS[backend]
     if "_integral(" not in fields["data"] + fields["loss"]:
         helpers = helpers.split("\n\n\n")[0]
-    fields["cache"] = "\nfrom functools import lru_cache" * ("lru_cache" in fields["data"])
+    fields["cache"] = "\nfrom functools import lru_cache" if "lru_cache" in fields["data"] else ""
     body = template.substitute(fields, helpers=helpers, imports="")
     used = [name for name in ("integrate", "optimize", "special", "stats") if f"{name}." in body]
-    imports = "import numpy as np\n" * ("np." in body) + f"from scipy import {', '.join(used)}"
+    imports = "import numpy as np\n" if "np." in body else ""
+    imports += f"from scipy import {', '.join(used)}"
     return template.substitute(
         fields, helpers=helpers, imports="from mpmath import mp" if code.precise else imports
     )

@@ -3,12 +3,13 @@
 sympy sometimes takes a wrong branch, so each form must also match quadrature.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
 
-from symbolic.bounded import attempt
+from symbolic.bounded import unless_sympy_fails
 from symbolic.distributions.noise import Noise, integral
 from symbolic.distributions.pieces import Piece, inner_points
 from symbolic.render.tidy import neat
@@ -101,15 +102,31 @@ def _inverse(case: Case, trial: dict[sp.Symbol, sp.Expr]) -> sp.Expr | None:
     return None
 
 
+# A time-out raises, and so is never remembered as the lack of a closed form.
 @lru_cache(maxsize=64)
-def closed_forms(noise: Noise) -> tuple[Case, ...]:
-    """A case for each piece of the density; none at all if F or L has no closed form."""
-    cases = attempt(SECONDS, lambda: _integrated(noise)) if noise.pieces else None
-    if not cases or noise.cdf is not None:
-        return tuple(cases or ())
-    if not attempt(SECONDS, lambda: _matches_quadrature(noise, cases)):
+def _checked_cases(noise: Noise) -> tuple[Case, ...]:
+    cases = unless_sympy_fails(SECONDS, lambda: _integrated(noise)) if noise.pieces else None
+    if not cases:
         return ()
-    inverses = attempt(SECONDS, lambda: [_inverse(case, _trial_values(noise)) for case in cases])
+    known = noise.cdf is not None
+    right = known or unless_sympy_fails(SECONDS, lambda: _matches_quadrature(noise, cases))
+    return tuple(cases) if right else ()
+
+
+@lru_cache(maxsize=64)
+def _with_quantiles(noise: Noise, cases: tuple[Case, ...]) -> tuple[Case, ...]:
+    trial = _trial_values(noise)
+    inverses = unless_sympy_fails(SECONDS, lambda: [_inverse(case, trial) for case in cases])
     if inverses is None or None in inverses:
-        return tuple(cases)
+        return cases
     return tuple(replace(case, quantile=q) for case, q in zip(cases, inverses, strict=True))
+
+
+def closed_forms(noise: Noise) -> tuple[Case, ...]:
+    """A case for each piece of the density; none if no closed form of F or L is found in time."""
+    cases: tuple[Case, ...] = ()
+    with suppress(TimeoutError):
+        cases = _checked_cases(noise)
+        if cases and noise.cdf is None:
+            cases = _with_quantiles(noise, cases)
+    return cases

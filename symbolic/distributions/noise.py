@@ -4,9 +4,8 @@ import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
-import mpmath
 import numpy as np
 import sympy as sp
 
@@ -14,12 +13,15 @@ from symbolic.bounded import attempt
 from symbolic.distributions.pieces import Piece, inner_points, smooth_pieces, values_at
 from symbolic.distributions.scipy_view import ScipyView, is_scipy, view_of
 from symbolic.errors import InputError, quoted
+from symbolic.inputs import ArrayProtocol, ScipyDistribution, SympyExpression
 from symbolic.parsing.formula import parse_call, parse_formula
+from symbolic.precision import SHARED_SETTINGS, Real, context_for, from_sympy, lambdify_in
 from symbolic.theory.symbols import x
 
 MAX_SAMPLE = 100_000
 _MEAN_TOLERANCE = 1e-7  # relative to E|ε|
 _SECONDS = 5.0
+_MOST_TERMS = 12  # an alternating sum of more loses its digits in floats
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ class Noise:
         scipy: A continuous scipy distribution.
         cdf: F in x, for a family whose density sympy cannot integrate by itself.
         partial_mean: The integral of t·f(t) up to x, for the same families.
+
+    >>> as_noise("triangular").pieces[0]
+    Piece(lower=-1, upper=0, formula=x + 1)
     """
 
     label: str
@@ -50,6 +55,12 @@ class Noise:
     def parameters(self) -> set[sp.Symbol]:
         """The symbols that still lack a value."""
         return {s for piece in self.pieces for part in piece for s in part.free_symbols} - {x}
+
+
+# Text such as "beta(2, 5)", a sympy density or variable, a scipy distribution, or a sample.
+NoiseLike: TypeAlias = (
+    Noise | str | SympyExpression | ScipyDistribution | Sequence[float] | ArrayProtocol
+)
 
 
 def _uniform() -> dict[str, Any]:
@@ -138,7 +149,7 @@ def _check_density(pieces: Sequence[Piece]) -> None:
     # An integral that diverges keeps growing as the quadrature reaches further out.
     wanted = [(sp.S(1), 30), (x, 30), (abs(x), 30), (1 + abs(x), 20)]
     moments = attempt(_SECONDS, lambda: [integral(pieces, *request) for request in wanted])
-    mass, first, size, check = moments or [mpmath.nan] * 4
+    mass, first, size, check = moments or [np.nan] * 4
     if not abs(mass + size - check) <= 1e-6 * check:
         raise InputError("the density has no finite integral and mean that can be computed")
     if not mass > 0:
@@ -146,20 +157,15 @@ def _check_density(pieces: Sequence[Piece]) -> None:
     _check_mean(float(first / mass), float(size / mass))
 
 
-def integral(pieces: Sequence[Piece], factor: sp.Expr, digits: int) -> Any:
-    """The integral of `factor` times the density, as an mpmath number."""
-    total = mpmath.mpf(0)
-    with mpmath.workdps(digits):
-        for lower, upper, formula in pieces:
-            ends = [lower, *([sp.S(0)] if lower < 0 < upper else []), upper]
-            integrand = sp.lambdify(x, factor * formula, "mpmath")
-            total += mpmath.re(mpmath.quad(integrand, [to_mpf(end) for end in ends]))
+def integral(pieces: Sequence[Piece], factor: sp.Expr, digits: int) -> Real:
+    """The integral of `factor` times the density."""
+    mp = context_for(digits)
+    total = mp.zero
+    for lower, upper, formula in pieces:
+        ends = [lower, *([sp.S(0)] if lower < 0 < upper else []), upper]
+        integrand = lambdify_in(mp, [x], factor * formula)
+        total += mp.re(mp.quad(integrand, [from_sympy(end, mp) for end in ends]))
     return total
-
-
-def to_mpf(value: sp.Expr) -> Any:
-    """A sympy number at mpmath's working precision."""
-    return mpmath.mpf(value.evalf(mpmath.mp.dps + 5) if value.is_finite else float(value))
 
 
 @lru_cache(maxsize=256)
@@ -199,8 +205,7 @@ def _from_sample(spec: Any) -> Noise:
 def _from_scipy(distribution: Any) -> Noise:
     view = view_of(distribution)
     if view.atoms is not None:
-        masses = np.diff(view.cdf(view.atoms + 1e-9), prepend=0.0)
-        return _discrete(view.label, view.atoms, masses)
+        return _discrete(view.label, view.atoms, view.pdf(view.atoms))
     _check_mean(view.mean, float(view.isf(0.1) - view.ppf(0.1)))
     return Noise(view.label, scipy=view)
 
@@ -221,6 +226,19 @@ def _from_sympy(expression: sp.Expr) -> Noise:
     return Noise(label, **_density(formula, -limit, limit))
 
 
+def _without_sums(density: sp.Expr, top: sp.Expr) -> sp.Expr:
+    """A sum up to ⌊x⌋, as in `UniformSum`, as terms that each set in at a whole x."""
+
+    def unrolled(total: sp.Sum) -> sp.Expr:
+        index, first, last = total.limits[0]
+        if last != sp.floor(x) or not top.is_Integer or top > _MOST_TERMS:
+            raise InputError("its density holds a sum that cannot be written out")
+        terms = ((total.function.subs(index, k), x > k) for k in range(first, top))
+        return sp.Add(*(sp.Piecewise(term, (0, True)) for term in terms))
+
+    return density.replace(lambda node: isinstance(node, sp.Sum), unrolled)
+
+
 def _from_random_variable(expression: sp.Expr, variables: list[Any]) -> Noise:
     from sympy import stats
 
@@ -238,23 +256,32 @@ def _from_random_variable(expression: sp.Expr, variables: list[Any]) -> Noise:
     law = variable.pspace.distribution
     ends = [shift + scale * end for end in (law.set.inf, law.set.sup)]
     lower, upper = ends[::-1] if scale.is_negative else ends
-    return Noise(label, **_density(law.pdf((x - shift) / scale) / abs(scale), lower, upper))
+    density = _without_sums(law.pdf(x), law.set.sup).subs(x, (x - shift) / scale)
+    return Noise(label, **_density(density / abs(scale), lower, upper))
 
 
-def as_noise(spec: Any, *, parameters: bool = False) -> Noise:
+def as_noise(spec: NoiseLike, *, parameters: bool = False) -> Noise:
     """Check a description of a noise, and return it as a `Noise`.
 
     Args:
         spec: Text such as "beta(2, 5)"; a sympy density in x (on [−1, 1] unless it is a
             Piecewise); a `sympy.stats` variable; a scipy distribution; or a sample.
         parameters: Whether symbols may stand for numbers, as in "truncnormal(s)".
+
+    Returns:
+        The noise, which is refused unless its mean is 0.
+
+    >>> as_noise([-2, 1, 1]).weights
+    (0.3333333333333333, 0.6666666666666666)
     """
     if isinstance(spec, Noise):
         noise = spec
     elif isinstance(spec, str):
-        noise = _from_text(spec, parameters)
+        with SHARED_SETTINGS:
+            noise = _from_text(spec, parameters)
     elif isinstance(spec, sp.Expr):
-        noise = _from_sympy(spec)
+        with SHARED_SETTINGS:
+            noise = _from_sympy(spec)
     else:
         noise = _from_scipy(spec) if is_scipy(spec) else _from_sample(spec)
     if noise.parameters and not parameters:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-import mpmath
 import numpy as np
 import sympy as sp
 
 from symbolic.errors import InputError
+from symbolic.precision import context_for, lambdify_in
 from symbolic.theory.symbols import x
 
 
@@ -59,15 +59,13 @@ def _zeros(switch: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> list[sp.Expr]:
         raise InputError("the pieces of the density cannot be ordered")
     points = inner_points(lower, upper, 2000)
     signs = values_at(switch, points) > 0
-    function = sp.lambdify(x, switch, "mpmath")
-    with mpmath.workdps(60):
-        found = [
-            mpmath.findroot(
-                function, (points[i], points[i + 1]), "bisect", verify=False, maxsteps=200
-            )
-            for i in np.flatnonzero(signs[:-1] != signs[1:])[:100]
-        ]
-        return [sp.Rational(mpmath.nstr(mpmath.chop(root, 1e-50), 50)) for root in found]
+    mp = context_for(60)
+    function = lambdify_in(mp, [x], switch)
+    found = [
+        mp.findroot(function, (points[i], points[i + 1]), "bisect", verify=False, maxsteps=200)
+        for i in np.flatnonzero(signs[:-1] != signs[1:])[:100]
+    ]
+    return [sp.Rational(mp.nstr(mp.chop(root, 1e-50), 50)) for root in found]
 
 
 def _branch_at(formula: sp.Expr, point: sp.Expr) -> sp.Expr:

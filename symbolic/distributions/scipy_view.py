@@ -28,6 +28,11 @@ class ScipyView:
     isf: Callable[[Any], Any]
     atoms: np.ndarray | None = field(compare=False)
     constructor: str | None
+    original: Any = field(compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Other processes get the distribution itself, since closures cannot be sent."""
+        return view_of, (self.original,)
 
 
 def is_scipy(candidate: object) -> bool:
@@ -35,57 +40,91 @@ def is_scipy(candidate: object) -> bool:
     return hasattr(candidate, "cdf") and hasattr(candidate, "support")
 
 
-def _atoms(family: Any, view: tuple[float, float], ppf: Any, isf: Any) -> np.ndarray:
+def _atoms(distribution: Any, lower: float, upper: float, mean: float) -> np.ndarray:
+    """The values of a discrete law, out to where its masses are lost in rounding."""
+    family = getattr(distribution, "dist", distribution)
     if hasattr(family, "xk"):
-        return np.asarray(family.xk, float) + (view[0] - family.xk[0])
-    first, last = float(ppf(1e-16)), float(isf(1e-15))
-    if not last - first < _MOST_ATOMS:
-        raise InputError(f"the distribution takes more than {_MOST_ATOMS:,} values")
-    return first + np.arange(round(last - first) + 1)
+        return np.asarray(family.xk, float) + (lower - family.xk[0])
+    # Every other discrete law of scipy lies on a lattice of step 1. Not all have quantiles.
+    anchor = next((end for end in (lower, upper) if np.isfinite(end)), None)
+    centre = float(distribution.median()) if anchor is None else anchor + round(mean - anchor)
+    for reach in (100, 1000, _MOST_ATOMS // 2):
+        values = centre + np.arange(-reach, reach + 1)
+        values = values[(lower <= values) & (values <= upper)]
+        masses = distribution.pmf(values)
+        if abs(masses.sum() - 1) < 1e-9 and masses[abs(values - centre) == reach].sum() < 1e-18:
+            return values[masses > 1e-18]
+    raise InputError(f"the distribution takes more than {_MOST_ATOMS:,} values")
 
 
-def _constructor(distribution: Any, family: Any) -> str | None:
+def _steps(atoms: np.ndarray, masses: np.ndarray) -> list[Callable[[Any], Any]]:
+    """pdf, cdf, sf, ppf and isf from the masses; scipy's newer laws interpolate between atoms."""
+    masses = masses / masses.sum()
+    below, above = np.r_[0, np.cumsum(masses)], np.r_[np.cumsum(masses[::-1])[::-1], 0]
+
+    def reached(values: Any) -> Any:
+        return np.searchsorted(atoms, values, side="right")
+
+    return [
+        lambda values: np.where(np.isin(values, atoms), masses[reached(values) - 1], 0.0),
+        lambda values: below[reached(values)],
+        lambda values: above[reached(values)],
+        lambda levels: atoms[np.searchsorted(below[1:-1], levels)],
+        lambda levels: atoms[np.searchsorted(-above[1:-1], np.negative(levels))],
+    ]
+
+
+def _constructor(distribution: Any) -> str | None:
     from scipy import stats
 
-    name = str(family.name)
+    family = getattr(distribution, "dist", distribution)
+    name = str(getattr(family, "name", ""))
     if type(getattr(stats, name, None)) is not type(family):
         return None
-    values = [repr(float(value)) for value in getattr(distribution, "args", ())]
-    values += [
-        f"{key}={float(value)!r}" for key, value in getattr(distribution, "kwds", {}).items()
-    ]
+
+    def literal(value: Any) -> str:
+        return repr(np.asarray(value, float).tolist())
+
+    values = [literal(value) for value in getattr(distribution, "args", ())]
+    values += [f"{key}={literal(v)}" for key, v in getattr(distribution, "kwds", {}).items()]
     return f"{name}({', '.join(values)})"
+
+
+def _is_discrete(distribution: Any) -> bool:
+    """By class: the newer laws all have a `pmf`, which in some versions raises or recurses."""
+    family = getattr(distribution, "dist", distribution)
+    return bool({"rv_discrete", "DiscreteDistribution"} & {k.__name__ for k in type(family).mro()})
 
 
 def view_of(distribution: Any) -> ScipyView:
     """Wrap a frozen `rv_continuous` or `rv_discrete`, or a newer object such as `Normal()`."""
     try:
-        lower, upper = map(float, distribution.support())
+        lower, upper = (np.asarray(end, float).item() for end in distribution.support())
         with np.errstate(all="ignore"):  # scipy works out higher moments on the way
             mean = float(distribution.mean())
-    except TypeError:
+    except (TypeError, ValueError):
         raise InputError("give each parameter of the scipy distribution one value") from None
     if not np.isfinite(mean):
         raise InputError("the scipy distribution has no finite mean, or a parameter out of range")
-    family: Any = getattr(distribution, "dist", distribution)
-    if hasattr(distribution, "icdf"):
-        label, constructor = str(distribution), None
-        sf, ppf, isf = distribution.ccdf, distribution.icdf, distribution.iccdf
-        discrete = float(distribution.pmf(distribution.median())) > 0
+    newer, constructor, atoms = hasattr(distribution, "icdf"), _constructor(distribution), None
+    if _is_discrete(distribution):
+        atoms = _atoms(distribution, lower, upper, mean)
+        functions = _steps(atoms, distribution.pmf(atoms))
     else:
-        constructor = _constructor(distribution, family)
-        label = constructor or "distribution"
-        sf, ppf, isf = distribution.sf, distribution.ppf, distribution.isf
-        discrete = hasattr(distribution, "pmf")
+        names = ("ccdf", "icdf", "iccdf") if newer else ("sf", "ppf", "isf")
+        functions = [getattr(distribution, name) for name in ("pdf", "cdf", *names)]
+    label = " ".join(str(distribution).split()) if newer else constructor or "distribution"
+    pdf, cdf, sf, ppf, isf = functions
     return ScipyView(
         f"scipy {label}",
         mean,
         (lower, upper),
-        distribution.pmf if discrete else distribution.pdf,
-        distribution.cdf,
+        pdf,
+        cdf,
         sf,
         ppf,
         isf,
-        _atoms(family, (lower, upper), ppf, isf) if discrete else None,
+        atoms,
         constructor,
+        distribution,
     )

@@ -39,6 +39,7 @@ _ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
     ast.Div: operator.truediv,
 }
 _COMPARISONS = {ast.Lt: sp.Lt, ast.LtE: sp.Le, ast.Gt: sp.Gt, ast.GtE: sp.Ge}
+_JUNCTIONS = {ast.BitAnd: sp.And, ast.BitOr: sp.Or}
 _PARAMETER = re.compile(r"[A-Za-z]{1,10}\d{0,2}")
 
 
@@ -150,6 +151,8 @@ class _Builder:
             return self.variables[name]
         if name in _CONSTANTS:
             return _CONSTANTS[name]
+        if name == "E" and not self.parameters:  # as sympy prints e
+            return sp.E
         if self.parameters and _PARAMETER.fullmatch(name):
             return sp.Symbol(name, positive=True)
         raise unknown("name", name, [*self.variables, *_CONSTANTS])
@@ -179,6 +182,8 @@ class _Builder:
         raise InputError("Piecewise takes (value, condition) pairs")
 
     def _condition(self, node: ast.expr) -> sp.Basic:
+        if isinstance(node, ast.BinOp) and type(node.op) in _JUNCTIONS:  # as sympy prints them
+            return _JUNCTIONS[type(node.op)](*map(self._condition, (node.left, node.right)))
         if not isinstance(node, ast.Compare) or any(
             type(op) not in _COMPARISONS for op in node.ops
         ):

@@ -1,23 +1,23 @@
 """Spread formulas: σ(n) for supply and η(λ) for demand."""
 
-from typing import Any
-
 import numpy as np
 import sympy as sp
 
 from symbolic.distributions.pieces import values_at
 from symbolic.errors import InputError, number, quoted
+from symbolic.inputs import FormulaLike
 from symbolic.parsing.formula import exact, parse_formula
 from symbolic.theory.symbols import n, x
 
 
-def parse_spread(spec: Any, variable: str = "n", *, parameters: bool = False) -> sp.Expr:
+def parse_spread(spec: FormulaLike, variable: str = "n", *, parameters: bool = False) -> sp.Expr:
     """A formula in `variable`, a number or a sympy expression, as an expression in the symbol n."""
     if isinstance(spec, str):
         return parse_formula(spec, {variable: n}, parameters=parameters)
     if not isinstance(spec, sp.Expr):
         return exact(number("the formula", spec))
-    spread = spec.xreplace({s: n for s in spec.free_symbols if s.name == variable})
+    spread: sp.Expr = spec
+    spread = spread.xreplace({s: n for s in spread.free_symbols if s.name == variable})
     if not parameters and (others := spread.free_symbols - {n}):
         names = quoted(", ".join(sorted(map(str, others))))
         raise InputError(f"give {names} a value; only {variable} may vary")
@@ -34,3 +34,8 @@ def check_sign(spread: sp.Expr) -> sp.Expr:
     elif spread.is_negative:
         raise InputError("it is negative")
     return spread
+
+
+def spread_text(spread: sp.Expr, variable: str = "n") -> str:
+    """The formula as text that `parse_spread` reads back."""
+    return str(spread.xreplace({n: sp.Symbol(variable, positive=True)})).replace("**", "^")

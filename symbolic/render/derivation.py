@@ -1,5 +1,6 @@
 """What a derivation is made of: steps, each a sentence with the formulas that sympy computed."""
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -7,6 +8,7 @@ import sympy as sp
 
 from symbolic.render.escaping import escape_markdown, math_latex
 from symbolic.render.printing import latex, pretty
+from symbolic.results import Row, Tabular
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,8 @@ class Step:
     _repr_markdown_ = markdown
 
 
-@dataclass(frozen=True)
-class Derivation:
+@dataclass(frozen=True, repr=False)
+class Derivation(Tabular):
     """One result, worked out. It renders itself in Jupyter.
 
     Attributes:
@@ -66,6 +68,10 @@ class Derivation:
         steps: The argument.
         results: The final sympy expressions by name: closed forms where there are any.
         values: The results as numbers, for one example.
+
+    >>> from symbolic import derive_formulas
+    >>> derive_formulas("lemma-4")[0]
+    <Derivation lemma-4: threshold = T_H*c1/(T_H + T_L)>
     """
 
     id: str
@@ -75,6 +81,21 @@ class Derivation:
     steps: tuple[Step, ...]
     results: Mapping[str, sp.Expr] = field(default_factory=dict)
     values: Mapping[str, float] = field(default_factory=dict)
+
+    def _rows(self) -> list[Row]:
+        return [
+            {
+                "id": self.id,
+                "name": name,
+                "formula": self.results.get(name),
+                "value": self.values.get(name),
+            }
+            for name in {**self.results, **self.values}
+        ]
+
+    def __repr__(self) -> str:
+        found = "; ".join(f"{name} = {result}" for name, result in self.results.items())
+        return f"<Derivation {self.id}: {textwrap.shorten(found or self.title, 200)}>"
 
     @property
     def preface(self) -> str:

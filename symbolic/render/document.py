@@ -5,10 +5,18 @@ import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
 from symbolic.errors import unknown
+from symbolic.precision import SHARED_SETTINGS
 from symbolic.render.derivation import Derivation, Formula
 from symbolic.render.escaping import escape_latex, escape_markdown
+from symbolic.results import data_frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Format = Literal["text", "md", "tex", "html"]
 
 NOTATION = (
     "Results of Dong and Ibrahim (2017), derived by sympy. Of m fixed and an expected n flexible "
@@ -62,7 +70,20 @@ def _html_text(text: str) -> str:
 
 @dataclass(frozen=True)
 class Document:
-    """Derivations under one `title`. Iterate over it, or index it by id or position."""
+    """Derivations under one title. Iterate over it, or index it by id or position.
+
+    Attributes:
+        title: Names the noise and the spread.
+        derivations: In the order that they were asked for.
+        notation: The paragraph that defines the symbols.
+
+    >>> from symbolic import derive_formulas
+    >>> document = derive_formulas(["lemma-2", "lemma-4"])
+    >>> document
+    <Document: Staffing a blended workforce, for any ε; lemma-2, lemma-4>
+    >>> document.render("tex").splitlines()[-1][1:]
+    'end{document}'
+    """
 
     title: str
     derivations: tuple[Derivation, ...]
@@ -77,12 +98,20 @@ class Document:
     def __getitem__(self, key: str | int) -> Derivation:
         return self.derivations[key] if isinstance(key, int) else {d.id: d for d in self}[key]
 
-    def render(self, format: str = "text") -> str:
+    def render(self, format: Format = "text") -> str:
         """The whole document as "text", "md", "tex" or "html"."""
         writers = {"text": self._text, "md": self._markdown, "tex": self._latex, "html": self._html}
         if format not in writers:
             raise unknown("format", format, writers)
-        return "\n\n".join(writers[format]()) + "\n"
+        with SHARED_SETTINGS:
+            return "\n\n".join(writers[format]()) + "\n"
+
+    def to_frame(self) -> "DataFrame":
+        """The rows of every derivation's `to_frame`."""
+        return data_frame([row for derivation in self for row in derivation._rows()])
+
+    def __repr__(self) -> str:
+        return f"<Document: {self.title}; {', '.join(d.id for d in self)}>"
 
     def _repr_markdown_(self) -> str:
         return self.render("md")

@@ -7,6 +7,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.pretty.pretty import PrettyPrinter
 from sympy.printing.pretty.stringpict import prettyForm
 
+from symbolic.precision import SHARED_SETTINGS
 from symbolic.theory import symbols
 
 _NAMES = {
@@ -83,10 +84,11 @@ def latex(expression: sp.Basic) -> str:
 def pretty(*parts: sp.Basic | str) -> str:
     """Expressions and text side by side, drawn in Unicode on several lines."""
     printer = _Pretty({"use_unicode": True, "wrap_line": False})
-    previous = sp.pprint_use_unicode(True)
-    try:
-        drawn = [part if isinstance(part, str) else printer._print(part) for part in parts]
-        text = prettyForm(*prettyForm.next(*drawn)).render(wrap_line=False, num_columns=None)
-    finally:
-        sp.pprint_use_unicode(previous)
+    with SHARED_SETTINGS:
+        previous = sp.pprint_use_unicode(True)
+        try:
+            drawn = [part if isinstance(part, str) else printer._print(part) for part in parts]
+            text = prettyForm(*prettyForm.next(*drawn)).render(wrap_line=False, num_columns=None)
+        finally:
+            sp.pprint_use_unicode(previous)
     return "\n".join(line.rstrip() for line in text.splitlines())

@@ -1,10 +1,10 @@
 """Safety hedges: the limits of Theorems 3, 4 and 6, and the series that refines them."""
 
 from functools import cache
-from typing import Any
 
 import sympy as sp
 from sympy.polys.ring_series import rs_mul
+from sympy.polys.rings import PolyElement
 
 from symbolic.theory.conditions import (
     expected_positive_part,
@@ -106,8 +106,13 @@ def tail_ratio() -> sp.Expr:
 def hedge_series(order: int) -> tuple[sp.Expr, ...]:
     """Terms u₁ … u_order of n = R + σ(R)·(u₁ + u₂ + …), with z₀ = −γ* and w the tail ratio.
 
-    The first-order condition is expanded in t, which counts powers of σ′: for a power
-    law, σ^(j−1)·σ⁽ʲ⁾ is of the order of σ′ʲ. Each power of t gives one linear equation.
+    The exact pool solves the first-order condition, which ties the score z = (R − n)/σ(n) to
+    σ′(n). As R grows σ′ vanishes, and z tends to z₀. So both z and the hedge u = (n − R)/σ(R) are
+    written as power series in a marker t that counts powers of σ′; for a power law,
+    σ^(j−1)·σ⁽ʲ⁾ counts j. With both known up to t^(k−1), the part of the condition in tᵏ is linear
+    in the next term of z, and that gives the next term of u.
+
+    The series live in a polynomial ring and are cut after every product.
     """
     sizes = {sp.Dummy(): sigma(R) ** (j - 1) * sigma_derivative(j)(R) for j in range(1, order)}
     shapes = {sp.Dummy(): density_derivative(j)(z0) / f(z0) for j in range(1, order - 1)}
@@ -117,7 +122,8 @@ def hedge_series(order: int) -> tuple[sp.Expr, ...]:
     # dividing by f(z₀), leaves these as the derivatives of L at z₀.
     loss_derivatives = [ratio, ring(0), ring(1), *rest[len(sizes) :]]
 
-    def taylor(derivatives: list[Any], step: Any, terms: int) -> Any:
+    def taylor(derivatives: list[PolyElement], step: PolyElement, terms: int) -> PolyElement:
+        """A function one `step` from where it has these `derivatives`, by Horner's rule."""
         total = ring(0)
         for j, derivative in reversed(list(enumerate(derivatives[:terms]))):
             total = derivative + rs_mul(total, step, t, terms) / (j + 1)
@@ -127,7 +133,7 @@ def hedge_series(order: int) -> tuple[sp.Expr, ...]:
     score, hedge = start, -start
     for power in range(1, order):
         terms = power + 1
-        values = [
+        values = [  # of z, L(z), F(z) and σ′(n)
             score,
             taylor(loss_derivatives, score - start, terms),
             taylor(loss_derivatives[1:], score - start, terms),

@@ -5,7 +5,8 @@ from argparse import Namespace
 from blendstaff.cli.commands.solve import plan_json
 from blendstaff.cli.terminal import figure, print_json, print_table, warn
 from blendstaff.io.scenario import load
-from numeric.solvers import Plan, compare
+from numeric.plans import Plan
+from numeric.solvers import compare
 
 _MOST_POOLS = 6
 
@@ -20,7 +21,11 @@ def run(arguments: Namespace) -> None:
     comparison = compare(load(arguments.scenario), arguments.integer)
     best, plans = comparison.plans[0], list(zip(comparison.plans, comparison.gaps, strict=True))
     shares = [gap / best.cost if best.cost else 0.0 for _, gap in plans]
-    warn(warning for plan, _ in plans for warning in plan.warnings)
+    warn(
+        warning if warning in best.warnings else f"{plan.method}: {warning}"
+        for plan in comparison.plans
+        for warning in plan.warnings
+    )
     if arguments.json:
         listed = [
             {**plan_json(plan), "gap": gap, "relative_gap": share}

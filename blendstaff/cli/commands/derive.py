@@ -4,13 +4,14 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from blendstaff.cli.terminal import json_text, print_table
+from blendstaff.cli.terminal import deliver, json_text, print_table
 from blendstaff.derivations import derive
-from blendstaff.io.files import check_writable, deliver
+from blendstaff.io.outputs import check_writable
 from symbolic.errors import InputError, quoted
 from symbolic.render.derivation import Derivation
+from symbolic.render.document import Format
 
-_FORMATS = {".md": "md", ".tex": "tex", ".html": "html", ".htm": "html"}
+_FORMATS: dict[str, Format] = {".md": "md", ".tex": "tex", ".html": "html", ".htm": "html"}
 
 
 def _assignments(text: str | None) -> dict[str, str]:

@@ -22,7 +22,8 @@ def run(arguments: Namespace) -> None:
         print_json(asdict(result))
         return
     names = ["flexible", "cost", "wait_probability", "abandon_probability", "mean_queue"]
-    names += ["mean_wait_all", "occupancy", *(["service_level"] if arguments.within else [])]
+    names += ["mean_wait_all", "occupancy", "service_level"]
+    names = [name for name in names if getattr(result.periods[0], name) is not None]
     print(f"cost  {figure(result.cost, 8)}\n")
     print_table(
         ["period", *(name.replace("_", "\n", 1).replace("_", " ") for name in names)],

@@ -1,10 +1,10 @@
 """`blendstaff example`."""
 
+import os
 from argparse import Namespace
 from importlib.resources import files
-from pathlib import Path
 
-from blendstaff.io.files import write_whole
+from blendstaff.io.outputs import write_whole
 from symbolic.errors import InputError
 
 _FILES = {
@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> None:
     text = (files("blendstaff") / "samples" / _FILES[arguments.kind]).read_text("utf-8")
     if not arguments.out:
         print(text, end="")
-    elif Path(arguments.out).exists():
+    elif os.path.isfile(arguments.out):
         raise InputError(f"{arguments.out} exists already; choose another name")
     else:
         write_whole(arguments.out, text)

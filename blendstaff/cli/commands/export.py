@@ -2,9 +2,11 @@
 
 from argparse import Namespace
 
-from blendstaff.io.files import deliver
+from blendstaff.cli.terminal import deliver
+from blendstaff.io.outputs import check_outputs
 from symbolic.codegen.export import export_solver
 
 
 def run(arguments: Namespace) -> None:
+    check_outputs([arguments.out], [])
     deliver(arguments.out, export_solver(arguments.noise, arguments.spread, arguments.backend))

@@ -1,8 +1,9 @@
 """`blendstaff fit`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
-from blendstaff.cli.terminal import print_json, print_table, say
+from blendstaff.cli.terminal import in_flags, print_json, print_table, say
 from blendstaff.io.attendance import fit
 from blendstaff.io.cells import Reading
 from numeric.estimation.show_up import REGIMES
@@ -17,6 +18,7 @@ _ESTIMATES = {
 
 def run(arguments: Namespace) -> None:
     fitted = fit(arguments.attendance, Reading.from_options(vars(arguments)))
+    fitted = replace(fitted, notes=tuple(in_flags(note, arguments) for note in fitted.notes))
     for note in fitted.notes:
         say(f"note: {note}")
     estimates = {name: getattr(fitted, name) for name in _ESTIMATES}

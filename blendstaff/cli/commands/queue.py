@@ -7,25 +7,16 @@ import mpmath
 
 from blendstaff.cli.terminal import figure, print_json, print_table
 from blendstaff.io.units import share
-from numeric.distributions.durations import as_duration
-from numeric.queueing.erlang import erlang_a, fewest_servers
-from numeric.queueing.general import general_queue
+from numeric.distributions.parse_duration import as_duration
+from numeric.queueing.erlang import erlang_a
+from numeric.queueing.fewest import fewest_servers
+from numeric.queueing.general import MEASURES, general_queue
 from symbolic.errors import InputError, naming, number
-
-_MEASURES = (
-    "wait_probability",
-    "abandon_probability",
-    "mean_queue",
-    "queue_variance",
-    "mean_wait_all",
-    "mean_wait_answered",
-    "occupancy",
-)
 
 
 def _servers(arguments: Namespace, patience: Any) -> Any:
     targets = {
-        name: share(name, value)
+        name: share(f"`{name}`", value, maybe_percent=name == "max_abandon")
         for name in ("service_level", "max_abandon", "max_occupancy")
         if (value := getattr(arguments, name)) is not None
     }
@@ -52,7 +43,7 @@ def run(arguments: Namespace) -> None:
             patience = as_duration(arguments.patience)
         servers = _servers(arguments, patience)
         queue = general_queue(arrival, service, patience, servers)
-    measures = {name: getattr(queue, name) for name in _MEASURES}
+    measures = {name: getattr(queue, name) for name in MEASURES}
     if arguments.within is not None:
         measures["service_level"] = queue.service_level(arguments.within)
     if digits:

@@ -6,7 +6,8 @@ from blendstaff.cli.commands.evaluate import given_pools
 from blendstaff.cli.executors import executor_for
 from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar
 from blendstaff.io.scenario import load
-from numeric.simulation.steady_state import Estimate, SimulatedPeriod, simulate
+from numeric.estimation.estimate import Estimate
+from numeric.simulation.steady_state import SimulatedPeriod, simulate
 
 
 def _estimates(period: SimulatedPeriod) -> dict[str, Estimate]:

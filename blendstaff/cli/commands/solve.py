@@ -7,7 +7,8 @@ from typing import Any
 from blendstaff.cli.terminal import figure, print_json, print_table, warn
 from blendstaff.io.scenario import load
 from numeric.model import ShowUp
-from numeric.solvers import Plan, solve
+from numeric.plans import Plan
+from numeric.solvers import solve
 
 
 def plan_json(plan: Plan) -> dict[str, Any]:
@@ -24,6 +25,7 @@ def run(arguments: Namespace) -> None:
         return
     print(f"{plan.reason}\n")
     print(f"method   {plan.method}: {plan.source}")
+    print(f"status   {plan.status}")
     print(f"fixed    {figure(plan.fixed)}")
     print(f"pool     {figure(plan.pool)}")
     own = (

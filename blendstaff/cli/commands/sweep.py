@@ -1,18 +1,16 @@
 """`blendstaff sweep`."""
 
-import signal
 import time
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from blendstaff.cli.executors import executor_for
-from blendstaff.cli.terminal import json_text, progress_bar, say, warn
-from blendstaff.io.files import check_outputs, deliver, write_whole
+from blendstaff.cli.terminal import deliver, json_text, progress_bar, say, warn
+from blendstaff.io.outputs import check_outputs, write_whole
 from blendstaff.io.spreadsheets import csv_text
 from blendstaff.sweeps import MAX_POINTS, RESULTS, sweep
 from symbolic.errors import InputError, naming, number, quoted, whole
@@ -50,15 +48,6 @@ def _as_text(keys: Sequence[str], rows: Sequence[dict[str, Any]], as_json: bool)
     return csv_text([[*keys, *RESULTS], *([cell(*entry) for entry in row.items()] for row in rows)])
 
 
-@contextmanager
-def _termination_as_interrupt() -> Iterator[None]:
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)
-
-
 def run(arguments: Namespace) -> None:
     grid, out = _grid(arguments.vary), arguments.out
     suffix, picture = (Path(path or "").suffix.lower() for path in (out, arguments.plot))
@@ -72,7 +61,6 @@ def run(arguments: Namespace) -> None:
 
     options = {name: getattr(arguments, name) for name in ("method", "integer", "order")}
     with (
-        _termination_as_interrupt(),
         executor_for(arguments) as executor,
         progress_bar("sweeping") as progress,
     ):

@@ -7,7 +7,7 @@ from typing import Any
 
 from blendstaff.cli.executors import executor_for
 from blendstaff.cli.terminal import print_json, print_table, progress_bar
-from blendstaff.io.files import check_writable, write_whole
+from blendstaff.io.outputs import check_writable, write_whole
 from blendstaff.reports import verdicts
 from proofs_check.claims import Verdict
 from proofs_check.ladder import RULE
@@ -43,7 +43,10 @@ def _as_json(finding: Finding) -> dict[str, Any]:
 
 
 def _print_text(findings: list[Finding]) -> None:
-    rows = ([f.id, f.verdict + " !" * (not f.as_expected), verdicts.evidence(f)] for f in findings)
+    rows = (
+        [f.id, f.verdict if f.as_expected else f"{f.verdict} !", verdicts.evidence(f)]
+        for f in findings
+    )
     print_table(["claim", "verdict", "evidence"], rows, left=3)
     for finding in findings:
         if command := verdicts.replay_command(finding.id, finding.counterexample):

@@ -1,0 +1,206 @@
+"""The one model, under the paper's commands and the planners' alike."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from numeric._numerics.arrays import Array, Integers
+from numeric.distributions.durations import Duration, Exponential
+from numeric.distributions.parse_duration import DurationLike, as_duration
+from numeric.model.parts import Costs, Period, settle
+from numeric.model.targets import Targets
+from numeric.model.uncertainty import Demand, ShowUp, Supply
+from symbolic.errors import InputError, naming, number, quoted, whole
+from symbolic.inputs import Number
+
+MAX_PERIODS = 120_000
+MAX_STAFFED_LOAD = 1e9
+MAX_SHRINKAGE = 0.9
+_MOST_SHOWN = 6  # periods in a repr
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Problem:
+    """A service system to staff, with one fixed level and a flexible pool for each period.
+
+    Without the arguments from `targets` on, it is problem (2) of Dong and Ibrahim (2017).
+
+    Args:
+        service_rate: μ, the calls that one worker serves in a unit of time on the phones.
+        patience: How long callers will wait: text such as "exponential(rate=3)", or a scipy
+            distribution.
+        costs: The wages, and what waiting and hanging up cost.
+        supply: How flexible workers show up.
+        periods: At least one, in order of time.
+        demand: How far the arrival rates stray from their forecast, if at all.
+        service: The law of service times, with mean 1/μ. Only the simulator uses its shape.
+        targets: The service that each period must reach, whatever it costs.
+        shrinkage: The share of paid time that every worker spends off the phones.
+        max_fixed: The most employees.
+        max_pool: The largest pool of any period.
+
+    >>> problem = Problem(
+    ...     service_rate=15,
+    ...     patience="exponential(mean=1/20)",
+    ...     costs=Costs(fixed=24, flexible=28, waiting=15, abandonment=6),
+    ...     supply=ShowUp(show_rate=0.85),
+    ...     periods=[Period(arrival_rate=600, length=4), Period(300, 5)],
+    ...     shrinkage=0.2,
+    ... )
+    >>> problem.loads.tolist(), round(problem.beta, 2)
+    ([50.0, 25.0], 81.0)
+    """
+
+    service_rate: float
+    patience: Duration
+    costs: Costs
+    supply: Supply | ShowUp
+    periods: tuple[Period, ...]
+    demand: Demand | None = None
+    service: Duration | None = None
+    targets: Targets | None = None
+    shrinkage: float = 0.0
+    max_fixed: int | None = None
+    max_pool: int | None = None
+
+    def __init__(
+        self,
+        service_rate: Number,
+        patience: DurationLike,
+        costs: Costs,
+        supply: Supply | ShowUp,
+        periods: Iterable[Period],
+        demand: Demand | None = None,
+        service: DurationLike | None = None,
+        targets: Targets | None = None,
+        shrinkage: Number = 0.0,
+        max_fixed: Number | None = None,
+        max_pool: Number | None = None,
+    ) -> None:
+        settle(self, service_rate=number("service_rate", service_rate, positive=True))
+        with naming("patience"):
+            settle(self, patience=as_duration(patience))
+        with naming("service"):
+            settle(self, service=None if service is None else as_duration(service))
+        settle(
+            self,
+            costs=costs,
+            supply=supply,
+            periods=tuple(periods),
+            demand=demand,
+            targets=targets,
+            shrinkage=number("`shrinkage`", shrinkage, most=MAX_SHRINKAGE),
+            max_fixed=None if max_fixed is None else whole("`max_fixed`", max_fixed),
+            max_pool=None if max_pool is None else whole("`max_pool`", max_pool),
+        )
+        self._check()
+
+    def _check(self) -> None:
+        for name, value, kind in (
+            ("costs", self.costs, Costs),
+            ("supply", self.supply, Supply | ShowUp),
+            ("demand", self.demand, Demand | None),
+            ("targets", self.targets, Targets | None),
+            *(("periods", period, Period) for period in self.periods),
+        ):
+            if not isinstance(value, kind):
+                raise InputError(f"{name} cannot hold {quoted(value)}")
+        if not 1 <= len(self.periods) <= MAX_PERIODS:
+            raise InputError(f"periods: give 1 to {MAX_PERIODS:,}, not {len(self.periods):,}")
+        if not math.isclose(self.service_time.mean * self.service_rate, 1, rel_tol=1e-6):
+            raise InputError(
+                f"service has mean {self.service_time.mean:g}, "
+                f"but service_rate means {1 / self.service_rate:g}"
+            )
+        if (peak := self.loads.max()) > MAX_STAFFED_LOAD:
+            raise InputError(f"arrival_rate/service_rate is {peak:g}; the limit is 1e9")
+        if isinstance(self.supply, Supply):
+            self.supply.scale(np.linspace(0, 2 * peak, 200))
+        if self.demand:
+            self.demand.scale(self.rates)
+
+    def __repr__(self) -> str:
+        given = {f.name: v for f in fields(self) if (v := getattr(self, f.name)) != f.default}
+        texts = {name: repr(value) for name, value in given.items() if name != "periods"}
+        many = len(self.periods) > _MOST_SHOWN
+        texts["periods"] = f"<{len(self.periods):,} periods>" if many else repr(self.periods)
+        return f"Problem({', '.join(f'{name}={texts[name]}' for name in given)})"
+
+    @cached_property
+    def rates(self) -> Array:
+        """λᵢ for each period."""
+        return np.array([period.arrival_rate for period in self.periods])
+
+    @cached_property
+    def lengths(self) -> Array:
+        """Tᵢ for each period."""
+        return np.array([period.length for period in self.periods])
+
+    @cached_property
+    def service_rates(self) -> Array:
+        """μᵢ for each period."""
+        return np.array([period.service_rate or self.service_rate for period in self.periods])
+
+    @property
+    def on_phones(self) -> float:
+        """The servers that one worker provides."""
+        return 1 - self.shrinkage
+
+    @cached_property
+    def worker_rates(self) -> Array:
+        """The calls that one worker can serve in a unit of paid time, for each period."""
+        return self.service_rates * self.on_phones
+
+    @cached_property
+    def loads(self) -> Array:
+        """Rᵢ, the workers that each period's calls keep busy: λᵢ/μ without shrinkage."""
+        return self.rates / self.worker_rates
+
+    @cached_property
+    def betas(self) -> Array:
+        """β for each period."""
+        lost_call = self.costs.waiting * self.patience.mean + self.costs.abandonment
+        return lost_call * self.worker_rates
+
+    @cached_property
+    def beta(self) -> float:
+        """β = (h/θ + r)μ: what one worker's load costs, at most, when nobody serves it."""
+        return float(self.betas.max())
+
+    @property
+    def memoryless(self) -> bool:
+        """Whether patience is exponential."""
+        return isinstance(self.patience, Exponential)
+
+    @property
+    def service_time(self) -> Duration:
+        """The law of service times."""
+        return self.service or Exponential(1 / self.service_rate)
+
+    def pays(self, wage: float) -> bool:
+        """Whether a worker at `wage` can be worth having."""
+        return wage < self.beta * (1 - 1e-15) or not self.memoryless or self.targets is not None
+
+    @cached_property
+    def merged(self) -> tuple["Problem", Integers]:
+        """The problem with equal periods joined and sorted by load, and each period's place in it.
+
+        In the steady state the order does not matter, so equal periods are solved once.
+        """
+        if len(self.periods) == 1:
+            return self, np.zeros(1, int)
+        pairs = self.loads + 1j * self.service_rates  # complex numbers sort by real part first
+        _, first, place = np.unique(pairs, return_index=True, return_inverse=True)
+        periods = (
+            Period(self.periods[i].arrival_rate, length, None, self.periods[i].service_rate)
+            for i, length in zip(first.tolist(), np.bincount(place, self.lengths), strict=True)
+        )
+        return replace(self, periods=tuple(periods)), place
+
+    def distinct_periods(self) -> tuple[Array, Array, Integers]:
+        """The arrival rates and the lengths of the `merged` problem, and each period's place."""
+        distinct, place = self.merged
+        return distinct.rates, distinct.lengths, place

@@ -1,0 +1,120 @@
+"""How many flexible workers come, and how many calls."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import sympy as sp
+
+from numeric.distributions.noise import Law, law_of
+from numeric.distributions.spreads import Spread
+from numeric.distributions.turnout import Turnout
+from numeric.model.parts import settle
+from symbolic.distributions.noise import Noise, NoiseLike, as_noise
+from symbolic.errors import InputError, naming, number
+from symbolic.inputs import FormulaLike, Number
+from symbolic.parsing.spread import parse_spread, spread_text
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class _Noisy:
+    """A size that is off by a spread, which grows with the size, times a noise of mean 0."""
+
+    spread: sp.Expr
+    noise: Noise
+
+    _table: ClassVar[str]
+    _variable: ClassVar[str]
+
+    def __init__(self, spread: FormulaLike, noise: NoiseLike = "uniform") -> None:
+        with naming(f"{self._table}.spread"):
+            settle(self, spread=parse_spread(spread, self._variable))
+        with naming(f"{self._table}.noise"):
+            settle(self, noise=as_noise(noise))
+            law_of(self.noise)
+        self.scale(np.geomspace(1e-6, 10, 50))
+
+    def __repr__(self) -> str:
+        spread = spread_text(self.spread, self._variable)
+        return f"{type(self).__name__}(spread={spread!r}, noise={self.noise.label!r})"
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"spread": self.spread, "noise": self.noise}  # compiled functions cannot be sent
+
+    @cached_property
+    def scale(self) -> Spread:
+        """The spread as a function."""
+        return Spread(self.spread, f"{self._table}.spread", self._variable)
+
+    @cached_property
+    def law(self) -> Law:
+        """The noise as numeric functions: `cdf`, `pdf`, `loss` and `quantile`."""
+        return law_of(self.noise)
+
+
+class Supply(_Noisy):
+    """Of an expected n flexible workers, n + σ(n)·ε show up: Dong and Ibrahim's equation (1).
+
+    Args:
+        spread: σ, how far turnout strays, as a formula in `n` such as "0.6*n^0.75".
+        noise: ε, the shape of that straying, with mean 0: anything that `as_noise` takes.
+
+    >>> float(Supply("0.25*n", "uniform").scale(100))  # turnout is even from 75 to 125
+    25.0
+    """
+
+    _table, _variable = "supply", "n"
+
+
+class Demand(_Noisy):
+    """The true arrival rate is λ + η(λ)·δ for a forecast λ, and never below 0: equation (10).
+
+    Args:
+        spread: η, how far it strays, as a formula in `lam`.
+        noise: δ, the shape of that straying, with mean 0: anything that `as_noise` takes.
+
+    >>> Demand("0.1*lam", "normal")  # a forecast error of 10%
+    Demand(spread='lam/10', noise='normal')
+    """
+
+    _table, _variable = "demand", "lam"
+
+
+@dataclass(frozen=True, init=False)
+class ShowUp:
+    """Of k invited workers a beta-binomial number show up, and only they are paid.
+
+    Args:
+        show_rate: The chance that an invited worker comes, from 0.01 to 1.
+        show_correlation: The correlation between two workers' coming. At 0 they decide alone.
+
+    >>> ShowUp(0.85)
+    ShowUp(show_rate=0.85, show_correlation=0.0)
+    """
+
+    show_rate: float
+    show_correlation: float = 0.0
+
+    def __init__(self, show_rate: Number, show_correlation: Number = 0.0) -> None:
+        settle(
+            self,
+            show_rate=number("`show_rate`", show_rate, positive=True, most=1),
+            show_correlation=number("`show_correlation`", show_correlation, most=0.99),
+        )
+        if self.show_rate < 0.01:
+            raise InputError(f"`show_rate` must be at least 0.01, not {self.show_rate:g}")
+
+    def turnout(self) -> Turnout:
+        """The law of the number who come, for any number invited."""
+        return Turnout(self.show_rate, self.show_correlation)
+
+    def large_pool_limit(self) -> Supply:
+        """The paper's supply that this one approaches, with n the expected turnout."""
+        rate, correlation = self.show_rate, self.show_correlation
+        size = (1 - correlation) / correlation if correlation else np.inf
+        if rate == 1 or size > 1e9:
+            return Supply(sp.sqrt((1 - rate) * sp.Symbol("n")), "normal")
+        from scipy import stats
+
+        return Supply("n", stats.beta(rate * size, (1 - rate) * size, loc=-1, scale=1 / rate))

@@ -1,0 +1,178 @@
+"""The best pool for one period and one fixed level, for many such cases at once.
+
+The cost need not be convex in the pool. So each case is scanned, from the least pool that meets
+the targets to the largest that could pay, and every valley of the scan is followed to its floor.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from numeric._numerics.arrays import Array, Integers, Mask
+from numeric._numerics.roots import find_roots
+from numeric.optimize.objectives import Objective
+
+TOLERANCE = 1e-10  # of the cost: a smaller gain is not looked for
+TIE = 1e-13  # of the cost: rounding
+# The scan crowds in on 0, where a spread such as √n is steepest.
+_SHARES = np.r_[1e-9, 1e-4, 0.003, 0.015, 0.05, np.linspace(0.125, 1, 8)]
+_FLAT = 1e-6  # of the wage: at such a slope, a pool's cost is within about 1e-12 of its floor
+_BEYOND_AMPLE = np.array([2, 4, 16, 100])  # an unreliable pool may need many times the staff
+
+
+class Pools(NamedTuple):
+    """For each case: the best `pool` and its `cost` rate, infinite if no pool meets the targets.
+
+    The rest describe the best pool that need not be whole: its cost, the slope of that in the
+    fixed level as the pool follows, and whether there is a pool at all.
+    """
+
+    pool: Array
+    cost: Array
+    real_cost: Array
+    slope: Array
+    used: Array
+
+
+class _Candidates(NamedTuple):
+    """Pools, the case that each is for, and the objective's three values at each."""
+
+    case: Integers
+    pool: Array
+    values: Array
+
+
+def cubic_floor(down: Array, up: Array, mean: Array) -> Array:
+    """Where in [0, 1] a cubic is lowest, given its slopes at the ends and its mean slope."""
+    bow = 3 * (down + up - 2 * mean)
+    line = up - down - bow
+    root = np.sqrt(np.maximum(line**2 - 4 * bow * down, 0))
+    return np.minimum(np.maximum(-2 * down / np.maximum(line + root, 1e-300), 1e-3), 1 - 1e-3)
+
+
+class _Cases:
+    """Pairs of a period and a fixed level."""
+
+    def __init__(self, objective: Objective, period: Integers, fixed: Array) -> None:
+        self.objective, self.period, self.fixed = objective, period, fixed
+        self.problem, self.everyone = objective.problem, np.arange(period.size)
+        self.cap = np.inf if self.problem.max_pool is None else self.problem.max_pool
+
+    def excess(self, case: Integers, pool: Array) -> Array:
+        return self.objective.excess(self.period[case], self.fixed[case], pool)
+
+    def allowed(self, case: Integers, pool: Array) -> Mask:
+        within = pool <= self.cap
+        return within & (self.excess(case, pool)[0] <= 0) if self.problem.targets else within
+
+    def least_pools(self) -> Array:
+        """The least pools that meet the targets; 0 where none does."""
+        least = np.zeros(self.period.size)
+        if not self.problem.targets:
+            return least
+        case = np.flatnonzero(~self.allowed(self.everyone, least))
+        shares = np.r_[0, _SHARES, _BEYOND_AMPLE]
+        grid = np.minimum(np.outer(self.objective.ample[self.period[case]], shares), self.cap)
+        excess = self.excess(case[:, None], grid)[0] + TIE
+        first = (excess <= 0).argmax(axis=1)
+        row = np.flatnonzero(first)
+        case, first, tolerance = case[row], first[row], 1e-12 * grid[row, first[row]]
+        ends, values = ((each[row, first - 1], each[row, first]) for each in (grid, excess))
+        roots = find_roots(lambda at, i: self.excess(case[i], at)[0] + TIE, ends, values, tolerance)
+        roots = np.minimum(roots + 4 * tolerance, ends[1])  # to the safe side of a step
+        least[case] = np.where(self.allowed(case, roots), roots, ends[1])
+        return least
+
+    def candidates(self, least: Array, exactly: bool) -> list[_Candidates]:
+        """The least pool, the best point of the scan, and the floor of each valley in it."""
+        objective, costs, load = (
+            self.objective,
+            self.problem.costs,
+            self.objective.loads[self.period],
+        )
+        need, root = np.maximum(load - self.fixed, 0), np.sqrt(load)
+        trials = np.stack([least, need + root, 2 * need + root], axis=1)
+        trials = np.minimum(np.maximum(trials, least[:, None]), self.cap)
+        tried = objective(self.period[:, None], self.fixed[:, None], trials)
+        smallest = _Candidates(self.everyone, least, tried[:, :, 0])
+        # No pool is worth a look whose wages alone exceed the cost of one that is allowed.
+        seen = np.where(self.allowed(self.everyone[:, None], trials), tried[0], np.inf).min(axis=1)
+        largest = np.minimum((seen - costs.fixed * self.fixed) / costs.flexible, self.cap)
+        case = np.flatnonzero((largest - least > TOLERANCE * load) & (load > 0) & (seen < np.inf))
+        if not (case.size and self.problem.pays(costs.flexible)):
+            return [smallest]
+        low, high = least[case, None], largest[case, None]
+        marks = np.hstack([need[case, None] * [0.5, 1], objective.corners(need[case], high[:, 0])])
+        scan = low + (high - low) * _SHARES
+        grid = np.hstack([scan, np.minimum(np.maximum(marks, scan[:, :1]), self.cap)])
+        grid.sort(axis=1)
+        on_grid = objective(self.period[case, None], self.fixed[case, None], grid)
+        # The best point of the scan stands in for a floor at a kink or at the end of the range.
+        lowest = np.where(self.allowed(case[:, None], grid), on_grid[0], np.inf).argmin(axis=1)
+        rows = np.arange(case.size)
+        best_point = _Candidates(case, grid[rows, lowest], on_grid[:, rows, lowest])
+        return [smallest, best_point, self._floors(case, grid, on_grid, exactly)]
+
+    def _floors(self, case: Integers, grid: Array, on_grid: Array, exactly: bool) -> _Candidates:
+        cost, _, slope = on_grid
+        row, left = np.nonzero((slope[:, :-1] < 0) & (slope[:, 1:] >= 0))
+        floors = _Candidates(case[row], np.empty(row.size), np.empty((3, row.size)))
+        period, fixed = self.period[floors.case], self.fixed[floors.case]
+
+        def slope_at(pool: Array, which: Integers) -> Array:
+            values = self.objective(period[which], fixed[which], pool)
+            floors.pool[which], floors.values[:, which] = pool, values
+            return values[2]
+
+        ends, slopes, heights = ((v[row, left], v[row, left + 1]) for v in (grid, slope, cost))
+        find_roots(
+            slope_at,
+            ends,
+            slopes,
+            1e-12 * grid[row, -1],
+            start=cubic_floor(*slopes, (heights[1] - heights[0]) / (ends[1] - ends[0] + 1e-300)),
+            negligible=0 if exactly else _FLAT * self.problem.costs.flexible,
+        )
+        return floors
+
+    def cheapest(self, *groups: _Candidates) -> _Candidates:
+        """The cheapest allowed candidate of each case in turn; in a tie, no pool."""
+        case, pool, values = (np.concatenate(part, axis=-1) for part in zip(*groups, strict=True))
+        values[0, ~self.allowed(case, pool)] = np.inf
+        order = np.lexsort((values[0] * np.where(pool > 0, 1 + TIE, 1), case))
+        best = order[np.searchsorted(case[order], self.everyone)]
+        return _Candidates(case[best], pool[best], values[:, best])
+
+    def rounded(self, groups: list[_Candidates]) -> _Candidates:
+        """The whole numbers on either side of each candidate."""
+        case = np.tile(np.concatenate([each.case for each in groups]), 2)
+        pools = np.concatenate([each.pool for each in groups])
+        pools = np.r_[np.floor(pools), np.ceil(pools)]
+        return _Candidates(case, pools, self.objective(self.period[case], self.fixed[case], pools))
+
+    def giving_way(self, pool: Array, least: Array) -> Array:
+        """How far each pool shrinks as one fixed worker is added.
+
+        At a smooth floor the cost is flat in the pool, so it does not matter. At a kink it is one
+        for one, at the cap not at all, and on a target as far as keeps the target just met.
+        """
+        rate = 1.0 * ((pool > 0) & (pool < self.cap))
+        if self.problem.targets:
+            case = np.flatnonzero((pool > 0) & (pool == least))
+            _, by_fixed, by_pool = self.excess(case, pool[case])
+            rate[case] = np.divide(by_fixed, by_pool, out=rate[case], where=by_pool < 0)
+        return rate
+
+
+def best_pools(
+    objective: Objective, period: Integers, fixed: Array, integer: bool, exactly: bool
+) -> Pools:
+    """For each case, the best pool: `exactly`, or just closely enough for its cost."""
+    cases = _Cases(objective, period, fixed)
+    least = cases.least_pools()
+    groups = cases.candidates(least, exactly)
+    real = cases.cheapest(*groups)
+    chosen = cases.cheapest(cases.rounded(groups)) if integer else real
+    cost, by_fixed, by_pool = real.values
+    slope = by_fixed - by_pool * cases.giving_way(real.pool, least)
+    return Pools(chosen.pool, chosen.values[0], cost, slope, 1.0 * (real.pool > 0))

@@ -1,0 +1,93 @@
+"""The fewest servers with which one queue meets its targets."""
+
+from typing import overload
+
+import numpy as np
+
+from numeric._numerics.arrays import Array, Integers, Mask, checked, together
+from numeric._numerics.roots import first_true
+from numeric.distributions.durations import Duration
+from numeric.queueing.erlang import ErlangA
+from numeric.queueing.general import Queue
+from symbolic.errors import InputError, number
+from symbolic.inputs import Number, Numbers, Scalar
+
+
+@overload
+def fewest_servers(  # type: ignore[overload-overlap]
+    arrival_rate: Scalar,
+    service_rate: Scalar,
+    abandonment_rate: Scalar | Duration,
+    *,
+    service_level: Number | None = None,
+    within: Number | None = None,
+    max_abandon: Number | None = None,
+    max_occupancy: Number | None = None,
+) -> int: ...
+@overload
+def fewest_servers(
+    arrival_rate: Numbers,
+    service_rate: Numbers,
+    abandonment_rate: Numbers | Duration,
+    *,
+    service_level: Number | None = None,
+    within: Number | None = None,
+    max_abandon: Number | None = None,
+    max_occupancy: Number | None = None,
+) -> Integers: ...
+def fewest_servers(
+    arrival_rate: Numbers,
+    service_rate: Numbers,
+    abandonment_rate: Numbers | Duration,
+    *,
+    service_level: Number | None = None,
+    within: Number | None = None,
+    max_abandon: Number | None = None,
+    max_occupancy: Number | None = None,
+) -> int | Integers:
+    """The least whole number of servers that meets every target given. Rates broadcast.
+
+    Args:
+        arrival_rate: λ, the calls that come in one unit of time.
+        service_rate: μ, the calls that one server finishes in that time.
+        abandonment_rate: θ, one over the mean patience; or any patience, from `as_duration`.
+        service_level: The share of all arrivals to answer within the time `within`.
+        within: The target time.
+        max_abandon: The largest share of arrivals who may hang up.
+        max_occupancy: The largest share of their time that servers may be busy.
+
+    Returns:
+        An int for one queue, and an array for many. It may lie below the load.
+
+    >>> fewest_servers(1000, 1, 0.5, service_level=0.8, within=1 / 9)
+    967
+    """
+    if (service_level is None) != (within is None):
+        raise InputError("`service_level` and `within` go together")
+    if service_level is max_abandon is max_occupancy is None:
+        raise InputError("give a target: `service_level`, `max_abandon` or `max_occupancy`")
+    level = number("`service_level`", service_level or 0, most=1 - 1e-12)
+    abandon, busy = (
+        1.0 if value is None else number(name, value, positive=True, most=1)
+        for name, value in (("`max_abandon`", max_abandon), ("`max_occupancy`", max_occupancy))
+    )
+    rate = 1 if isinstance(abandonment_rate, Duration) else abandonment_rate
+    rates = together(
+        arrival_rate=checked("`arrival_rate`", arrival_rate),
+        service_rate=checked("`service_rate`", service_rate, positive=True),
+        abandonment_rate=checked("`abandonment_rate`", rate, positive=True),
+    )
+    arrival, service, theta = (each.ravel() for each in rates)
+
+    def meets(servers: Integers, i: Integers) -> Mask:
+        queue: Queue[Array]
+        if isinstance(abandonment_rate, Duration):
+            queue = Queue(arrival[i], service[i], servers.astype(float), abandonment_rate)
+        else:
+            queue = ErlangA(arrival[i], service[i], theta[i], servers.astype(float))
+        met = (queue.abandon_probability <= abandon) & (queue.occupancy <= busy)
+        return met & (queue.service_level(within or 0) >= level) if level else met
+
+    load = np.minimum(arrival / service, 1e15)
+    fewest = first_true(meets, load, 0, 1 << 61).reshape(rates[0].shape)
+    return int(fewest) if fewest.ndim == 0 else fewest

@@ -1,0 +1,83 @@
+import mpmath
+import numpy as np
+import pytest
+from scipy import stats
+
+from blendstaff import (
+    Demand,
+    InputError,
+    Theory,
+    compare,
+    solve,
+)
+from tests.witnesses import paper_problem
+
+
+@pytest.mark.parametrize(
+    ("fixed", "flexible", "plan"),
+    [
+        (0.2, 0.4, (200, 0, 0)),
+        (0.3, 0.4, (100, 100, 0)),
+        (0.4, 0.4, (100, 100, 0)),
+        (0.5, 0.4, (0, 200, 100)),
+    ],
+)
+def test_fluid_plan_is_lemma_4_with_its_ties(fixed, flexible, plan):
+    found = solve(paper_problem([200, 100], fixed, flexible), "fluid")
+    assert (found.fixed, *found.flexible) == plan
+
+
+def test_prescriptions_by_hand_for_uniform_noise():
+    def pools(spread, rates=(100,), **more):
+        plan = solve(
+            paper_problem(rates, more.pop("fixed", 1), 1 / 3, spread, **more), "asymptotic"
+        )
+        return [plan.fixed, *plan.flexible]
+
+    hedge, demand = 100**0.75 / 2, Demand("lam^0.75")
+    assert pools("sqrt(n)") == [0, 100]
+    assert pools("n^0.75") == pytest.approx([0, 100 + hedge])
+    assert pools("0.25*n") == pytest.approx([0, 100 / np.sqrt(0.8125)])
+    cap = 0.5 + (0.5**0.75 - 0.5) * hedge / 100
+    assert pools("n^0.75", [100, 50]) == pytest.approx([0, 100 + hedge, cap * (100 + hedge)])
+    assert pools("n^0.75", [150, 50], fixed=0.3) == pytest.approx([50, 100 + hedge, 0])
+    # Theorem 6: a, b.I, b.II, and b.III, where ε − δ is triangular on [−2, 2].
+    assert pools("n^0.75", fixed=1 / 6, demand=demand) == pytest.approx([100 + 1.5 * hedge, 0])
+    assert pools("n^0.6", demand=demand) == pytest.approx([0, 100 + hedge])
+    assert pools("n^0.9", demand=demand) == pytest.approx([0, 100 + 100**0.9 / 2])
+    assert pools("n^0.75", demand=demand) == pytest.approx([0, 100 + (2 - 2**0.5) * 2 * hedge])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"patience": "weibull(1, 2)"}, {"spread": "0.01*n^1.2"}, {"demand": Demand("sqrt(lam)")}],
+)
+def test_the_lack_of_a_prescription_is_said(changes):
+    with pytest.raises(InputError, match="no asymptotic prescription"):
+        solve(paper_problem(**changes), "asymptotic")
+    comparison = compare(paper_problem(**changes))
+    assert len(comparison.plans) == 3 and "no asymptotic prescription" in comparison.notes[0]
+
+
+def test_theory_at_fifty_digits_matches_closed_forms():
+    theory = Theory("uniform", "4/3", digits=50)
+    found = [
+        theory.zeta0("1/3", "1/4"),
+        theory.zeta1("1/3", "1/4", 1, 1),
+        theory.eta("1/3", "1/4"),
+        theory.best_pool("1/3", "n/4", 1),
+        Theory("triangular", 1, 50).gamma("1/4"),
+    ]
+    assert mpmath.mp.dps == 15
+    with mpmath.workdps(60):
+        eta = 4 / mpmath.sqrt(13)
+        wanted = [mpmath.mpf(13) / 48, mpmath.mpf(7) / 12, eta, eta, 1 - mpmath.sqrt(0.5)]
+        assert max(abs(a - b) for a, b in zip(found, wanted, strict=True)) < 1e-50
+
+
+@pytest.mark.parametrize("noise", ["uniform", "beta(2.5, 3.5)", stats.logistic(0, 0.2)])
+def test_each_order_of_the_hedge_comes_closer(noise):
+    theory = Theory(noise, 4 / 3)
+    best = theory.best_pool(1 / 3, "n^0.75", 1e4)
+    errors = [abs(theory.hedged_pool(1 / 3, "n^0.75", 1e4, order) - best) for order in (1, 3, 5)]
+    assert errors[0] > 20 * errors[1] > 400 * errors[2]

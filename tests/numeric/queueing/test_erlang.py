@@ -1,0 +1,104 @@
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from blendstaff import InputError, erlang_a, fewest_servers, general_queue
+from tests.numeric.queueing.erlang_a_values import ROWS
+from tests.witnesses import birth_death, birth_death_measures
+
+TABULATED = ("wait_probability", "abandon_probability", "mean_queue")
+MEASURES = (*TABULATED, "queue_variance", "mean_wait_all", "mean_wait_answered", "occupancy")
+
+
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: "/".join(row[:4]))
+def test_reference_values_in_floats_and_in_digits(row):
+    arrival, service, theta, servers = map(float, row[:4])
+    in_floats = erlang_a(arrival, service, theta, servers)
+    general = general_queue(arrival, service, f"exponential(rate={theta})", servers)
+    precise = erlang_a(*row[:4], digits=30)
+    for name, text in zip(TABULATED, row[4:], strict=True):
+        assert getattr(in_floats, name) == pytest.approx(float(text), rel=1e-9, abs=0)
+        assert getattr(general, name) == pytest.approx(float(text), rel=1e-9, abs=0)
+        with mpmath.workdps(40):
+            assert abs(getattr(precise, name) / mpmath.mpf(text) - 1) < 1e-28
+    assert mpmath.mp.dps == 15
+
+
+@given(
+    st.floats(0.05, 300), st.floats(0.2, 5), st.floats(0.05, 20), st.floats(0, 1.6), st.floats(0, 2)
+)
+def test_whole_servers_match_the_birth_death_chain(load, service, theta, share, within):
+    arrival, servers = load * service, int(share * load) + 1
+    chances, queue = birth_death(arrival, service, theta, servers)
+    abandon, level, occupancy = birth_death_measures(arrival, service, theta, servers, within)
+    variance = chances @ (queue - chances @ queue) ** 2
+    for found in (
+        erlang_a(arrival, service, theta, servers),
+        general_queue(arrival, service, stats.expon(scale=1 / theta), servers),
+    ):
+        assert found.wait_probability == pytest.approx(chances[servers:].sum(), rel=1e-8)
+        assert found.abandon_probability == pytest.approx(abandon, rel=1e-8)
+        assert found.queue_variance == pytest.approx(variance, rel=1e-8)
+        assert found.occupancy == pytest.approx(occupancy, rel=1e-8)
+        assert found.service_level(within) == pytest.approx(level, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_floats_match_mpmath_at_random_real_sizes(seed):
+    random = np.random.default_rng(seed)
+    load, theta = 10 ** random.uniform(-2, 8), 10 ** random.uniform(-3, 3)
+    servers = abs(load + random.uniform(-7, 7) * np.sqrt(load))
+    fast, slow = (erlang_a(load, 1, theta, servers, digits) for digits in (None, 15))
+    for name in MEASURES:
+        assert getattr(fast, name) == pytest.approx(float(getattr(slow, name)), rel=1e-9, abs=0)
+    assert fast.service_level(0.01) == pytest.approx(float(slow.service_level("0.01")), abs=1e-10)
+
+
+def test_answers_that_other_tools_get_wrong():
+    loads = np.array([10, 100, 1000])
+    levels = erlang_a(loads, 1, 0.5, loads).service_level(1 / 9)
+    assert levels == pytest.approx([0.49154, 0.72758, 0.98178], abs=5e-6)
+    assert erlang_a(100, 1, 0.5, 100).service_level(5) == pytest.approx(0.96697, abs=5e-6)
+    loads = [0, 10, 100, 1000, 10000]
+    for_level = fewest_servers(loads, 1, 0.5, service_level=0.8, within=1 / 9)
+    assert for_level.tolist() == [0, 13, 102, 967, 9528]
+    assert fewest_servers(loads, 1, 0.5, max_abandon=0.02).tolist() == [0, 14, 104, 985, 9801]
+
+
+@pytest.mark.parametrize("digits", [None, 20])
+def test_no_calls_and_no_servers(digits):
+    idle, unstaffed = erlang_a(0, 1, 1, 0, digits), erlang_a(6, 1, 3, 0, digits)
+    assert [getattr(idle, name) for name in MEASURES] == [0] * 7
+    assert (idle.service_level(1), unstaffed.service_level(1)) == (1, 0)
+    assert [float(getattr(unstaffed, name)) for name in MEASURES] == pytest.approx(
+        [1, 1, 2, 2, 1 / 3, 0, 1]
+    )
+
+
+def test_arguments_broadcast():
+    queue = erlang_a([[10], [20]], 1, [0.5, 1, 2], 12)
+    assert queue.mean_wait_answered.shape == (2, 3)
+    assert queue.service_level(0.1)[1, 2] == erlang_a(20, 1, 2, 12).service_level(0.1)
+    assert queue.service_level([[[0.1]], [[0.2]]])[1, 0, 0] == erlang_a(
+        10, 1, 0.5, 12
+    ).service_level(0.2)
+    assert erlang_a([10, 20], 1, 1, "12.5", digits=20).mean_queue.shape == (2,)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        (-1, 1, 1, 1),
+        (1, 0, 1, 1),
+        (1, 1, 0, 1),
+        (1, 1, 1, [1, np.nan]),
+        ([1, 2], 1, 1, [1, 2, 3]),
+        ("x", 1, 1, 1),
+    ],
+)
+def test_bad_arguments_raise(arguments):
+    with pytest.raises(InputError):
+        erlang_a(*arguments)

@@ -1,0 +1,111 @@
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+
+from blendstaff import Demand, ShowUp, evaluate, general_queue, simulate
+from tests.witnesses import paper_problem
+
+ERLANG, LOGNORMAL = "erlang(mean=1, stages=2)", "lognormal(mean=1, variance=1)"
+NAMES = [
+    "wait_probability",
+    "abandon_probability",
+    "mean_queue",
+    "queue_variance",
+    "mean_wait_answered",
+]
+# Whitt (2005), λ = 102 and 100 servers: each measure, and its 95% half-width or last digit.
+WHITT = [
+    (
+        None,
+        "exponential(mean=1)",
+        [1 - 0.4083, 0.0499, 5.092, 44.6, 0.0490],
+        [5e-5, 5e-5, 5e-4, 0.05, 5e-5],
+    ),
+    (None, ERLANG, [1 - 0.246, 0.0378, 11.75, 129.2, 0.1133], [0.002, 3e-4, 0.075, 0.94, 7e-4]),
+    (None, LOGNORMAL, [1 - 0.242, 0.0376, 11.42, 115.6, 0.1094], [0.003, 3e-4, 0.071, 0.46, 7e-4]),
+    (ERLANG, ERLANG, [1 - 0.217, 0.0351, 11.52, 112.0, 0.1115], [0.002, 3e-4, 0.075, 0.71, 7e-4]),
+]
+
+
+@pytest.mark.parametrize(("service", "patience", "published", "margins"), WHITT)
+def test_whitts_rows(service, patience, published, margins):
+    problem = paper_problem([102], patience=patience, service=service)
+    (period,) = simulate(problem, 100, [0], customers=20_000_000).periods
+    for name, value, margin in zip(NAMES, published, margins, strict=True):
+        estimate, low, high = getattr(period, name)
+        assert abs(estimate - value) <= margin + (high - low) / 2
+        assert high - low < 0.06 * value
+        if service is None:
+            assert abs(getattr(general_queue(102, 1, patience, 100), name) - value) <= margin
+
+
+@pytest.mark.parametrize(
+    ("problem", "fixed", "pool"),
+    [
+        (paper_problem([20]), 20, 0),
+        (paper_problem([20], spread="0.5*n", noise="beta(2, 5)"), 8, 12.5),
+        (
+            paper_problem(
+                [20], noise="normal", demand=Demand("0.2*lam", "normal"), patience="lomax(1, 2)"
+            ),
+            5,
+            15,
+        ),
+        (paper_problem([20], supply=ShowUp(0.8, 0.1), patience="deterministic(0.5)"), 5, 20),
+    ],
+)
+def test_intervals_cover_the_exact_value(problem, fixed, pool):
+    (exact,) = evaluate(problem, fixed, [pool], within=0.1).periods
+    runs = [
+        simulate(problem, fixed, [pool], customers=40_000, seed=seed, within=0.1).periods[0]
+        for seed in range(200)
+    ]
+    for name in ("mean_queue", "abandon_probability", "service_level", "cost"):
+        covered = np.mean(
+            [
+                getattr(run, name).low <= getattr(exact, name) <= getattr(run, name).high
+                for run in runs
+            ]
+        )
+        assert 0.9 <= covered <= 0.99, name
+
+
+def test_strata_beat_a_hundred_plain_draws():
+    (period,) = simulate(paper_problem([100], spread="0.5*n"), 0, [100]).periods
+    queues = general_queue(100, 1, "exponential(rate=3)", np.linspace(50, 150, 1001)).mean_queue
+    assert period.mean_queue.high - period.mean_queue.estimate < 1.96 * queues.std() / 10 / 3
+
+
+def test_a_seed_gives_one_result_everywhere(monkeypatch):
+    pytest.importorskip("numba")
+    problem = paper_problem([30, 0, 10], service=LOGNORMAL)
+
+    def run(**options):
+        return simulate(problem, 9, [20, 0, 0], customers=50_000, **options)
+
+    compiled = run(seed=3)
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        assert run(seed=3, executor=pool) == compiled
+    monkeypatch.setenv("BLENDSTAFF_NO_NUMBA", "1")
+    assert run(seed=3) == compiled != run(seed=4)
+
+
+def test_without_servers_everyone_waits_out_their_patience():
+    (period,) = simulate(paper_problem([30]), 0, [0], customers=100_000).periods
+    assert period.abandon_probability == (1, 1, 1)
+    assert period.mean_queue.estimate == pytest.approx(10, rel=0.02)
+
+
+def test_memory_does_not_grow_with_the_run():
+    def peak(customers):
+        tracemalloc.start()
+        simulate(paper_problem(), 100, [0], customers=customers)
+        used = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return used
+
+    peak(1000)
+    assert peak(5_000_000) < 1.5 * peak(700_000)

@@ -1,0 +1,63 @@
+import ast
+import json
+import subprocess
+import sys
+
+import pytest
+
+from blendstaff import derive, export_solver, solve
+from tests.noises import HOSTILE, NOISES, spec_of
+from tests.witnesses import paper_problem
+
+RUN_EXPORTED = """
+import json, sys
+sys.modules.update(dict.fromkeys(["sympy", "blendstaff", "numeric", "symbolic", *sys.argv[1:]]))
+import solver
+plan = solver.solve([200, 100, 140], 1/3, 0.4, 4/3, [1, 2, 0.5])
+numbers = [plan.objective, plan.fixed, *plan.flexible, solver.gamma(1/3, 4/3),
+           solver.kappa(1/3, 4/3, 1/4), solver.zeta1(0.4, 4/3, 1/4, 1, 1)]
+print(json.dumps([float(number) for number in numbers]))
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "backend"),
+    [
+        *((name, "numpy") for name in NOISES),
+        ("triangular", "mpmath"),
+        ("density(exp(-x**4), -1, 1)", "mpmath"),
+        (HOSTILE, "numpy"),
+    ],
+)
+def test_exported_module_agrees_without_the_package(tmp_path, name, backend):
+    source = export_solver(spec_of(name), "0.6*n^0.75", backend)
+    (tmp_path / "solver.py").write_text(source)
+    banned = ["numpy", "scipy"] if backend == "mpmath" else ["mpmath"]
+    ran = subprocess.run(
+        [sys.executable, "-c", RUN_EXPORTED, *banned], cwd=tmp_path, capture_output=True, check=True
+    )
+    problem = paper_problem(
+        [200, (100, 2), (140, 0.5)], flexible=0.4, spread="0.6*n^0.75", noise=spec_of(name)
+    )
+    plan, document = (
+        solve(problem, "stochastic-fluid"),
+        derive(["theorem-3", "effective-wage", "lemma-5"], spec_of(name)),
+    )
+    wanted = [
+        plan.objective,
+        plan.fixed,
+        *plan.flexible,
+        document[0].values["gamma"],
+        document[1].values["kappa"],
+        document[2].values["zeta1"],
+    ]
+    assert json.loads(ran.stdout) == pytest.approx(wanted, rel=1e-7)
+    functions = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
+    assert all(ast.get_docstring(node) for node in functions if not node.name.startswith("_"))
+
+
+def test_export_needs_numbers(cli, tmp_path):
+    cli("export", "--noise", "uniform", "--spread", "a*n", "--out", "solver.py").refused(
+        "give a a value"
+    )
+    assert not list(tmp_path.iterdir())
