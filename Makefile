@@ -4,7 +4,7 @@ PYTHON ?= python3
 PEER_PYTHON ?= $(shell benchmarks/find-python)
 BIN = .venv/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test test-long mutants lint docs bench
 
 demo: .venv/installed
 	$(BIN)/blendstaff derive theorem-2 --noise uniform
@@ -17,6 +17,13 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 8
+
+test-long: .venv/installed-dev
+	EXAMPLES=500 $(BIN)/pytest -q -n auto --maxprocesses 8
+	$(BIN)/blendstaff verify --examples 1000 --seed 11 --jobs 2
+
+mutants: .venv/installed-dev
+	$(BIN)/python -m tests.mutants
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

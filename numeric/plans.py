@@ -29,7 +29,7 @@ class Plan(Result):
 
     >>> plan = solve(example_problem(), integer=True)
     >>> plan
-    <Plan method=exact, fixed=112, flexible=[99, 0], cost=121.753, status=best found>
+    <Plan method=exact, fixed=112, flexible=[99, 0], cost=121.754, status=best found>
     >>> plan.pool, plan.caps, plan.kind
     (99, (1.0, 0.0), 'blended')
     """

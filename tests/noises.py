@@ -1,10 +1,21 @@
-"""Noises as users write them, each with its density up to a factor."""
+"""Noises and times as users write them. Each noise has its density, up to a factor."""
 
 import numpy as np
 from scipy import stats
 
 from tests.witnesses import centred_beta
 
+FAMILIES = [
+    "exponential(mean=2)",
+    "lomax(mean=1, shape=2)",
+    "lomax(mean=1, shape=1.2)",
+    "weibull(mean=1, shape=2)",
+    "weibull(mean=1, shape=0.5)",
+    "hyperexponential(mean=2, scv=4)",
+    "erlang(mean=1, stages=2)",
+    "lognormal(mean=1, variance=1)",
+    "deterministic(mean=0.5)",
+]
 HOSTILE = r'uniform # </title><script>\input{x} $_& """'
 
 

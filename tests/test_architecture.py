@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 
@@ -19,3 +20,9 @@ def test_imports_point_up_the_list_of_packages():
                 names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
                 names += [node.module] if isinstance(node, ast.ImportFrom) else []
                 assert not {name.split(".")[0] for name in names} & set(packages[rank + 1 :]), path
+
+
+def test_only_the_command_line_knows_flags():
+    for package in ("symbolic", "numeric", "proofs_check", "blendstaff/io", "blendstaff/planning"):
+        for path in (ROOT / package).rglob("*.py"):
+            assert not re.search(r"(?<![\w-])--[a-z]", path.read_text("utf-8")), path

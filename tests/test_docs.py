@@ -1,6 +1,4 @@
 import doctest
-import importlib
-import inspect
 import os
 import re
 import subprocess
@@ -13,7 +11,6 @@ from blendstaff import compare, load
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PACKAGES = ["symbolic", "numeric", "proofs_check", "blendstaff"]
 
 
 def blocks(page, language):
@@ -55,26 +52,12 @@ def test_python_examples(page):
     assert outcome.attempted and not outcome.failed
 
 
-@pytest.mark.parametrize("module", ["numeric.queueing.erlang", "numeric.asymptotics.theory"])
-def test_docstring_examples(module):
-    outcome = doctest.testmod(importlib.import_module(module))
-    assert outcome.attempted and not outcome.failed
-
-
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name
 )
 def test_example_scenarios_blend(path):
     comparison = compare(load(path))
     assert comparison.plans[0].kind == "blended" and min(comparison.gaps[1:]) > 0
-
-
-@pytest.mark.parametrize("package", PACKAGES)
-def test_every_public_name_is_documented(package):
-    module, page = importlib.import_module(package), (ROOT / "docs/api.md").read_text("utf-8")
-    for name in module.__all__:
-        assert f"`{name}`" in page
-        assert inspect.getdoc(getattr(module, name))
 
 
 def test_links_lead_somewhere():

@@ -1,7 +1,9 @@
 """Slow, plain computations that share no code with the solvers."""
 
+import itertools
+
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import integrate, optimize, special, stats
 
 from blendstaff import Costs, Period, Problem, Supply
 
@@ -60,3 +62,34 @@ def paper_problem(
 def centred_beta(a, b):
     mean = a / (a + b)
     return stats.beta(a, b, loc=-mean / max(mean, 1 - mean), scale=1 / max(mean, 1 - mean))
+
+
+def chain_outcomes(arrival, service, theta, servers, within):
+    """Delayed, lost and late calls for each unit of time, the mean queue, and occupancy."""
+    if arrival <= 0:
+        return np.zeros(5)
+    chances, queue = birth_death(arrival, service, theta, servers)
+    abandon, level, _ = birth_death_measures(arrival, service, theta, servers, within)
+    busy = chances @ np.minimum(np.arange(chances.size), servers) / servers if servers else 1
+    shares = np.array([chances[servers:].sum(), abandon, 1 - level])
+    return np.r_[arrival * shares, chances @ queue, busy]
+
+
+def general_patience_measures(arrival, survival, servers, within, kinks=()):
+    """P(wait), P(abandon), E[Q], the service level and E[wait; answered], at μ = 1 and whole N.
+
+    It solves the balance equation of the offered wait as an initial value problem.
+    """
+    free = stats.poisson.cdf(servers - 1, arrival) / stats.poisson.pmf(servers - 1, arrival)
+
+    def slopes(wait, state):
+        density, waited, lasting = state[0], state[1], float(survival(wait))
+        weights = [1, 1 - lasting, arrival * waited, lasting * (wait < within), wait * lasting]
+        return [(arrival * lasting - servers) * density, lasting, *np.multiply(density, weights)]
+
+    state, ends = [arrival, 0, 0, 0, 0, 0, 0], sorted({0, within, *kinks, 60})
+    for span in itertools.pairwise(ends):
+        inside = np.nextafter(span, span[::-1])
+        solved = integrate.solve_ivp(slopes, inside, state, "DOP853", rtol=1e-11, atol=1e-14)
+        state = solved.y[:, -1]
+    return (state[2:] + np.array([0, 0, 0, free, 0])) / (free + state[2])

@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-import time
+import threading
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -88,15 +88,21 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int 
 def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     """A bar on a terminal; in a log, a line every few seconds."""
     if not sys.stderr.isatty():
-        last = time.monotonic()
+        share, finished = 0.0, threading.Event()
 
-        def log(done: float, total: float) -> None:
-            nonlocal last
-            if time.monotonic() - last > _LOG_SECONDS:
-                last = time.monotonic()
-                say(f"{label}: {done / total:.0%}")
+        def note(done: float, total: float) -> None:
+            nonlocal share
+            share = done / total
 
-        yield log
+        def log() -> None:  # on a thread, as one step may take long
+            while not finished.wait(_LOG_SECONDS):
+                say(f"{label}: {share:.0%}" if share else f"{label}…")
+
+        threading.Thread(target=log, daemon=True).start()
+        try:
+            yield note
+        finally:
+            finished.set()
         return
     from rich.console import Console
     from rich.progress import Progress

@@ -84,7 +84,7 @@ def plan(
     ...     handle_time="4min", patience="3min", fixed_wage=24, flexible_wage=28,
     ...     show_rate="85%", service_level="80/20",
     ... )
-    <StaffingPlan fixed=15, pool=32, cost=1182.6, service_level=0.813, intervals=3>
+    <StaffingPlan fixed=15, pool=32, cost=1182.6, service_level=0.804, intervals=3>
     """
     notes: list[str] = []
     reading, shift_hours = reading or Reading(), shifts_from(shifts)

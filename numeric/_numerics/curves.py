@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 from numeric._numerics.arrays import Array, Integers
 from numeric._numerics.quadrature import panels
 
-_DEGREE = 8
+_DEGREE = 11  # most pieces of a queue then pass at the first try
 _MOST_SPLITS = 45  # halvings of a piece, about as many as a double can tell apart
 _MOST_PIECES = 20_000  # of one curve at one depth; past that, only noise is being chased
 
@@ -60,8 +60,11 @@ class Curves:
         owner, start, end, values = owner[order], start[order], end[order], values[order]
 
         self._centre, self._scale = (start + end) / 2, 2 / (end - start)
-        self._powers = _TO_POWERS @ (values - values[:, :1]).T
-        self._powers[0] += values[:, 0]
+        level = (values - values[:, :1]) @ _TO_POWERS.T
+        level[:, 0] += values[:, 0]
+        self._polynomials = np.zeros((owner.size, 2, _DEGREE + 1))  # of the value and its slope
+        self._polynomials[:, 0] = level
+        self._polynomials[:, 1, :-1] = level[:, 1:] * np.outer(self._scale, range(1, _DEGREE + 1))
         self._first = np.searchsorted(owner, np.arange(len(edges)))
         self._count = np.bincount(owner)
         self.edges = np.repeat(edges.max(axis=1, keepdims=True), self._count.max() + 1, axis=1)
@@ -75,11 +78,9 @@ class Curves:
         piece = np.searchsorted(self._keys, curve + 1j * middle, side="right") - 1
         piece = np.maximum(piece, self._first[curve])[:, None]
         local = (points - self._centre[piece]) * self._scale[piece]
-        powers = self._powers[:, piece]
-        value, slope = powers[-1] * local + powers[-2], powers[-1] + np.zeros_like(local)
-        for coefficient in powers[-3::-1]:
-            slope *= local
-            slope += value
-            value *= local
-            value += coefficient
-        return value, slope * self._scale[piece]
+        powers = np.empty((_DEGREE + 1, *local.shape))
+        powers[0], powers[1] = 1, local
+        for k in range(2, _DEGREE + 1):
+            np.multiply(powers[k - 1], local, out=powers[k])
+        both = self._polynomials[piece[:, 0]] @ powers.transpose(1, 0, 2)
+        return both[:, 0], both[:, 1]

@@ -39,7 +39,7 @@ class PeriodOutcome(Result):
 
     >>> peak, quiet = evaluate(example_problem(), fixed=110, flexible=[100, 0]).periods
     >>> round(peak.abandon_probability, 4)
-    0.0304
+    0.0251
     """
 
     name: str | None
@@ -65,7 +65,7 @@ class Evaluation(Result):
         warnings: Where the plan misses a target, or the model fits it badly.
 
     >>> evaluate(example_problem(), fixed=110, flexible=[100, 0])
-    <Evaluation cost=121.796, periods=2, warnings=[]>
+    <Evaluation cost=121.835, periods=2, warnings=[]>
     """
 
     cost: float
@@ -187,7 +187,7 @@ def evaluate(
 
     >>> priced = evaluate(example_problem(), fixed=110, flexible=[100, 0], within=0.02)
     >>> [round(period.service_level, 3) for period in priced.periods]
-    [0.782, 0.912]
+    [0.834, 0.913]
     """
     (level, pools), time = checked_plan(problem, fixed, flexible), target_time(problem, within)
     columns = expected_service(problem, level, pools, time)

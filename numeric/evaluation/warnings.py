@@ -14,7 +14,7 @@ from symbolic.errors import first_few
 
 NEGATIVE_TURNOUT = 1e-3
 MISLEADING = 0.05  # of the service level: a difference that a planner would act on
-_STRIDES = np.arange(-8, 9)  # of half a standard deviation, or of one worker
+_STRIDES = np.arange(-16, 17)  # of a quarter of a standard deviation, or of one worker
 
 
 class Flattery(NamedTuple):
@@ -39,7 +39,7 @@ def flattery(problem: Problem, heads: Array, within: float | None) -> Flattery |
     levels = np.empty((2, heads.size))
     for rows in in_blocks(heads.size, 10_000):
         count, rates = heads[rows, None], problem.rates[rows, None]
-        stride = np.maximum(np.floor(np.sqrt(count * present * problem.shrinkage) / 2), 1)
+        stride = np.maximum(np.ceil(np.sqrt(count * present * problem.shrinkage) / 4), 1)
         working = np.round(count * present) + stride * _STRIDES
         possible, working = (working >= 0) & (working <= count), np.clip(working, 0, count)
         logs = working * np.log(present / problem.shrinkage) - special.gammaln(working + 1)

@@ -17,6 +17,7 @@ from numeric.optimize.staffing import Staffing, UnreachableTargetError
 _AROUND = np.array([-0.03, -0.002, 0, 0.002, 0.03])  # of a gap, about the likely floor in it
 _MOST_ROUNDS = 60  # each at least halves a doubtful gap, and 1e-11 takes 37
 _MOST_GAPS = 24  # refined in one round, the most promising first
+_SLIVER = 1e-8  # of the staff or the cost
 _NEAR_A_LOAD = np.array([-3, -1, 1, 3])  # in √R, where the queue bends
 
 
@@ -109,14 +110,31 @@ def _split(objective: Objective, profile: Profile, gaps: Integers) -> Array:
     return np.concatenate(points)
 
 
-def _polished(objective: Objective, profile: Profile) -> Profile:
-    """The winner with exact pools, or the root of the slope beside it if that is no worse."""
+def _polished(objective: Objective, profile: Profile) -> tuple[float, Array]:
+    """The winner, or the plan at the root of the slope beside it if that is no worse."""
     best = profile.winner
-    left, finalists = best - (profile.slope[best] > 0), [profile.fixed[best]]
+    fixed, pools, left = profile.fixed[best], profile.pools[best], best - (profile.slope[best] > 0)
+    finalists = [fixed]
     if 0 <= left < profile.fixed.size - 1 and profile.slope[left] < 0 < profile.slope[left + 1]:
-        root = np.interp(0, profile.slope[left : left + 2], profile.fixed[left : left + 2])
+        share = profile.slope[left] / (profile.slope[left] - profile.slope[left + 1])
+        weights = np.array([1 - share, share])
+        root, between = (weights @ each[left : left + 2] for each in (profile.fixed, profile.pools))
         finalists.insert(0, root)  # first, so that a winner at a kink keeps a tie
-    return profile_at(objective, np.array(finalists))
+        if not (objective.fluid or objective.problem.targets):
+            # The exact cost is smooth, so the pools in between are as good as searched ones.
+            rates = objective(np.arange(pools.size), root, between)[0]
+            if rates @ objective.problem.lengths <= profile.cost[best]:
+                return float(root), between
+    if objective.problem.targets and (slivers := pools[pools < _SLIVER * objective.ample]).any():
+        # The optimum is where the employees alone just meet a target, and that is a hair away.
+        level = np.array([fixed + 2 * slivers.max()]).clip(0, objective.problem.max_fixed)
+        alone = profile_at(objective, level)
+        if alone.cost[0] <= profile.cost[best] * (1 + _SLIVER):
+            return float(level[0]), alone.pools[0]
+    if objective.fluid:
+        exact = profile_at(objective, np.array(finalists))
+        fixed, pools = exact.fixed[exact.winner], exact.pools[exact.winner]
+    return float(fixed), pools
 
 
 def _unreachable(objective: Objective, profile: Profile) -> UnreachableTargetError:
@@ -152,8 +170,6 @@ def minimise(objective: Objective, integer: bool) -> Staffing:
         fresh = tidy(_split(objective, profile, gaps))
         fresh = fresh[profile.fixed[np.searchsorted(profile.fixed, fresh)] != fresh]
         profile = profile.joined(profile_at(objective, fresh, integer, False))
-    # The exact cost is so flat at its floor that a polish would move no digit of it.
-    profile = _polished(objective, profile) if objective.fluid and not integer else profile
-    best = profile.winner
-    pools = profile.pools[best][objective.place]
-    return Staffing(float(profile.fixed[best]), pools, "best found" if settled else "stopped early")
+    winner = float(profile.fixed[profile.winner]), profile.pools[profile.winner]
+    fixed, pools = winner if integer else _polished(objective, profile)
+    return Staffing(fixed, pools[objective.place], "best found" if settled else "stopped early")

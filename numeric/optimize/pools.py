@@ -16,7 +16,7 @@ TOLERANCE = 1e-10  # of the cost: a smaller gain is not looked for
 TIE = 1e-13  # of the cost: rounding
 # The scan crowds in on 0, where a spread such as √n is steepest.
 _SHARES = np.r_[1e-9, 1e-4, 0.003, 0.015, 0.05, np.linspace(0.125, 1, 8)]
-_FLAT = 1e-6  # of the wage: at such a slope, a pool's cost is within about 1e-12 of its floor
+_FLAT = 2e-6  # of the wage: at such a slope, a pool's cost is within about 1e-12 of its floor
 _BEYOND_AMPLE = np.array([2, 4, 16, 100])  # an unreliable pool may need many times the staff
 
 

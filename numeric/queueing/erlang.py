@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
+from scipy import special
 
 from numeric._numerics.arrays import TINY, Array, Values, checked, together
 from numeric.distributions.durations import Duration, Exponential
@@ -42,6 +43,14 @@ class ErlangA(Queue[Figure]):
     def _delay(self) -> Delay:
         hazard, abandon, _ = self._tail
         return Delay(-np.log(np.maximum(hazard, 1e-300)), abandon, abandon)
+
+    def _queue_variance(self) -> Array:
+        # The balance equations give it as a difference, which cancels only below the load. Above
+        # it the quadrature is the weaker, when the queue is longer than a double can count.
+        x, (hazard, excess, _) = self._arrival, self._tail
+        mean = x * excess
+        closed = self._waits * (x - mean * hazard + mean**2 * special.expit(-self._log_odds))
+        return np.where(x > self._capacity, closed, super()._queue_variance())
 
     def _answered_late(self, within: Array) -> Array:
         """(a/x)·P(a + 1, x·e^−t)/P(a, x), with P the regularised lower function."""
@@ -91,7 +100,7 @@ def erlang_a(
         A `Queue` with the measures; with `digits`, they are mpmath numbers.
 
     >>> erlang_a(arrival_rate=102, service_rate=1, abandonment_rate=1, servers=100)
-    <ErlangA wait_probability=0.59166, abandon_probability=0.0499193, mean_queue=5.09177>
+    <ErlangA wait_probability=0.591719, abandon_probability=0.049918, mean_queue=5.09163>
     """
     arrays = together(
         arrival_rate=checked("`arrival_rate`", arrival_rate),

@@ -45,7 +45,7 @@ class Queue(Result, Generic[Figure]):
 
     >>> queue = general_queue(10, 1, "deterministic(mean=0.5)", servers=[9, 12])
     >>> queue.abandon_probability.round(3).tolist(), queue.to_frame().shape
-    ([0.162, 0.031], (2, 7))
+    ([0.162, 0.032], (2, 7))
     """
 
     def __init__(
@@ -223,7 +223,7 @@ def general_queue(
         Zeltyn and Mandelbaum (2005), on the M/M/n+G queue.
 
     >>> round(general_queue(102, 1, "erlang(mean=1, stages=2)", 100).mean_queue, 1)
-    11.7
+    11.8
     """
     arrival, service, staff = together(
         arrival_rate=checked("`arrival_rate`", arrival_rate),

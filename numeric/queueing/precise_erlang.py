@@ -32,14 +32,14 @@ class _OneQueue:
 
     A delayed caller is offered a wait V, and s = e^−V is the chance of lasting that long. Its
     density is proportional to s^(a−1)·exp(x(1 − s)), with x = λ/θ and a = Nμ/θ, so each power of
-    s shifts a by one.
+    s shifts a by one, and integrating by parts gives that integral from the one before.
     """
 
     def __init__(self, digits: int, given: Sequence[Number]) -> None:
         arrival, service, theta, servers = (math.log10(number("", value)) for value in given)
         # The variance is a second difference, and loses digits with each size that is far from 1.
         sizes = (arrival - theta, servers + service - theta, arrival - service, servers)
-        self._digits = digits + math.ceil(2 * sum(map(abs, sizes)))
+        self._digits = digits + math.ceil(3 * sum(map(abs, sizes)))
         self._given = given
 
     def _sizes(self, mp: Context) -> tuple[Real, Real, Real]:
@@ -53,7 +53,8 @@ class _OneQueue:
         mp = context_for(self._digits)
         (a, x, _), given = self._sizes(mp), [to_precise(value, mp) for value in self._given]
         load = given[0] / given[1]
-        return load * above(mp, given[3], load), x * below(mp, a, x), x * below(mp, a + 1, x)
+        delayed = x * below(mp, a, x)
+        return load * above(mp, given[3], load), delayed, a * delayed / x - 1
 
     def measure(self, name: str) -> Real:
         mp = context_for(self._digits)
@@ -61,7 +62,7 @@ class _OneQueue:
         total = free + delayed
         abandons = (delayed - lasting) / total
         if name == "queue_variance":  # given V, the queue is Poisson with mean x(1 − s)
-            square = (delayed - 2 * lasting + x * below(mp, a + 2, x)) / total
+            square = (delayed - 2 * lasting + (a + 1) * lasting / x - 1) / total
             return x * abandons + x**2 * (square - abandons**2)
         if name == "mean_wait_answered":
             return x * mp.mpf(self._slope_in_a()) / (free + lasting) / theta

@@ -20,23 +20,29 @@ def _drop(mp: Context) -> float:
 def _away_from_the_peak(mp: Context, a: Real, x: Real, direction: int) -> Real:
     """The integral on the side where the integrand only falls, by its power series in s − 1."""
     reach = mp.mpf(0.5)
-    while (a - 1) * mp.log1p(h := direction * reach * 0.9) - x * h < -_drop(mp):
+    rough = context_for(60)
+    while (a - 1) * rough.log1p(h := direction * reach * 0.9) - x * h < -_drop(mp):
         reach *= 0.9
-    # The terms first grow by about as much as the integrand drops, and then cancel.
-    wide = context_for(3 * mp.dps)
-    h, x = wide.mpf(direction * reach), wide.mpf(x)
-    start, bend = (wide.mpf(a) - 1 - x) * h, x * h * h
+    h, bits = direction * reach, mp.prec + 20
+    start, step, bend = (int(mp.ldexp(v, bits)) for v in ((a - 1 - x) * h, h, x * h * h))
     # The integrand y solves s·y′ = (a − 1 − xs)·y, which ties each term to the two before it.
-    before, term, total, k = wide.zero, wide.one, wide.one, 0
-    while k < _drop(mp) or abs(term) + abs(before) > mp.eps / 1000:
-        before, term = term, ((start - k * h) * term - bend * before) / (k + 1)
+    # They grow by about as much as y drops and then cancel, so whole numbers with over twice the
+    # places hold them; those are also several times faster than mpmath's.
+    places = 2 * bits + bits // 2
+    before, term, total, k, small = 0, 1 << places, 1 << places, 0, 1 << (places - bits)
+    while k < _drop(mp) or abs(term) + abs(before) > small:
+        before, term = term, (((start - k * step) * term - bend * before) >> bits) // (k + 1)
         k += 1
-        total += term / (k + 1)
-    return reach * mp.mpf(total)
+        total += term // (k + 1)
+    return reach * mp.ldexp(total, -places)
 
 
 def _whole(mp: Context, a: Real, x: Real) -> Real:
-    return mp.exp(mp.loggamma(a) + x - a * mp.log(x))
+    # At many digits mpmath needs a minute to set up Γ of a small number, and none for a large.
+    shift = mp.prec if a < mp.prec and mp.dps > 200 else 0
+    return mp.exp(mp.loggamma(a + shift) + x - a * mp.log(x)) / mp.fprod(
+        a + k for k in range(shift)
+    )
 
 
 def below(mp: Context, a: Real, x: Real) -> Real:

@@ -16,7 +16,7 @@ from symbolic.errors import InputError
 
 _CUSTOMERS = 8e6  # over all runs: a few seconds without numba
 _CUSTOMERS_A_PERIOD = 100  # what a change of staff costs, in the same coin
-_FEWEST_RUNS, _MOST_RUNS = 6, 200
+_FEWEST_RUNS, _MOST_RUNS = 6, 1000
 _MOST_CALLS = 1e9
 
 

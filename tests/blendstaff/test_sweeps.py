@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from blendstaff import load, solve, sweep
+from blendstaff import InputError, load, solve, sweep
 
 SPREAD, NOISE = '"0.25*n"', 'noise = "uniform"'
 
@@ -62,3 +62,12 @@ def test_an_interrupted_sweep_keeps_its_rows(scenario, tmp_path, stop, jobs):
         process.kill()
     rows = json.loads(out.read_text())["rows"]
     assert process.returncode == 130 and 0 < len(rows) < 50_000 and rows[-1]["cost"] > 0
+
+
+def test_a_problem_sweeps_like_its_file(scenario):
+    path = scenario(more=("[costs]", "targets = { max_abandon = 0.03 }\n[costs]"))
+    grid = {"targets.max_abandon": [0.01, 0.2], "shrinkage": [0.2]}
+    rows = list(sweep(load(path), grid))
+    assert rows == list(sweep(path, grid)) and rows[0]["cost"] > rows[1]["cost"]
+    with pytest.raises(InputError, match="a file, a dict or a Problem"):
+        sweep(3, grid)

@@ -23,11 +23,11 @@ from proofs_check import (
     for_all,
     noises,
     of_order,
-    printed,
     proof,
     replay,
     verify,
 )
+from proofs_check.paper import printed
 from symbolic.theory import conditions, hedges, thresholds
 from tests.conftest import ROOT
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from blendstaff.cli.commands.solve import plan_json
-from blendstaff.cli.terminal import figure, print_json, print_table, warn
+from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar, warn
 from blendstaff.io.scenario import load
 from numeric.plans import Plan
 from numeric.solvers import compare
@@ -18,7 +18,9 @@ def _pools(plan: Plan) -> str:
 
 
 def run(arguments: Namespace) -> None:
-    comparison = compare(load(arguments.scenario), arguments.integer)
+    problem = load(arguments.scenario)
+    with progress_bar("solving"):
+        comparison = compare(problem, arguments.integer)
     best, plans = comparison.plans[0], list(zip(comparison.plans, comparison.gaps, strict=True))
     shares = [gap / best.cost if best.cost else 0.0 for _, gap in plans]
     warn(

@@ -5,7 +5,7 @@ from typing import Any
 
 import mpmath
 
-from blendstaff.cli.terminal import figure, print_json, print_table
+from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar
 from blendstaff.io.units import share
 from numeric.distributions.parse_duration import as_duration
 from numeric.queueing.erlang import erlang_a
@@ -43,9 +43,13 @@ def run(arguments: Namespace) -> None:
             patience = as_duration(arguments.patience)
         servers = _servers(arguments, patience)
         queue = general_queue(arrival, service, patience, servers)
-    measures = {name: getattr(queue, name) for name in MEASURES}
-    if arguments.within is not None:
-        measures["service_level"] = queue.service_level(arguments.within)
+    measures = {}
+    with progress_bar("computing") as progress:  # a thousand digits take seconds
+        for name in MEASURES:
+            measures[name] = getattr(queue, name)
+            progress(len(measures), len(MEASURES) + 1)
+        if arguments.within is not None:
+            measures["service_level"] = queue.service_level(arguments.within)
     if digits:
         measures = {
             name: mpmath.nstr(v, int(number("digits", digits))) for name, v in measures.items()

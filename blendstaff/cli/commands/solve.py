@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
-from blendstaff.cli.terminal import figure, print_json, print_table, warn
+from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar, warn
 from blendstaff.io.scenario import load
 from numeric.model import ShowUp
 from numeric.plans import Plan
@@ -18,7 +18,8 @@ def plan_json(plan: Plan) -> dict[str, Any]:
 
 def run(arguments: Namespace) -> None:
     problem = load(arguments.scenario)
-    plan = solve(problem, arguments.method, arguments.integer, order=arguments.order)
+    with progress_bar("solving"):
+        plan = solve(problem, arguments.method, arguments.integer, order=arguments.order)
     warn(plan.warnings)
     if arguments.json:
         print_json(plan_json(plan))

@@ -1,6 +1,6 @@
 import pytest
 
-from blendstaff import load
+from blendstaff import Targets, load
 
 SPREAD, NOISE = '"0.25*n"', 'noise = "uniform"'
 
@@ -47,3 +47,15 @@ def test_saved_forms_of_a_scenario_read_alike(scenario, encoding, ending):
 def test_a_period_name_stays_text(cli, scenario):
     out = cli("solve", scenario(name=('"peak"', r'"[bold]a\u001b[2J"'))).out
     assert r"[bold]a\x1b[2J" in out
+
+
+def test_a_scenario_takes_targets_and_shrinkage(cli, scenario):
+    more = 'shrinkage = "20%"\n[targets]\nservice_level = "80%"\nwithin = 0.01\n[costs]'
+    path = scenario(more=("[costs]", more))
+    assert (load(path).targets, load(path).shrinkage) == (Targets(0.8, 0.01), 0.2)
+    plan = cli("solve", path, "--json").json
+    levels = ("--fixed", plan["fixed"], "--flexible", ",".join(map(str, plan["flexible"])))
+    peak = cli("evaluate", path, *levels, "--json").json["periods"][0]
+    assert peak["service_level"] == pytest.approx(0.8, abs=1e-8)
+    assert "fluid: the plan misses the target" in cli("compare", path).err
+    cli("solve", scenario(more=("[costs]", "[targets]\nmax_abandon = 1\n[costs]"))).refused("1%")

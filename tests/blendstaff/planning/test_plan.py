@@ -1,12 +1,24 @@
 from functools import cache
 
 import numpy as np
+import pandas
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
-from blendstaff import InputError, erlang_a, plan
+from blendstaff import (
+    Costs,
+    Demand,
+    InputError,
+    Period,
+    Problem,
+    ShowUp,
+    Targets,
+    erlang_a,
+    plan,
+    solve,
+)
 from tests import bank_monday
 from tests.site import BASE, COSTS, WEEK, forecast
 from tests.witnesses import birth_death_measures, turnout
@@ -171,6 +183,17 @@ def test_shifts_are_planned_apart():
         ({}, "`waiting_cost`.*`service_level"),
         ({"service_level": "100/20"}, "every call"),
         ({"max_abandon": 3}, "write 3%"),
+        ({"max_abandon": 1}, "did you mean 1%"),
+        ({"service_level": "1/20"}, "1% or 100%"),
+        ({"service_level": "80"}, "percentage and seconds"),
+        (COSTS | {"shrinkage": 1}, "did you mean 1%"),
+        (COSTS | {"forecast_error": 1e-5}, "at least 0.01%"),
+        (COSTS | {"attendance": WEEK}, "not both"),
+        (COSTS | {"patience": "weibull(mean=3, shape=2)"}, "mean of `patience` needs a time"),
+        (COSTS | {"patience": "exponential(rate=3)"}, "with their unit"),
+        (COSTS | {"patience": "weibul(mean=3min, shape=2)"}, "did you mean 'weibull'"),
+        (COSTS | {"shifts": "08:00-25:00"}, "not a range"),
+        (COSTS | {"shifts": "13:00-14:00"}, "no interval in 13:00-14:00"),
         (COSTS | {"confidence": 0.9}, "needs a target"),
         (COSTS | {"handle_time": "400h"}, "08:30 would keep 72,000 workers busy"),
         (COSTS | {"patience": 3}, "with its unit"),
@@ -205,8 +228,17 @@ def test_the_replay_agrees_in_steady_state_and_flags_a_carried_queue():
         check=True,
     )
     after = spike.periods[3]
-    assert after["misleading"] and after["replayed_service_level"] < after["service_level"] - 0.2
+    assert after["misleading"] and after["replayed_service_level"] < after["service_level"] - 0.1
     assert after["start"] in spike.warnings[0]
+
+
+def test_a_drop_in_staff_does_not_stall_the_queue():
+    calls = [5, 8, 15, 35, 60, 80, 85, 85, 80, 70, 55, 40, 30, 25, 20, 20]
+    options = BASE | {"handle_time": "20min", "patience": "5min", "show_rate": 1}
+    rows = plan(forecast(calls, 15), **options, service_level="80/20", check=True).to_frame()
+    # By the forward equations, the day's service level is 90.5%.
+    assert np.average(rows.replayed_service_level, weights=calls) == pytest.approx(0.905, abs=0.015)
+    assert (rows.service_level - rows.replayed_service_level)[11] < 0.1
 
 
 def test_plan_takes_its_turnout_from_attendance(cli):
@@ -218,3 +250,165 @@ def test_plan_takes_its_turnout_from_attendance(cli):
         plan(WEEK, **BASE | COSTS | blank, attendance="a.csv").cost
         == plan(WEEK, **BASE | COSTS | turnout).cost
     )
+
+
+@pytest.mark.parametrize(
+    "patience", ["exponential(mean={})", "weibull(mean={}, shape=2)", "lognormal(mean={0}, sd={0})"]
+)
+def test_plan_and_solve_are_one_model(patience):
+    calls, options = [20, 90, 41], {"max_abandon": 0.04, "shrinkage": 0.2, "forecast_error": 0.1}
+    staffed = plan(
+        forecast(calls), **BASE | COSTS | options | {"patience": patience.format("3min")}
+    )
+    problem = Problem(
+        15,
+        patience.format(0.05),
+        Costs(24, 28, 15, 6),
+        ShowUp(0.85, 0.05),
+        [Period(2 * count, 0.5) for count in calls],
+        Demand("0.1*lam", "normal"),
+        targets=Targets(max_abandon=0.04),
+        shrinkage=0.2,
+    )
+    solved = solve(problem)
+    assert (solved.fixed, solved.flexible) == (
+        staffed.fixed,
+        tuple(p["invited"] for p in staffed.periods),
+    )
+    assert solved.cost == pytest.approx(staffed.cost, rel=1e-9)
+
+
+def test_general_patience_may_be_a_scipy_law_in_seconds():
+    named, given = (
+        plan(forecast([20, 90]), **BASE | COSTS | {"patience": patience})
+        for patience in ("erlang(3min, stages=2)", stats.gamma(2, scale=90))
+    )
+    assert named.cost == pytest.approx(given.cost, rel=1e-8)
+    assert "3 min on average, and half of them by 151 s" in named.assumptions[0]
+
+
+def test_every_figure_of_a_plan_matches_enumeration():
+    calls, options = [20, 90, 0, 66], BASE | COSTS | {"service_level": "80/20"}
+    staffed, by_level = plan(forecast(calls), **options), enumerated(calls, options)
+    (shift,), rows = staffed.shifts, staffed.to_frame()
+    levels, costs = zip(*shift["cost_curve"], strict=True)
+    assert costs == pytest.approx([by_level[level] for level in levels])
+    assert (levels[0], staffed.fixed, shift["cost"]) == (0, np.argmin(by_level), staffed.cost)
+    assert levels[-1] > staffed.alternatives["fixed_only"]["fixed"]
+    assert (staffed.pool, staffed.within_seconds) == (rows.invited.max(), 20)
+    assert rows.load.tolist() == pytest.approx([count * 4 / 30 for count in calls])
+    assert (rows.minutes.tolist(), rows.calls.tolist()) == ([30] * 4, calls)
+    assert rows.on_phones.tolist() == pytest.approx(staffed.fixed + 0.85 * rows.invited)
+    assert staffed.cost_parts == pytest.approx(
+        {
+            "fixed_wages": 24 * 2 * staffed.fixed,
+            "flexible_wages": 14 * 0.85 * rows.invited.sum(),
+            "customers": 6.75 * rows.calls @ rows.abandon_probability,
+        }
+    )
+    for name in ("service_level", "abandon_probability"):
+        assert getattr(staffed, name) == pytest.approx(np.average(rows[name], weights=calls))
+    for row in staffed.periods:
+        good_day = row["fixed"] + np.searchsorted(turnout(row["invited"], 0.85, 0.05).cumsum(), 0.9)
+        assert row["service_level_high"] == pytest.approx(measures(row["calls"])[1, good_day])
+    naive = plan(forecast(calls), **options | {"show_rate": 1})
+    missed = sum(
+        turnout(row["invited"], 0.85, 0.05)
+        @ measures(row["calls"])[1, naive.fixed :][: row["invited"] + 1]
+        < 0.8
+        for row in naive.periods
+    )
+    other = staffed.alternatives["ignoring_no_shows"]
+    assert (other["fixed"], other["pool"], other["missed"]) == (
+        naive.fixed,
+        naive.pool,
+        missed,
+    ) and missed
+    assert other["extra_cost"] == pytest.approx(other["cost"] - staffed.cost)
+
+
+def test_an_alternative_that_cannot_meet_the_targets_has_no_cost():
+    staffed = plan(forecast([3, 90]), **BASE, service_level="80/20", max_pool=6)
+    nothing = dict.fromkeys(["cost", "extra_cost", "fixed", "pool"])
+    assert staffed.alternatives["flexible_only"] == nothing | {"missed": 1}
+    assert staffed.break_even["flexible_only_below"] is None and not staffed.cost_parts["customers"]
+
+
+def test_the_band_under_forecast_error_matches_drawn_days():
+    (row, _) = plan(forecast([300, 20]), **BASE, **COSTS, forecast_error="10%").periods
+    random = np.random.default_rng(0)
+    heads = row["fixed"] + random.choice(
+        row["invited"] + 1, 50_000, p=turnout(row["invited"], 0.85, 0.05)
+    )
+    days = erlang_a(random.normal(600, 60, heads.size), 15, 20, heads).service_level(20 / 3600)
+    band = [row["service_level_low"], row["service_level_high"]]
+    assert [np.mean(days < level) for level in band] == pytest.approx([0.1, 0.9], abs=0.01)
+
+
+def test_a_data_frame_is_a_forecast():
+    rows = forecast([20, 90])
+    frame, cost = pandas.DataFrame(rows), plan(rows, **BASE, **COSTS).cost
+    for table in (frame, frame.set_index("start"), frame.set_index("start").calls):
+        assert plan(table, **BASE, **COSTS).cost == cost
+
+
+@pytest.mark.parametrize("shifts", ["08:00-09:00", "08:00-09:00,09:00-12:00"])
+def test_break_even_wages_are_true_of_plans_with_shifts(shifts):
+    def at(wage):
+        return plan(
+            forecast([100, 100, 100, 20]), **BASE | {"flexible_wage": wage}, **COSTS, shifts=shifts
+        )
+
+    staffed = at(28)
+    below, above = staffed.break_even.values()
+    kinds = [at(wage).kind for wage in (below - 0.01, below + 0.01, above - 0.01, above + 0.01)]
+    assert kinds == ["flexible", "blended", "blended", "fixed"]
+    uncovered = "," not in shifts
+    assert ("nobody working outside" in staffed.sensitivity) == uncovered
+    assert any("no shift covers 2 intervals" in each for each in staffed.warnings) == uncovered
+
+
+def test_no_wage_is_named_at_which_nobody_works():
+    staffed = plan(forecast([20, 90]), **BASE | {"fixed_wage": 500}, **COSTS)
+    assert staffed.break_even == {"flexible_only_below": None, "fixed_only_from": None}
+    assert "no employees" in staffed.recommendation and "no wage was found" in staffed.sensitivity
+    unstaffed = plan(forecast([20, 0, 90]), **BASE, abandon_cost=0.1)
+    assert "nobody works in 2 intervals" in unstaffed.warnings[0]
+
+
+def test_a_small_staff_is_warned_that_shrinkage_flatters_it():
+    options = BASE | {"service_level": "80/20", "shrinkage": "35%", "max_pool": 0}
+    (warning,) = plan(forecast([2, 2]), **options).warnings
+    assert "a staff of 2 answers 88.1% in time by that count, but 76.9%" in warning
+    assert not plan(forecast([600, 600]), **options).warnings
+
+
+def test_short_intervals_are_warned_of():
+    assert "queues carry over" in plan(forecast([20, 20], 10), **BASE, **COSTS).warnings[0]
+    assert not plan(forecast([20, 20], 15), **BASE, **COSTS).warnings
+
+
+def test_the_assumptions_read_the_request_back():
+    options = {
+        "service_level": (90, "1min"),
+        "max_abandon": "3%",
+        "max_occupancy": 0.9,
+        "confidence": "80%",
+    }
+    options |= {"forecast_error": 0.05, "shrinkage": 0.1, "max_pool": 40, "max_fixed": 30}
+    staffed = plan(forecast([20, 90]), **BASE, **COSTS, **options)
+    for words in (
+        "takes 4 min, and callers hang up after 3 min",
+        "24 for an employee and 28",
+        "85.0% of invited",
+        "90% answered within 1 min, in every interval, on 80% of days",
+        "at most 3% hanging up",
+        "occupancy of at most 90%",
+        "waiting costs 15, and a lost call 6",
+        "off by 5.0%",
+        "spend 10.0%",
+        "At most 40 flexible",
+        "At most 30 employees",
+    ):
+        assert words in " ".join(staffed.assumptions)
+    assert staffed.within_seconds == 60

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import mpmath
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from scipy import stats
 from blendstaff import (
     Demand,
     InputError,
+    Period,
     Theory,
     compare,
     solve,
@@ -81,3 +84,32 @@ def test_each_order_of_the_hedge_comes_closer(noise):
     best = theory.best_pool(1 / 3, "n^0.75", 1e4)
     errors = [abs(theory.hedged_pool(1 / 3, "n^0.75", 1e4, order) - best) for order in (1, 3, 5)]
     assert errors[0] > 20 * errors[1] > 400 * errors[2]
+
+
+@pytest.mark.parametrize(
+    ("wages", "spread", "swing", "more"),
+    [
+        ((0.2, 0.9), "n^0.6", "lam^0.8", {}),
+        ((0.9, 0.3), "n^0.6", "lam^0.8", {}),
+        ((0.9, 0.3), "n^0.8", "lam^0.6", {}),
+        ((0.9, 0.3), "n^0.7", "2*lam^0.7", {}),
+        ((0.3, 0.45), "n^0.55", "lam^0.8", {"periods": [Period(4e8, 1), Period(1e8, 2)]}),
+    ],
+)
+def test_hedges_against_skewed_demand_tend_to_those_of_the_relaxation(wages, spread, swing, more):
+    problem = paper_problem([4e8], *wages, spread, "beta(2, 5)", demand=Demand(swing, "beta(5, 2)"))
+    problem = replace(problem, service_rate=2, **more)
+    formula, best = (solve(problem, method) for method in ("asymptotic", "stochastic-fluid"))
+    hedges = [
+        np.r_[plan.fixed + plan.pool - problem.loads[0], plan.fixed - solve(problem, "fluid").fixed]
+        for plan in (formula, best)
+    ]
+    assert hedges[0] == pytest.approx(hedges[1], rel=0.06, abs=1)
+    assert formula.status == "prescribed"
+
+
+def test_wages_outside_the_theory_are_refused():
+    theory = Theory("uniform", 1)
+    with pytest.raises(InputError, match="below β"):
+        theory.gamma(1)
+    assert theory.zeta1(0.5, 0.25, 1, 1) == 1 and theory.best_pool(0.99, "9", 1) == 0

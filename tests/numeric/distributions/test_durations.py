@@ -1,20 +1,10 @@
 import numpy as np
 import pytest
-from scipy import integrate
+from scipy import integrate, special, stats
 
+from blendstaff import InputError
 from numeric import as_duration
-
-FAMILIES = [
-    "exponential(mean=2)",
-    "lomax(mean=1, shape=2)",
-    "lomax(mean=1, shape=1.2)",
-    "weibull(mean=1, shape=2)",
-    "weibull(mean=1, shape=0.5)",
-    "hyperexponential(mean=2, scv=4)",
-    "erlang(mean=1, stages=2)",
-    "lognormal(mean=1, variance=1)",
-    "deterministic(mean=0.5)",
-]
+from tests.noises import FAMILIES
 
 
 @pytest.mark.parametrize("spec", FAMILIES)
@@ -28,3 +18,49 @@ def test_each_family_is_consistent(spec):
     for level in (0.1, 0.5, 0.9):
         time = duration.inverse_survival(np.array(level))
         assert np.mean(draws > time) <= level + 0.01 <= np.mean(draws >= time) + 0.02
+
+
+TWINS = {
+    "exponential(rate=0.5)": stats.expon(scale=2),
+    "lomax(mean=3, shape=2.5)": stats.lomax(2.5, scale=4.5),
+    "weibull(mean=3, shape=2)": stats.weibull_min(2, scale=3 / special.gamma(1.5)),
+    "erlang(mean=3, stages=4)": stats.gamma(4, scale=0.75),
+    "lognormal(mean=3, sd=6)": stats.lognorm(np.sqrt(np.log(5)), scale=3 / np.sqrt(5)),
+}
+
+
+@pytest.mark.parametrize("spec", TWINS)
+def test_each_family_is_its_scipy_twin_in_any_unit(spec):
+    twin, times, levels = TWINS[spec], np.array([0.5, 3, 9]), np.array([0.01, 0.6])
+    for law in (as_duration(spec).scaled(60), as_duration(twin).scaled(60)):
+        assert law.mean == pytest.approx(60 * twin.mean())
+        assert law.survival(60 * times) == pytest.approx(twin.sf(times))
+        assert law.cdf(60 * times) == pytest.approx(twin.cdf(times))
+        assert law.inverse_survival(levels) == pytest.approx(60 * twin.isf(levels))
+        assert law.capped_mean(180) == pytest.approx(60 * integrate.quad(twin.sf, 0, 3)[0])
+
+
+def test_the_hyperexponential_has_its_stated_variance():
+    law = as_duration("hyperexponential(mean=2, scv=4)")
+    assert integrate.quad(lambda t: 2 * t * law.survival(t), 0, np.inf)[0] == pytest.approx(4 * 5)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "lomax(1, 1)",
+        "weibull(1, 0.01)",
+        "weibull(1, 200)",
+        "hyperexponential(1, 0.5)",
+        "erlang(1, 1.5)",
+        "weibull(mean=1)",
+        "lognormal(1, 1, 1)",
+        "deterministic(0)",
+        3,
+        stats.norm(1),
+        stats.poisson(1e5),
+    ],
+)
+def test_what_is_no_time_is_refused(spec):
+    with pytest.raises(InputError):
+        as_duration(spec)

@@ -32,6 +32,10 @@ TWINS = [
     (stats.t(4), stats.t(4)),
     (stats.t(2.5, scale=0.2), stats.t(2.5, scale=0.2)),
     (stats.Normal(), stats.norm()),
+    (stats.truncate(stats.Normal(), -1, 1), stats.truncnorm(-1, 1)),
+    (stats.Mixture([stats.Uniform(a=-1, b=0), stats.Uniform(a=0, b=1)]), stats.uniform(-1, 2)),
+    (symbolic_stats.UniformSum("u", 2) - 1, stats.triang(0.5, -1, 2)),
+    (symbolic_stats.UniformSum("u", 3) - sp.Rational(3, 2), stats.irwinhall(3, loc=-1.5)),
 ]
 
 

@@ -1,7 +1,11 @@
+from functools import partial
+
 import numpy as np
 import pytest
+from scipy import optimize, stats
 
 from blendstaff import fit
+from tests.witnesses import lowest
 
 
 def attendance(random, correlation, records=120):
@@ -40,3 +44,41 @@ def test_fit_names_the_regime_or_the_lack_of_data():
     )
     perfect = fit({"scheduled": [5, 9], "no shows": [0, 0]})
     assert (perfect.show_rate.estimate, perfect.show_correlation.estimate) == (1, 0)
+
+
+def test_the_estimates_and_their_intervals_match_scipys_likelihood():
+    record = attendance(np.random.default_rng(2), 0.1, 40)
+    fitted = fit(record)
+
+    def misfit(rate, correlation):
+        size = 1 / correlation - 1
+        law = stats.betabinom(record["scheduled"], rate * size, (1 - rate) * size)
+        return -law.logpmf(record["showed"]).sum()
+
+    best = optimize.minimize(lambda v: misfit(*v), [0.8, 0.1], method="Nelder-Mead", tol=1e-9)
+    assert [fitted.show_rate.estimate, fitted.show_correlation.estimate] == pytest.approx(
+        best.x, abs=1e-5
+    )
+    ends = [lowest(partial(misfit, end), 0.01, 0.5)[1] for end in fitted.show_rate[1:]]
+    ends += [
+        lowest(partial(misfit, correlation=end), 0.5, 0.95)[1]
+        for end in fitted.show_correlation[1:]
+    ]
+    assert ends == pytest.approx([best.fun + stats.chi2(1).ppf(0.95) / 2] * 4, abs=1e-4)
+    assert fitted.records == 40
+
+
+def test_the_power_laws_interval_is_as_wide_as_its_scatter():
+    random = np.random.default_rng(3)
+    fits = [fit(attendance(random, 0, 80)) for _ in range(40)]
+    for name, scale in (("q", np.asarray), ("a", np.log)):
+        estimates, lows, highs = scale(np.array([getattr(each, name) for each in fits])).T
+        assert np.mean(highs - lows) == pytest.approx(4 * estimates.std(), rel=0.35)
+
+
+def test_a_record_between_the_regimes_is_moderate():
+    random = np.random.default_rng(4)
+    scheduled = np.exp(random.uniform(np.log(100), np.log(5000), 800)).astype(int)
+    showed = (0.6 * scheduled + 0.3 * (0.6 * scheduled) ** 0.75 * random.normal(size=800)).round()
+    assert fit({"scheduled": scheduled, "showed": showed}).regime == "moderate"
+    assert fit({"scheduled": [50] * 30, "showed": [40, 45] * 15}).q is None

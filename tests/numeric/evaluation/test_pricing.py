@@ -3,10 +3,19 @@ import pytest
 from scipy import integrate, stats
 
 from blendstaff import (
+    Costs,
+    Demand,
+    InputError,
+    Period,
+    Problem,
+    ShowUp,
+    Supply,
+    Targets,
+    compare,
     erlang_a,
     evaluate,
 )
-from tests.witnesses import paper_problem
+from tests.witnesses import birth_death_measures, chain_outcomes, paper_problem, turnout
 
 
 @pytest.mark.parametrize(
@@ -39,3 +48,93 @@ def test_negative_turnout_and_general_service_are_warned_of():
     first, second = evaluate(problem, 100, [0.25]).warnings
     assert "exponential service" in first and "25.0%" in second
     assert not evaluate(paper_problem(spread="sqrt(n)"), 100, [1]).warnings
+
+
+# Every headcount and every rate is an atom, so a day is one birth-death chain.
+SUPPLIES = {
+    "show-up": (ShowUp(0.8, 0.1), 10, dict(enumerate(turnout(10, 0.8, 0.1)))),
+    "atoms": (Supply("n/2", [-1, -1, 2]), 8, {4: 2 / 3, 16: 1 / 3}),
+}
+
+
+@pytest.mark.parametrize("supply", SUPPLIES)
+@pytest.mark.parametrize("swing", [0, 0.25, 1.5])
+def test_every_field_matches_birth_death_sums(supply, swing):
+    kind, pool, came = SUPPLIES[supply]
+    periods = [Period(30, 2, "long", service_rate=2), Period(0), Period(45, 0.5)]
+    demand = Demand(f"{swing}*lam", [-1, -1, 2]) if swing else None
+    problem = Problem(3, "exponential(rate=4)", Costs(5, 7, 11, 2), kind, periods, demand)
+    priced = evaluate(problem, 6, [pool] * 3, within=0.05)
+    for period, found in zip(periods, priced.periods, strict=True):
+        rates = np.maximum(period.arrival_rate * (1 + swing * np.array([-1, -1, 2])), 0)
+        delayed, lost, late, queue, busy = sum(
+            chance / 3 * chain_outcomes(rate, period.service_rate or 3, 4, 6 + heads, 0.05)
+            for rate in rates
+            for heads, chance in came.items()
+        )
+        calls = rates.mean() or 1
+        figures = dict(vars(found))
+        assert figures.pop("name") == period.name
+        assert figures == pytest.approx(
+            {
+                "arrival_rate": period.arrival_rate,
+                "length": period.length,
+                "flexible": pool,
+                "cost": period.length * (5 * 6 + 7 * 8 + 11 * queue + 2 * lost),
+                "wait_probability": delayed / calls,
+                "abandon_probability": lost / calls,
+                "mean_queue": queue,
+                "mean_wait_all": queue / calls,
+                "occupancy": busy,
+                "service_level": 1 - late / calls,
+            },
+            rel=1e-9,
+        )
+    assert priced.cost == pytest.approx(sum(period.cost for period in priced.periods))
+    assert evaluate(problem, 6, [pool] * 3).periods[0].service_level is None
+
+
+def test_shrinkage_is_a_fraction_of_each_server_in_every_method():
+    halved = paper_problem([40, 20], 1 / 6, 0.2, "0.3*n", shrinkage=0.5)
+    whole = paper_problem([40, 20], 1 / 3, 0.4, "0.3*n")
+    for shrunk, plain in zip(compare(halved).plans, compare(whole).plans, strict=True):
+        assert [shrunk.fixed, *shrunk.flexible] == pytest.approx(
+            [2 * level for level in (plain.fixed, *plain.flexible)], rel=1e-5
+        )
+        assert (shrunk.cost, shrunk.objective) == pytest.approx((plain.cost, plain.objective))
+
+
+@pytest.mark.parametrize("supply", [Supply("0.25*n"), ShowUp(0.9)])
+def test_a_plan_is_told_which_targets_and_limits_it_misses(supply):
+    targets = Targets(0.8, 0.02, max_abandon=0.5, max_occupancy=0.94)
+    problem = paper_problem([60, 20, 48], supply=supply, targets=targets, max_fixed=39, max_pool=9)
+    priced = evaluate(problem, 40, [10, 0, 9])
+    assert [period.service_level < 0.8 for period in priced.periods] == [True, False, True]
+    assert [period.occupancy > 0.94 for period in priced.periods] == [True, False, False]
+    assert priced.warnings == (
+        "the plan misses the target service_level in period 1, 3",
+        "the plan misses the target max_occupancy in period 1",
+        "the plan has more employees than max_fixed = 39",
+        "the pool is above max_pool = 9 in period 1",
+    )
+
+
+@pytest.mark.parametrize(("calls", "heads", "within"), [(0.3, 2, 0.1), (0.3, 2, None), (40, 66, 3)])
+def test_the_fractional_server_is_compared_with_breaks_at_random(calls, heads, within):
+    theta = 0.001 if heads > 2 else 1
+    problem = paper_problem([calls], patience=f"exponential(rate={theta})", shrinkage=0.35)
+    at_work = np.arange(heads + 1)
+    levels = [birth_death_measures(calls, 1, theta, n, within or 1e9)[1] for n in at_work]
+    (warning,) = evaluate(problem, heads, [0], within=within).warnings
+    assert f"but {stats.binom.pmf(at_work, heads, 0.65) @ levels:.1%} if breaks" in warning
+    assert not evaluate(problem, 3 * heads, [0], within=within).warnings
+
+
+def test_levels_that_are_no_plan_are_refused():
+    for fixed, flexible, cause in (
+        (1.5, [1], "whole"),
+        (1, [1.5], "whole"),
+        (1, [1, 1], "each of"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            evaluate(paper_problem(supply=ShowUp(0.5)), fixed, flexible)

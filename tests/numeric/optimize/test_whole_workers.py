@@ -1,11 +1,19 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
 from blendstaff import (
+    Costs,
+    InputError,
+    Period,
+    Problem,
     ShowUp,
+    Targets,
     compare,
+    erlang_a,
+    evaluate,
     solve,
 )
 from numeric.solvers import plan_cost
@@ -46,3 +54,54 @@ def test_show_up_supply_is_exact_for_a_cost_that_is_not_convex():
     )
     best = min(plan_cost(problem, m, [k]) for m, k in product(range(14), range(18)))
     assert solve(problem).cost == pytest.approx(best, rel=1e-10)
+
+
+def test_a_target_with_a_cost_that_is_not_convex_matches_enumeration():
+    problem = paper_problem(
+        [8], 1.2, 1.1, supply=ShowUp(0.8, 0.1), patience="deterministic(1)", max_fixed=2
+    )
+    problem = replace(problem, targets=Targets(max_abandon=0.6))
+    plans = [evaluate(problem, m, [k]) for m, k in product(range(3), range(20))]
+    best = min(plan.cost for plan in plans if plan.periods[0].abandon_probability <= 0.6)
+    assert solve(problem).cost == pytest.approx(best, rel=1e-10)
+    assert solve(problem).status == "optimal"
+
+
+@pytest.mark.parametrize("load", [30_000, 1e7, 1e9])
+def test_a_plan_beyond_our_limit_on_the_pool_is_refused(load):
+    problem = Problem(1, "exponential(rate=1)", Costs(0.9, 0.3, 0, 1), ShowUp(0.01), [Period(load)])
+    with pytest.raises(InputError, match="more than the limit of 2,000,000"):
+        solve(problem)
+
+
+def test_only_our_own_limits_on_the_pool_are_refused():
+    problem = paper_problem([3], 0.9, 1e-9, supply=ShowUp(0.5, 0.5))
+    with pytest.raises(InputError, match="give `max_pool`"):
+        solve(problem)
+    assert solve(replace(problem, max_pool=50)).pool == 50
+
+
+def test_a_large_site_is_at_a_floor_of_the_true_cost():
+    problem = paper_problem([3000, 1500], flexible=0.4, supply=ShowUp(0.85, 0.05))
+
+    def cost(fixed, invited):
+        queue = erlang_a(3000, 1, 3, fixed + np.arange(invited + 1)).mean_queue
+        quiet = erlang_a(1500, 1, 3, fixed).mean_queue
+        return 2 * fixed / 3 + 0.34 * invited + 4 * (turnout(invited, 0.85, 0.05) @ queue + quiet)
+
+    plan = solve(problem)
+    around = [
+        cost(plan.fixed + m, plan.pool + k) for m, k in product((-1, 0, 1), (-2, -1, 0, 1, 2))
+    ]
+    assert plan.cost == pytest.approx(min(around), rel=1e-10) and plan.flexible[1] == 0
+
+
+def test_the_formulas_invite_enough_for_their_expected_turnout():
+    problem = paper_problem([100], 1, 1 / 3, supply=ShowUp(0.8))
+    assert solve(problem, "fluid").flexible == solve(problem, "asymptotic").flexible == (125,)
+    assert solve(problem, "fluid").objective == pytest.approx(100 / 3)
+    assert solve(replace(problem, max_pool=50), "fluid").flexible == (50,)
+    # With correlation, a large pool turns up as a beta share of itself.
+    correlated = replace(problem, periods=[Period(3000)], supply=ShowUp(0.8, 0.2))
+    relaxed = solve(correlated, "stochastic-fluid").pool
+    assert solve(correlated, "asymptotic").pool == pytest.approx(relaxed, rel=1e-3)

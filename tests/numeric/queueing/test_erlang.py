@@ -6,6 +6,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from blendstaff import InputError, erlang_a, fewest_servers, general_queue
+from numeric import as_duration
+from symbolic.precision import context_for
 from tests.numeric.queueing.erlang_a_values import ROWS
 from tests.witnesses import birth_death, birth_death_measures
 
@@ -102,3 +104,60 @@ def test_arguments_broadcast():
 def test_bad_arguments_raise(arguments):
     with pytest.raises(InputError):
         erlang_a(*arguments)
+
+
+@pytest.mark.parametrize("theta", [1e-15, 1e-12, 1e-9])
+@pytest.mark.parametrize(
+    ("load", "servers", "within"), [(100, 105, 0.1), (2, 3, 1), (1e4, 10_100, 0.01)]
+)
+def test_very_patient_callers_approach_erlang_c(theta, load, servers, within):
+    blocking = stats.poisson.pmf(servers, load) / stats.poisson.cdf(servers, load)
+    waits = blocking / (1 - load / servers * (1 - blocking))
+    queue = erlang_a(load, 1, theta, servers)
+    level = 1 - waits * np.exp((load - servers) * within)
+    assert queue.service_level(within) == pytest.approx(level, abs=1e-10 + 3 * theta)
+    assert queue.mean_wait_answered == pytest.approx(waits / (servers - load), rel=1e-7)
+
+
+def test_fewest_servers_meets_each_target_and_one_fewer_does_not():
+    table = np.array([birth_death_measures(30, 2, 1, n, 0.1) for n in range(40)]).T
+    for target, met in (
+        ({"max_occupancy": 0.7}, table[2] <= 0.7),
+        ({"max_abandon": 0.2}, table[0] <= 0.2),
+        ({"service_level": 0.9, "within": 0.1, "max_occupancy": 0.95}, table[1] >= 0.9),
+    ):
+        for patience in (1, as_duration("erlang(mean=1, stages=1)")):
+            assert fewest_servers(30, 2, patience, **target) == met.argmax()
+    for targets, cause in (({}, "give a target"), ({"within": 1}, "go together")):
+        with pytest.raises(InputError, match=cause):
+            fewest_servers(30, 2, 1, **targets)
+
+
+@pytest.mark.parametrize(
+    ("load", "servers", "theta", "digits"),
+    [(10, 12, 1, 1000), (5000, 5040, 2, 60), (5000, 4000, 2, 60)],
+)
+def test_many_digits_match_an_exact_sum(load, servers, theta, digits):
+    queue, mp = erlang_a(load, 1, theta, servers, digits), context_for(digits + 20)
+    weight, total, moments = mp.one, mp.one, [mp.zero] * 3
+    for state in range(1, servers + 2500):
+        waiting = max(state - servers, 0)
+        weight *= mp.mpf(load) / (state - waiting + theta * waiting)
+        total += weight
+        moments = [m + (state >= servers) * waiting**k * weight for k, m in enumerate(moments)]
+    waits, mean, square = (moment / total for moment in moments)
+    exact = {"wait_probability": waits, "mean_queue": mean, "queue_variance": square - mean**2}
+    for name, value in exact.items():
+        assert isinstance(getattr(queue, name), mpmath.mpf)
+        assert abs(value / getattr(queue, name) - 1) < mp.mpf(10) ** -digits
+
+
+def test_a_tiny_service_level_keeps_its_digits():
+    level = birth_death_measures(300, 1, 1, 150, 0.05)[1]
+    assert float(erlang_a(300, 1, 1, 150, 20).service_level("0.05")) == pytest.approx(
+        level, rel=1e-9, abs=0
+    )
+
+
+def test_an_overloaded_queue_of_very_patient_callers_has_the_poisson_variance():
+    assert erlang_a(1e6, 1, 1e-15, 9e5).queue_variance == pytest.approx(1e21, rel=1e-9)

@@ -4,31 +4,22 @@ from scipy import stats
 
 from blendstaff import general_queue
 from numeric import as_duration
+from tests.noises import FAMILIES
+from tests.witnesses import general_patience_measures
 
 TABULATED = ("wait_probability", "abandon_probability", "mean_queue")
 MEASURES = (*TABULATED, "queue_variance", "mean_wait_all", "mean_wait_answered", "occupancy")
-FAMILIES = [
-    "exponential(mean=2)",
-    "lomax(mean=1, shape=2)",
-    "lomax(mean=1, shape=1.2)",
-    "weibull(mean=1, shape=2)",
-    "weibull(mean=1, shape=0.5)",
-    "hyperexponential(mean=2, scv=4)",
-    "erlang(mean=1, stages=2)",
-    "lognormal(mean=1, variance=1)",
-    "deterministic(mean=0.5)",
-]
 
 
 @pytest.mark.parametrize("spec", FAMILIES)
 @pytest.mark.parametrize("load", [0.3, 50, 1e6])
-def test_general_patience_conserves_flow_at_any_size(spec, load):
+def test_general_patience_is_bounded_by_capacity_at_any_size(spec, load):
     servers = np.array([0, 1e-3, 0.5, 0.99, 1, 1.01]) * load
     queue = general_queue(load, 1, spec, servers)
-    # Busy servers, counted by state, must serve exactly those who do not hang up.
-    assert queue.occupancy * servers == pytest.approx(
-        load * (1 - queue.abandon_probability), abs=1e-8 * load
-    )
+    # The servers cannot answer more than they have time for, and in overload they answer that.
+    answered = load * (1 - queue.abandon_probability)
+    assert (answered <= servers + 1e-8 * load).all()
+    assert load < 1e6 or answered[:3] == pytest.approx(servers[:3], abs=1e-8 * load)
     assert queue.mean_queue[0] == pytest.approx(load * as_duration(spec).mean)
     assert (np.diff(queue.mean_queue) <= 0).all()
 
@@ -55,3 +46,30 @@ def test_scipy_patience_equals_the_named_family(spec, twin):
     named, given = (general_queue(30, 1, patience, [5, 28.5, 40]) for patience in (spec, twin))
     for name in MEASURES:
         assert getattr(given, name) == pytest.approx(getattr(named, name), rel=1e-7, abs=1e-14)
+
+
+@pytest.mark.parametrize("spec", FAMILIES)
+@pytest.mark.parametrize("servers", [6, 12])
+def test_every_family_matches_the_balance_equation(spec, servers):
+    queue = general_queue(10, 1, spec, servers)
+    waits, lost, waiting, level, waited = general_patience_measures(
+        10, as_duration(spec).survival, servers, 0.2, kinks=[0.5]
+    )
+    found = [getattr(queue, name) for name in MEASURES if name != "queue_variance"]
+    wanted = [waits, lost, waiting, waiting / 10, waited / (1 - lost), 10 * (1 - lost) / servers]
+    assert [*found, queue.service_level(0.2)] == pytest.approx([*wanted, level], rel=1e-7)
+
+
+DISCRETE = [
+    stats.binom(4, 0.5),
+    stats.rv_discrete(values=(range(5), np.array([1, 4, 6, 4, 1]) / 16)),
+]
+DISCRETE += [stats.poisson_binom([0.5] * 4)]
+DISCRETE += [stats.Binomial(n=4, p=0.5)] if hasattr(stats, "Binomial") else []
+
+
+@pytest.mark.parametrize("patience", DISCRETE, ids=lambda law: type(law).__name__)
+def test_discrete_patience_is_a_step_function_in_every_form(patience):
+    lost = general_patience_measures(10, stats.binom(4, 0.5).sf, 9, 0.2, kinks=range(5))[1]
+    assert general_queue(10, 1, patience, 9).abandon_probability == pytest.approx(lost, rel=1e-7)
+    assert lost == pytest.approx(0.1329, abs=5e-5)

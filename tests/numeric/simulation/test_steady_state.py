@@ -1,11 +1,22 @@
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 
 import numpy as np
 import pytest
 
-from blendstaff import Demand, ShowUp, evaluate, general_queue, simulate
+from blendstaff import (
+    Costs,
+    Demand,
+    Period,
+    ShowUp,
+    Targets,
+    erlang_a,
+    evaluate,
+    general_queue,
+    simulate,
+)
 from tests.witnesses import paper_problem
 
 ERLANG, LOGNORMAL = "erlang(mean=1, stages=2)", "lognormal(mean=1, variance=1)"
@@ -109,3 +120,33 @@ def test_memory_does_not_grow_with_the_run():
 
     peak(1000)
     assert peak(5_000_000) < 1.5 * peak(700_000)
+
+
+def test_every_field_matches_the_exact_queue_with_shrinkage_and_own_service_rates():
+    periods = [Period(20, 3, "slow", service_rate=0.5), Period(40, 1)]
+    problem = replace(paper_problem(supply=ShowUp(1), shrinkage=0.25), periods=periods)
+    problem = replace(problem, costs=Costs(1, 2, 3, 5), targets=Targets(0.5, 0.05))
+    run = simulate(problem, 40, [12, 12], customers=1_000_000)
+    for period, found in zip(periods, run.periods, strict=True):
+        queue = erlang_a(period.arrival_rate, period.service_rate or 1, 3, 39)
+        exact = {name: getattr(queue, name) for name in (*NAMES, "mean_wait_all")}
+        exact["service_level"] = queue.service_level(0.05)
+        exact["cost"] = period.length * (64 + (3 + 5 * 3) * queue.mean_queue)
+        for name, value in exact.items():
+            estimate, low, high = getattr(found, name)
+            assert abs(estimate - value) < high - low < 0.1 * value, name
+    assert run.cost.estimate == pytest.approx(sum(period.cost.estimate for period in run.periods))
+    assert 2_000_000 <= run.customers < 2_004_000 and run.periods[0].name == "slow"
+
+
+def test_a_fraction_of_a_server_is_a_whole_one_on_that_share_of_days():
+    (period,) = simulate(paper_problem([2]), 1.25, [0], customers=400_000).periods
+    one, two = erlang_a(2, 1, 3, [1, 2]).abandon_probability
+    assert period.abandon_probability.estimate == pytest.approx(0.75 * one + 0.25 * two, abs=0.005)
+
+
+def test_the_warm_up_removes_the_empty_start():
+    problem = paper_problem([1000])
+    cold, warm = (simulate(problem, 900, [0], customers=20_000, warm_up=w) for w in (0, None))
+    lost = [run.periods[0].abandon_probability.estimate for run in (cold, warm)]
+    assert lost[0] < 0.02 and lost[1] == pytest.approx(0.1, abs=0.02)
