@@ -24,6 +24,7 @@ test-long: .venv/installed-dev
 
 mutants: .venv/installed-dev
 	$(BIN)/python -m tests.mutants
+	$(BIN)/python -m tests.proofs_check.alterations
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

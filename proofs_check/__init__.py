@@ -3,6 +3,7 @@
 from proofs_check.claims import Check, Claim, Growth, Verdict, for_all, of_order, proof
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper import CLAIMS
+from proofs_check.readable import proofs
 from proofs_check.runner import Finding
 from proofs_check.strategies import costs, decimals, loads, noises, spreads
 from proofs_check.tables.cells import Cell
@@ -25,6 +26,7 @@ __all__ = [
     "noises",
     "of_order",
     "proof",
+    "proofs",
     "replay",
     "reproduce",
     "spreads",

@@ -1,5 +1,6 @@
 """What a claim is, and the three ways to state one."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -7,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from hypothesis.strategies import SearchStrategy
 
+from proofs_check.argument import Proof
 from proofs_check.strategies import spreads
 
 Inputs = Mapping[str, Any]
@@ -14,16 +16,17 @@ Kind = Literal["proof", "property", "order"]
 
 
 class Verdict(StrEnum):
-    """How a claim stands: "proved", "supported", "refuted" or "inconclusive".
+    """How a claim stands: "proved", "supported", "refuted", "inconclusive" or "not applicable".
 
     >>> verify("hedge-convex")[0].verdict == Verdict.PROVED == "proved"
     True
     """
 
-    PROVED = "proved"  # sympy closed the identity or the sign
+    PROVED = "proved"  # every step of a proof was checked
     SUPPORTED = "supported"  # no counterexample was found, which is no proof
     REFUTED = "refuted"  # a shrunk counterexample, confirmed in mpmath
     INCONCLUSIVE = "inconclusive"
+    NOT_APPLICABLE = "not applicable"  # it says nothing of the user's noise or spread
 
 
 class Check(NamedTuple):
@@ -51,6 +54,9 @@ class Growth(NamedTuple):
         gap: A number from 0 up, for any load.
         exponent: The claimed order.
         strictly: Whether the claim is o(load^exponent).
+        limit: What gap/load^exponent should tend to, if the theory says.
+        loads: The rungs to climb; by default from 1e2 for as far as `gap` works, up to 1e300.
+        at_least: If `gap` is only an upper bound, a lower one, which alone can refute the claim.
 
     >>> Growth(lambda load: 3 * load**0.5, exponent=0.5).strictly
     False
@@ -59,6 +65,9 @@ class Growth(NamedTuple):
     gap: Callable[[float], float]
     exponent: float
     strictly: bool = False
+    limit: float | None = None
+    loads: tuple[float, ...] = ()
+    at_least: Callable[[float], float] | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +86,9 @@ class Claim:
         powers: The growth rates q of the spreads that it is about.
         pinned: A known counterexample, tried if the search finds none.
         correction: For a printed error, the id of the claim that corrects it.
+        corners: Values for some arguments, each of which is tried whatever is drawn.
+        needs: What it assumes of the noise: "a density", "a bounded density" or "ε ≥ −1".
+        argument: A proof, which the search then backs up.
 
     >>> CLAIMS["lemma-1"].kind, CLAIMS["lemma-1"].source
     ('property', 'Lemma 1')
@@ -93,6 +105,9 @@ class Claim:
     powers: tuple[float, float] | None = None
     pinned: Inputs | None = None
     correction: str | None = None
+    corners: Sequence[Inputs] = ()
+    needs: Sequence[str] = ()
+    argument: Proof | None = None
 
 
 Decorator = Callable[[Callable[..., Any]], Claim]
@@ -120,9 +135,14 @@ def proof(id: str, statement: str, *, source: str = "own") -> Decorator:
 def _searched(kind: Kind, id: str, statement: str, options: dict[str, Any]) -> Decorator:
     inputs = {name: value for name, value in options.items() if isinstance(value, SearchStrategy)}
     rest = {"source": "own", **{k: v for k, v in options.items() if k not in inputs}}
-    rest["expected"] = Verdict(rest.get("expected", "supported"))
+    rest["expected"] = Verdict(
+        rest.get("expected", "proved" if "argument" in rest else "supported")
+    )
     if "powers" in rest:
-        inputs.setdefault("spread", spreads(*rest["powers"]))
+        # An end that the statement leaves out is given as a hair inside it.
+        low, high = (round(100 * end, 6) for end in rest["powers"])
+        if "power" not in inputs:
+            inputs.setdefault("spread", spreads(math.ceil(low) / 100, math.floor(high) / 100))
     return lambda function: Claim(
         id, statement=statement, kind=kind, function=function, inputs=inputs, **rest
     )

@@ -23,7 +23,7 @@ from symbolic.errors import InputError
 from symbolic.precision import Context, Real, context_for
 
 DIGITS = 30
-_FLOAT_RESOLUTION = 1e-10  # of a cost: a smaller gap is recomputed in mpmath
+_FLOAT_RESOLUTION = 1e-10  # of a cost: the tolerance of the search for the optimum
 _GOLDEN = (3 - 5**0.5) / 2
 _SMALL_LOAD = 400  # up to here mpmath's incomplete gamma functions are quick
 
@@ -232,9 +232,7 @@ class Oracle:
         gap, floor = plan.cost - best.cost, _FLOAT_RESOLUTION * best.cost
         if gap < -100 * floor:
             raise ValueError(f"the {method} plan is cheaper than the exact optimum, by {-gap:g}")
-        noise = _supply(problem).noise
-        if self.digits or (gap < floor and not (problem.demand or noise.scipy)):
-            costs = [Oracle(DIGITS).cost(problem, p.fixed, p.flexible) for p in (plan, best)]
+        if self.digits and not (problem.demand or _supply(problem).noise.scipy):
+            costs = [self.cost(problem, each.fixed, each.flexible) for each in (plan, best)]
             gap = float(costs[0] - costs[1])
-            floor = floor if problem.demand else 1e-12 * problem.beta * problem.loads.max() ** 0.5
         return gap if gap > floor else 0.0

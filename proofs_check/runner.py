@@ -1,37 +1,27 @@
 """From a claim to its verdict."""
 
 import json
-import tempfile
-import threading
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
-from unittest import mock
 
-import hypothesis
-import mpmath
 import sympy as sp
-from hypothesis import configuration
 from hypothesis import strategies as st
-from hypothesis.internal.conjecture import providers
 
-from numeric.model import Supply
+from proofs_check.argument import Argument, UnprovedStepError
 from proofs_check.claims import Check, Claim, Inputs, Verdict
-from proofs_check.ladder import Ladder, climb
-from proofs_check.oracle import DIGITS, Oracle
-from proofs_check.paper import CLAIMS
+from proofs_check.domain import fit_to, searched_domain
+from proofs_check.ladder import Ladder
+from proofs_check.search import Search, fails_in_mpmath
 from symbolic.bounded import attempt
-from symbolic.precision import SHARED_SETTINGS
+from symbolic.distributions.noise import NoiseLike
 from symbolic.results import Result, Row
 
-EXAMPLES_PER_LADDER = 20  # a ladder costs about as much as this many plain examples
-_HUNT = 20  # times the examples, for a claim that is expected to fall
-_SHRINK_STEPS = {"property": 150, "order": 6}
+EXAMPLES_PER_LADDER = 30  # a ladder costs about as much as this many plain examples
+_HUNT = 20  # times the examples, for a property that is expected to fall
+_SECOND_WITNESS = 2  # a proved claim is searched with this many times fewer examples
 _MOST_TURNS = 30
 _PROOF_SECONDS = 20
-_HYPOTHESIS_SETTINGS = threading.RLock()  # they are process-wide, so searches take turns
 
 
 @dataclass(frozen=True)
@@ -40,7 +30,7 @@ class Options:
 
     examples: int = 60
     seed: int = 0
-    noise: Any = None
+    noise: NoiseLike | None = None
     spread: str | None = None
 
 
@@ -59,6 +49,7 @@ class Finding(Result):
         cases: How many examples reached each case.
         ladders: The measurements of an order claim.
         note: How a counterexample was found, or why there is no verdict.
+        domain: The range of each argument over the examples that were checked.
 
     >>> verify("hedge-convex")[0]
     <Finding id=hedge-convex, verdict=proved, expected=proved>
@@ -74,6 +65,7 @@ class Finding(Result):
     cases: Mapping[str, int] = field(default_factory=dict)
     ladders: tuple[Ladder, ...] = ()
     note: str = ""
+    domain: str = ""
 
     @property
     def as_expected(self) -> bool:
@@ -81,7 +73,7 @@ class Finding(Result):
         return self.expected in (None, self.verdict)
 
     def _rows(self) -> list[Row]:
-        names = ("id", "source", "verdict", "expected", "examples", "statement", "note")
+        names = ("id", "source", "verdict", "expected", "examples", "statement", "note", "domain")
         return [{name: getattr(self, name) for name in names}]
 
     def _headline(self) -> Row:
@@ -96,131 +88,43 @@ def _closes(statement: sp.Basic) -> bool:
     return statement is sp.true
 
 
-def _outcome(claim: Claim, inputs: Inputs, digits: int | None = None) -> Check | Ladder | None:
-    # A user's claim may call mpmath's own functions, which know only the process-wide precision.
-    foreign = digits and not (claim.id in CLAIMS and CLAIMS[claim.id].function is claim.function)
-    with ExitStack() as stack:
-        if foreign:
-            stack.enter_context(SHARED_SETTINGS)
-            stack.enter_context(mpmath.workdps(digits))
-        result = claim.function(Oracle(digits), **inputs)
-        if result is None or isinstance(result, Check):
-            return result
-        return climb(result) if claim.kind == "order" else Check(bool(result))
+def _run_search(claim: Claim, own: Inputs, options: Options) -> Search:
+    budget = options.examples
+    if claim.kind == "order":
+        budget = -(-budget // EXAMPLES_PER_LADDER)
+    elif claim.argument:
+        budget = -(-budget // _SECOND_WITNESS)
+    elif claim.expected is Verdict.REFUTED and not own:
+        budget *= _HUNT
+    search = Search(claim)
 
+    def draw(given: Inputs, examples: int, turn: object) -> None:
+        chosen = {name: st.just(value) for name, value in {**given, **own}.items()}
+        search.run({**claim.inputs, **chosen}, examples, f"{options.seed} {claim.id} {turn}")
 
-def fails_in_mpmath(claim: Claim, inputs: Inputs) -> bool:
-    """Whether `inputs` break the claim at 30 digits."""
-    outcome = _outcome(claim, inputs, DIGITS)
-    return outcome is not None and not outcome.holds
-
-
-@contextmanager
-def _contained() -> Iterator[None]:
-    """Keep Hypothesis out of the current folder, and its draws a function of the seed alone."""
-    with _HYPOTHESIS_SETTINGS, ExitStack() as stack:
-        stack.callback(
-            configuration.set_hypothesis_home_dir,
-            getattr(configuration, "__hypothesis_home_directory", None),
-        )
-        configuration.set_hypothesis_home_dir(stack.enter_context(tempfile.TemporaryDirectory()))
-        # Hypothesis mixes in constants from whichever local modules happen to be imported.
-        if all(hasattr(providers, name) for name in ("_get_local_constants", "CONSTANTS_CACHE")):
-            stack.enter_context(
-                mock.patch.object(providers, "_get_local_constants", providers.Constants)
-            )
-            providers.CONSTANTS_CACHE.cache.clear()
-            stack.callback(providers.CONSTANTS_CACHE.cache.clear)
-        yield
-
-
-class _Counterexample(Exception):
-    pass
-
-
-class _Search:
-    """One Hypothesis run. It remembers outcomes, as shrinking repeats many examples."""
-
-    def __init__(self, claim: Claim) -> None:
-        self.claim = claim
-        self.checked: list[Check | Ladder] = []
-        self.failures: list[Inputs] = []  # the shrunk one comes last
-        self._seen: dict[str, Check | Ladder | None] = {}
-        self._shrinks_left = _SHRINK_STEPS[claim.kind]
-
-    def _try(self, inputs: Inputs) -> None:
-        key = repr(sorted(inputs.items()))
-        if key not in self._seen:
-            self._shrinks_left -= bool(self.failures)
-            if self._shrinks_left < 0:
-                return
-            self._seen[key] = fresh = _outcome(self.claim, inputs)
-            if fresh is not None and not self.failures:
-                self.checked.append(fresh)
-        outcome = self._seen[key]
-        hypothesis.assume(outcome is not None)
-        if outcome is not None and not outcome.holds:
-            self.failures.append(inputs)
-            raise _Counterexample
-
-    def run(self, strategies: Mapping[str, Any], examples: int, seed: str) -> None:
-        @hypothesis.seed(seed)
-        @hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=examples,
-            database=None,
-            deadline=None,
-            derandomize=False,
-            report_multiple_bugs=False,
-            print_blob=False,
-            verbosity=hypothesis.Verbosity.quiet,
-            suppress_health_check=list(hypothesis.HealthCheck),
-            phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-        )
-        @hypothesis.given(st.fixed_dictionaries(dict(strategies)))
-        def test(inputs: Inputs) -> None:
-            self._try(inputs)
-
-        with _contained(), suppress(_Counterexample):
-            test()
-
-
-def _own_inputs(claim: Claim, options: Options) -> tuple[dict[str, Any], str]:
-    """The user's values for the claim's arguments, and a note if their spread does not apply."""
-    own = {} if options.noise is None else {"noise": options.noise}
-    note = ""
-    if options.spread is not None and {"spread", "a"} & set(claim.inputs):
-        power, slope = Supply(options.spread).scale.growth()
-        low, high = claim.powers or (0, 1)
-        if "a" in claim.inputs and power == 1:
-            own["a"] = round(slope, 12)
-        elif "spread" in claim.inputs and low <= power <= high:
-            own["spread"] = options.spread
-        else:
-            note = "the given spread is outside the range tested here, so spreads were drawn"
-    return {name: value for name, value in own.items() if name in claim.inputs}, note
-
-
-def _search(claim: Claim, options: Options, blank: Finding) -> Finding:
-    own, note = _own_inputs(claim, options)
-    hunting = claim.expected is Verdict.REFUTED
-    budget = options.examples * (_HUNT if hunting and not own else 1)
-    budget = -(-budget // EXAMPLES_PER_LADDER) if claim.kind == "order" else budget
-    search = _Search(claim)
-    strategies = {**claim.inputs, **{name: st.just(value) for name, value in own.items()}}
+    for corner in claim.corners:
+        if not search.failures:
+            draw(corner, 1, corner)
     # A case that no draw has reached earns further draws.
     for turn in range(_MOST_TURNS):
-        search.run(strategies, budget, f"{options.seed} {claim.id}" + "+" * turn)
-        reached = Counter(c.case for c in search.checked if isinstance(c, Check) and c.case)
-        if search.failures or all(reached[case] for case in claim.cases):
+        reached = {each.case for _, each in search.checked if isinstance(each, Check)}
+        if search.failures or (turn and reached >= set(claim.cases)) or turn > 1 > len(reached):
             break
+        draw({}, budget, turn)
+    return search
+
+
+def _searched(claim: Claim, own: Inputs, options: Options, blank: Finding) -> Finding:
+    search = _run_search(claim, own, options)
+    reached = Counter(c.case for _, c in search.checked if isinstance(c, Check) and c.case)
+    ladders = {i: each for i, (_, each) in enumerate(search.checked) if isinstance(each, Ladder)}
+    top = min((ladder.loads[-1] for ladder in ladders.values()), default=None)
     found = replace(
         blank,
-        expected=None if hunting and own else claim.expected,
         examples=len(search.checked),
         cases={case: reached[case] for case in claim.cases or sorted(reached)},
-        ladders=tuple(each for each in search.checked if isinstance(each, Ladder)),
-        note=note,
+        ladders=tuple(ladders.values()),
+        domain=searched_domain([inputs for inputs, _ in search.checked], top),
     )
     if search.failures:
         # Shrinking may end on a tie that only rounding breaks, so fall back on earlier steps.
@@ -233,9 +137,27 @@ def _search(claim: Claim, options: Options, blank: Finding) -> Finding:
         return replace(found, counterexample=steps[0], note=note)
     if claim.pinned and not own and fails_in_mpmath(claim, claim.pinned):
         return replace(found, verdict=Verdict.REFUTED, counterexample=claim.pinned, note="pinned")
+    if not search.checked:
+        verdict = Verdict.NOT_APPLICABLE if own else Verdict.INCONCLUSIVE
+        return replace(found, verdict=verdict, note="no example met its conditions")
+    if unsettled := [i for i, each in ladders.items() if each.verdict is Verdict.INCONCLUSIVE]:
+        return replace(found, note=f"not settled for {as_json(search.checked[unsettled[0]][0])}")
     if missed := [case for case, count in found.cases.items() if not count]:
-        return replace(found, note=f"no example reached case {missed[0]}")
+        note = f"no example reached case {missed[0]}"
+        # The user's own noise or spread may rule a case out.
+        return replace(found, verdict=Verdict.SUPPORTED if own else found.verdict, note=note)
     return replace(found, verdict=Verdict.SUPPORTED)
+
+
+def _with_proof(claim: Claim, found: Finding) -> Finding:
+    """A proof counts only if the search, which shares nothing with it, agrees."""
+    if claim.argument is None or found.verdict is not Verdict.SUPPORTED:
+        return found
+    try:
+        Argument(claim.argument)
+    except UnprovedStepError as gap:
+        return replace(found, note=f"its proof fails: {gap}")
+    return replace(found, verdict=Verdict.PROVED)
 
 
 def check(claim: Claim, options: Options) -> Finding:
@@ -245,10 +167,22 @@ def check(claim: Claim, options: Options) -> Finding:
         if attempt(_PROOF_SECONDS, lambda: min(map(_closes, claim.function()))):
             return replace(blank, verdict=Verdict.PROVED)
         return replace(blank, note="sympy did not close it")
+    fit = fit_to(claim, options.noise, options.spread)
+    if fit.obstacle:
+        return replace(blank, verdict=Verdict.NOT_APPLICABLE, expected=None, note=fit.obstacle)
     try:
-        return _search(claim, options, blank)
+        found = _searched(claim, fit.inputs, options, blank)
+        found = found if fit.doubt else _with_proof(claim, found)
     except Exception as failure:  # one broken claim must not cost the verdicts on the rest
-        return replace(blank, note=f"the check stopped: {type(failure).__name__}: {failure}")
+        found = replace(blank, note=f"the check stopped: {type(failure).__name__}: {failure}")
+    # A printed error may be harmless for the user's noise, and their limit may set in too late.
+    unsure = (
+        found.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE)
+        and "stopped" not in found.note
+    )
+    is_open = fit.doubt or (fit.inputs and (claim.expected is Verdict.REFUTED or unsure))
+    note = "; ".join(filter(None, [found.note, fit.doubt, fit.unused]))
+    return replace(found, expected=None if is_open else claim.expected, note=note)
 
 
 def as_json(inputs: Inputs) -> str:

@@ -73,8 +73,6 @@ def _costs(draw: st.DrawFn, ratio: tuple[float, float]) -> Money:
 def spreads(low: float = 0.1, high: float = 0.95) -> st.SearchStrategy[str]:
     """Formulas a·n^q with 0.4 ≤ a ≤ 0.9 and q from `low` to `high`.
 
-    With a smaller a, σ would overtake √n only beyond the top of the ladder of loads.
-
     Args:
         low: The least q.
         high: The largest.

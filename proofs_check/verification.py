@@ -1,5 +1,6 @@
 """Checking many claims, and replaying one counterexample."""
 
+import inspect
 from collections.abc import Iterable
 from concurrent.futures import Executor
 
@@ -7,7 +8,8 @@ from numeric._numerics.parallel import Progress, results_in_order
 from numeric.model import Supply
 from proofs_check.claims import Claim, Inputs
 from proofs_check.paper import CLAIMS
-from proofs_check.runner import Finding, Options, check, fails_in_mpmath
+from proofs_check.runner import Finding, Options, check
+from proofs_check.search import fails_in_mpmath
 from symbolic.distributions.noise import NoiseLike
 from symbolic.errors import InputError, unknown, whole
 from symbolic.results import Results
@@ -19,6 +21,13 @@ def _matching(wanted: str | Claim) -> list[str | Claim]:
     if family := [id for id in CLAIMS if id.startswith(f"{wanted}-")]:
         return list(family)
     raise unknown("claim", wanted, CLAIMS)
+
+
+def chosen_claims(claims: Iterable[str | Claim] | str | Claim) -> dict[str, str | Claim]:
+    """By id, each once: registered claims as their ids, and the user's own as they are."""
+    wanted = [claims] if isinstance(claims, str | Claim) else list(claims) or list(CLAIMS)
+    matches = (each for entry in wanted for each in _matching(entry))
+    return {each if isinstance(each, str) else each.id: each for each in matches}
 
 
 def _check(task: tuple[str | Claim, Options]) -> Finding:
@@ -40,10 +49,12 @@ def verify(
 
     Args:
         claims: Ids, starts of ids such as "lemma-5", or your own claims; by default all ids.
-        examples: How many to draw for a claim; an order claim climbs one ladder for every 20.
+        examples: How many to draw for a claim; half as many back up a proof, and an order claim
+            climbs one ladder for every 30, besides those at the edges of its domain.
         seed: Any whole number from 0 up.
         noise: Use this ε in place of drawn ones.
-        spread: Use this σ in place of drawn ones, in each claim about its rate of growth.
+        spread: Use this σ in place of drawn ones, where a claim is about such a spread; any other
+            claim about spreads is "not applicable".
         executor: Processes or a cluster, for the claims that are given by id.
         progress: Called with the claims done and the claims in all.
 
@@ -57,8 +68,7 @@ def verify(
     options = Options(
         whole("examples", examples, least=1, most=1e7), whole("seed", seed), noise, spread
     )
-    wanted = [claims] if isinstance(claims, str | Claim) else list(claims) or list(CLAIMS)
-    chosen = {getattr(each, "id", each): each for entry in wanted for each in _matching(entry)}
+    chosen = chosen_claims(claims)
     # A claim of the user's own holds functions that other processes could not load.
     where = executor if all(isinstance(each, str) for each in chosen.values()) else None
     return Results(
@@ -83,9 +93,11 @@ def replay(claim: str | Claim, counterexample: Inputs) -> bool:
         if claim not in CLAIMS:
             raise unknown("claim", claim, CLAIMS)
         claim = CLAIMS[claim]
+    arguments = inspect.signature(claim.function).parameters.values()
+    optional = {each.name for each in arguments if each.default is not each.empty}
     if (
         not isinstance(counterexample, dict)
-        or set(counterexample) != set(claim.inputs)
+        or not set(claim.inputs) - optional <= set(counterexample) <= set(claim.inputs)
         or not claim.inputs
     ):
         raise InputError(f"{claim.id} takes the arguments: {', '.join(claim.inputs) or 'none'}")

@@ -175,7 +175,8 @@ def _research_commands(commands: Any) -> None:
     verify.add_argument("--seed", default=0, metavar="N", help="(default: 0)")
     _model(verify)
     verify.add_argument("--replay", metavar="JSON", help="check one ID on this counterexample")
-    verify.add_argument("--format", default="text", choices=["text", "md", "errata"])
+    verify.add_argument("--format", default="text", choices=["text", "md", "errata", "proof"])
+    verify.add_argument("--proofs", metavar="PATH", help="write the proofs as .md, .tex or .html")
     verify.add_argument("--report", metavar="PATH", help="write an HTML page with plots")
     _parallel(verify)
 

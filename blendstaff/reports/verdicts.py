@@ -6,6 +6,8 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from blendstaff.reports.markdown import markdown_table
 from blendstaff.reports.pages import (
     BLUE,
@@ -20,14 +22,15 @@ from blendstaff.reports.pages import (
 from proofs_check.claims import Inputs, Verdict
 from proofs_check.ladder import RULE, Ladder
 from proofs_check.paper import CLAIMS
-from proofs_check.paper.printed import SLIPS
 from proofs_check.runner import Finding, as_json
+from symbolic.errors import counted
 from symbolic.render.escaping import escape_markdown
 
 MEANINGS = (
-    "Proved: sympy closed the identity or the sign. Supported: no counterexample was found, which "
-    "is no proof. Refuted: a shrunk counterexample, confirmed in mpmath. Inconclusive: none of "
-    "these."
+    "Proved: each step of a proof for any noise was checked, and a search found no counterexample "
+    "either. Supported: a search found none, which is no proof. Refuted: a shrunk counterexample, "
+    "checked again in mpmath; beyond a load of 1e9, by the large-load model in floats. Not "
+    "applicable: the claim says nothing of the given noise or spread. Inconclusive: none of these."
 )
 _MOST_CURVES = 4
 
@@ -58,15 +61,18 @@ def _exponents(ladders: Sequence[Ladder]) -> str:
 
 
 def evidence(finding: Finding) -> str:
-    """What the verdict rests on."""
-    unit = "ladder" if finding.ladders else "example"
-    parts = [f"{finding.examples} {unit}{'s' * (finding.examples > 1)}"] * bool(finding.examples)
-    if finding.cases and finding.verdict is not Verdict.REFUTED:
+    """What the verdict rests on, and where the search has been."""
+    searched = counted(finding.examples, "ladder" if finding.ladders else "example")
+    parts = ["a proof"] if finding.verdict is Verdict.PROVED else []
+    parts += [f"{searched} with {finding.domain}"] if finding.examples else []
+    if len(finding.cases) > 1 and finding.verdict is not Verdict.REFUTED:
         parts.append(", ".join(f"case {case}: {count}" for case, count in finding.cases.items()))
     parts += [_exponents(finding.ladders)] if finding.ladders else []
-    parts += [finding.note] * bool(finding.note)
-    parts += [f"expected {finding.expected}"] * (not finding.as_expected)
-    return "; ".join(parts) or "by sympy"
+    if finding.verdict is Verdict.SUPPORTED and any(each.limit for each in finding.ladders):
+        parts.append("tends to the predicted constant")
+    parts += [finding.note] if finding.note else []
+    parts += [] if finding.as_expected else [f"expected {finding.expected}"]
+    return "; ".join(parts)
 
 
 def replay_command(id: str, counterexample: Inputs | None) -> str | None:
@@ -91,56 +97,29 @@ def verdicts_markdown(findings: Sequence[Finding]) -> str:
     )
 
 
-def errata_markdown(findings: Sequence[Finding]) -> str:
-    """The page of the paper's errors: each refuted claim beside its correction, then the slips."""
-    parts = [
-        "# Errata for Dong and Ibrahim (2017)",
-        "Written by `blendstaff verify --format errata`. The solvers use the corrected forms. "
-        "Each command replays a counterexample in mpmath. For misprinted cells, see "
-        "[the tables](tables.md).",
-    ]
-    for claim in (CLAIMS[f.id] for f in findings if f.verdict is Verdict.REFUTED is f.expected):
-        parts += [f"## {claim.source}", f"Refuted: {escape_markdown(claim.statement)}"]
-        if claim.correction:
-            right = CLAIMS[claim.correction]
-            parts.append(f"Instead (`{right.id}`): {escape_markdown(right.statement)}")
-        parts.append(f"```text\n{replay_command(claim.id, claim.pinned)}\n```")
-    return "\n\n".join([*parts, "## Slips", markdown_table(["place", "correction"], SLIPS)])
-
-
 @drawing()
 def _plot(finding: Finding) -> str:
-    from matplotlib.ticker import FuncFormatter, NullLocator
 
     figure, axes = new_figure(3.3, 2.5)
     for ladder, colour in zip(
         finding.ladders[-_MOST_CURVES:], (BLUE, ORANGE, GREEN, GREY), strict=False
     ):
-        points = [(load, gap) for load, gap in zip(ladder.loads, ladder.gaps, strict=True) if gap]
-        if not points:
-            continue
-        label = (
-            "too small to fit"
-            if ladder.fitted is None
-            else f"{ladder.fitted:.2f} against {ladder.claimed:.2f}"
-        )
-        axes.loglog(*zip(*points, strict=True), "o-", color=colour, markersize=3, label=label)
-        height = max(gap / load**ladder.claimed for load, gap in points)
-        bound = [height * load**ladder.claimed for load in ladder.loads]
-        axes.loglog(ladder.loads, bound, "--", color=colour, linewidth=0.8)
-        axes.legend(fontsize=7, frameon=False)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(
-            FuncFormatter(lambda value, _: f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-"))
-        )
-        axis.set_minor_locator(NullLocator())
+        resolved = np.flatnonzero(ladder.gaps)
+        digits = np.log10(ladder.loads)[resolved]
+        ratios = np.log10(np.array(ladder.gaps)[resolved]) - ladder.claimed * digits
+        axes.semilogx(digits, ratios, "o-", color=colour, markersize=3)
+        if ladder.limit:
+            axes.axhline(np.log10(ladder.limit), linestyle="--", color=colour, linewidth=0.8)
+    axes.set_xticks([2, 8, 30, 100, 300], ["1e2", "1e8", "1e30", "1e100", "1e300"])
+    axes.minorticks_off()
+    axes.set_ylabel("log₁₀(gap/bound)", fontsize=9)
     axes.set_title(f"{finding.id}: {finding.verdict}", fontsize=9, parse_math=False)
     axes.set_xlabel("load", fontsize=9)
     return inline_svg(figure)
 
 
 def verdicts_html(findings: Sequence[Finding]) -> str:
-    """One self-contained page of verdicts, with a log-log plot for each order claim."""
+    """One self-contained page of verdicts, with a plot for each order claim."""
 
     return render_page(
         "verdicts.html",

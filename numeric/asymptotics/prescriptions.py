@@ -1,6 +1,5 @@
 """Plans that come from a formula: the fluid plan, and the paper's plan for each regime."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +23,28 @@ class NoPrescriptionError(InputError):
         )
 
 
-def _prescribed(fixed: float, pools: Array, source: str) -> Staffing:
-    return Staffing(fixed, pools, "prescribed", source)
+class HedgedPlan(NamedTuple):
+    """A plan as a fluid plan and its hedges, which keep their digits beside any load.
+
+    Attributes:
+        base: The fluid plan's fixed level.
+        needs: The load that this leaves to each period's pool.
+        fixed_hedge: The employees above the base.
+        surpluses: Where there is a need, the expected staff above the load.
+        source: The result behind the plan.
+    """
+
+    base: float
+    needs: Array
+    fixed_hedge: float
+    surpluses: Array
+    source: str = ""
+
+    @property
+    def pools(self) -> Array:
+        """nᵢ for each period."""
+        pools = np.maximum(self.needs - self.fixed_hedge + self.surpluses, 0)
+        return np.where(self.needs > 0, pools, 0.0)
 
 
 def beyond_the_paper(problem: Problem) -> str | None:
@@ -111,41 +130,36 @@ def fluid_plan(problem: Problem) -> Staffing:
     return Staffing(fixed, _uncovered(problem, fixed), "optimal", "Lemmas 2 and 4")
 
 
-def _linear_plan(problem: Problem, theory: Theory, a: float) -> Staffing:
+def _linear_plan(problem: Problem, theory: Theory, a: float) -> HedgedPlan:
     wage = problem.costs.flexible
-    fixed = _base_level(problem, theory.kappa(wage, a))
-    return _prescribed(fixed, theory.eta(wage, a) * _uncovered(problem, fixed), "Lemmas 3 and 5")
+    base = _base_level(problem, theory.kappa(wage, a))
+    needs = _uncovered(problem, base)
+    return HedgedPlan(base, needs, 0, (theory.eta(wage, a) - 1) * needs, "Lemmas 3 and 5")
 
 
-def _hedged_plan(
+def _supply_hedges(
     problem: Problem, supply: Supply, theory: Theory, power: float, order: int
-) -> Staffing:
-    fixed, need, *_ = fluid_plan(problem)
+) -> HedgedPlan:
+    base, needs, *_ = fluid_plan(problem)
     wage = problem.costs.flexible
-    pools = theory.hedged_pool(wage, supply.spread, need, order)
+    surpluses = theory.hedges(wage, supply.spread, needs, order)
     if order > 1:
-        return _prescribed(fixed, pools, f"the hedge series to order {order}")
-    if fixed == 0 and (peak := need.max()) > 0:
-        # Theorem 4(b.III) hedges the peak pool, and caps it in the other periods.
-        nu = value_of(
-            hedges.two_period_hedges()[1],
-            supply.law,
-            c1=wage,
-            beta=problem.beta,
-            xi=need / peak,
-            q=power,
-        )
-        caps = need / peak + nu * supply.scale(peak) / peak
-        pools = np.maximum(caps, 0) * max(pools[need.argmax()], 0)
-    return _prescribed(fixed, pools, "Theorems 3 and 4")
+        return HedgedPlan(base, needs, 0, surpluses, f"the hedge series to order {order}")
+    if base == 0 and (peak := needs.max()) > 0:
+        # Theorem 4(b.III) hedges the peak pool, and caps it at ξ + νσ/R in the other periods.
+        formula, ratios = hedges.two_period_hedges()[1], needs / peak
+        nu = value_of(formula, supply.law, c1=wage, beta=problem.beta, xi=ratios, q=power)
+        hedge = max(surpluses[needs.argmax()], -peak)
+        surpluses = ratios * hedge + nu * supply.scale(peak) * (1 + hedge / peak)
+    return HedgedPlan(base, needs, 0, surpluses, "Theorems 3 and 4")
 
 
-def _fixed_under_random_demand(problem: Problem, demand: Demand, base: float) -> float:
+def _fixed_hedge(problem: Problem, demand: Demand, base: float) -> float:
     """Theorem 6(a), for the period whose load the fluid plan matches."""
-    lengths, loads = problem.lengths, problem.loads
+    lengths, loads, per_head = problem.lengths, problem.loads, problem.worker_rates[0]
     hedge = value_of(
         hedges.fixed_hedge(),
-        _Quantiles(demand.law, -1 / problem.worker_rates[0]),
+        _Quantiles(demand.law, -1 / per_head),
         c0=problem.costs.fixed,
         c1=min(problem.costs.flexible, problem.beta),
         beta=problem.beta,
@@ -153,56 +167,55 @@ def _fixed_under_random_demand(problem: Problem, demand: Demand, base: float) ->
         T_above=lengths[loads > base].sum(),
         T_j=lengths[loads == base].sum(),
     )
-    return max(base + hedge * float(demand.scale(base * problem.worker_rates[0])), 0.0)
+    return max(hedge * float(demand.scale(base * per_head)), -base)
 
 
-def _random_demand_plan(
+def _demand_hedges(
     problem: Problem, supply: Supply, demand: Demand, supply_power: float, demand_power: float
-) -> Staffing:
+) -> HedgedPlan:
     """Theorem 6: each pool is hedged against the noise that grows faster, or against both."""
-    base, need, *_ = fluid_plan(problem)
-    fixed = base and _fixed_under_random_demand(problem, demand, base)
-    demand_spread = demand.scale(problem.rates) / problem.worker_rates[0]
-    pools, wage, beta = np.zeros(need.size), problem.costs.flexible, problem.beta
-    for i in np.flatnonzero(need):
-        load = max(problem.loads[i] - fixed, 0)
-        spread = float(supply.scale(load))
+    base, needs, *_ = fluid_plan(problem)
+    fixed_hedge = base and _fixed_hedge(problem, demand, base)
+    swings = demand.scale(problem.rates) / problem.worker_rates
+    surpluses, wage, beta = np.zeros(needs.size), problem.costs.flexible, problem.beta
+    for i in np.flatnonzero(needs):
+        spread = float(supply.scale(max(needs[i] - fixed_hedge, 0)))
         if demand_power > supply_power or not spread:
-            hedge = demand_hedge(wage, beta, demand.law, demand_spread[i])
-        elif demand_power == supply_power and demand_spread[i]:
-            hedge = spread * demand_hedge(
-                wage, beta, demand.law, demand_spread[i] / spread, supply.law
+            surpluses[i] = demand_hedge(wage, beta, demand.law, swings[i])
+        elif demand_power == supply_power and swings[i]:
+            surpluses[i] = spread * demand_hedge(
+                wage, beta, demand.law, swings[i] / spread, supply.law
             )
         else:
-            hedge = spread * Theory(supply.noise, beta).gamma(wage)
-        pools[i] = problem.loads[i] - fixed + hedge
-    return _prescribed(fixed, pools, "Theorem 6")
+            surpluses[i] = spread * Theory(supply.noise, beta).gamma(wage)
+    return HedgedPlan(base, needs, fixed_hedge, surpluses, "Theorem 6")
 
 
-def _plan_for_regime(problem: Problem, supply: Supply, order: int) -> Staffing:
-    power, coefficient = supply.scale.growth()
-    if not problem.pays(problem.costs.flexible):
-        power = 0.0
+def hedged_plan(problem: Problem, order: int = 1) -> HedgedPlan:
+    """The paper's plan for the regime that the spreads are in."""
+    if feature := beyond_the_paper(problem):
+        raise NoPrescriptionError(feature)
+    supply, pays = _paper_supply(problem), problem.pays(problem.costs.flexible)
+    power, coefficient = supply.scale.growth() if pays else (0.0, 0.0)
     if not power <= 1:
         raise NoPrescriptionError("a spread that is not of the order of n^q with q ≤ 1")
     if problem.demand and problem.demand.spread != 0:
         demand_power, _ = problem.demand.scale.growth()
-        if power == 1 or math.isnan(demand_power) or demand_power > 1:
+        if power == 1 or not demand_power <= 1:
             raise NoPrescriptionError("random demand with a spread as large as this")
         if order > 1:
             raise InputError("`order`: the hedge series is for known demand; use order 1")
-        return _random_demand_plan(problem, supply, problem.demand, power, demand_power)
-    if (power <= 0.5 and order == 1) or not problem.pays(problem.costs.flexible):
-        return _prescribed(*fluid_plan(problem)[:2], "Theorems 3 and 4, which need no hedge here")
+        return _demand_hedges(problem, supply, problem.demand, power, demand_power)
+    if (power <= 0.5 and order == 1) or not pays:
+        base, needs, *_ = fluid_plan(problem)
+        return HedgedPlan(base, needs, 0, 0 * needs, "Theorems 3 and 4, which need no hedge here")
     theory = Theory(supply.noise, problem.beta)
     if power == 1:
         return _linear_plan(problem, theory, coefficient)
-    return _hedged_plan(problem, supply, theory, power, order)
+    return _supply_hedges(problem, supply, theory, power, order)
 
 
 def asymptotic_plan(problem: Problem, order: int) -> Staffing:
-    """The paper's plan for the regime that the spreads are in."""
-    if feature := beyond_the_paper(problem):
-        raise NoPrescriptionError(feature)
-    plan = _plan_for_regime(problem, _paper_supply(problem), order)
-    return plan._replace(pools=np.where(problem.rates > 0, np.maximum(plan.pools, 0), 0.0))
+    """`hedged_plan` as levels."""
+    plan = hedged_plan(problem, order)
+    return Staffing(plan.base + plan.fixed_hedge, plan.pools, "prescribed", plan.source)

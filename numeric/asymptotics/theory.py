@@ -158,11 +158,20 @@ class Theory:
         self, flexible_wage: Number, spread: FormulaLike, load: Scalar | Array, order: int = 1
     ) -> Real | Array:
         """n = R + γ*σ(R) of Theorem 3 for a `load` R, with `order` terms of the series in σ′."""
+        size = np.asarray(load) if np.ndim(load) else self._number("load", load)  # type: ignore[arg-type]
+        return self._plain(size + self._hedge(flexible_wage, spread, size, order))
+
+    def hedges(
+        self, flexible_wage: Number, spread: FormulaLike, loads: Array, order: int = 1
+    ) -> Array:
+        """`hedged_pool` less the load, for an array of loads; in floats."""
+        return np.asarray(self._in_floats()._hedge(flexible_wage, spread, loads, order))
+
+    def _hedge(self, wage: Number, spread: FormulaLike, load: Real | Array, order: int) -> Real:
         order = whole("order", order, least=1, most=hedges.MAX_ORDER)
         scale, law = Spread(parse_spread(spread)), self._law()
-        z0 = -self._value(hedges.gamma_star(), c1=self._wage("flexible_wage", flexible_wage))
-        values: dict[str, object] = {"z0": z0, "sigma": scale}
-        values["R"] = load if np.ndim(load) else self._number("load", load)  # type: ignore[arg-type]
+        z0 = -self._value(hedges.gamma_star(), c1=self._wage("flexible_wage", wage))
+        values: dict[str, object] = {"R": load, "z0": z0, "sigma": scale}
         values |= {f"sigma_{j}": lambda size, j=j: scale(size, j) for j in range(1, order)}
         series = sp.Add(*hedges.hedge_series(order))
         if law.discrete:
@@ -172,7 +181,7 @@ class Theory:
             if not law.pdf(z0) > 0:
                 raise InputError("the density is 0 at the hedge, so it has no series; use order 1")
             values["w"] = self._value(hedges.tail_ratio(), z0=z0)
-        return self._result(symbols.R + symbols.sigma(symbols.R) * series, **values)
+        return self._value(symbols.sigma(symbols.R) * series, **values)
 
     def best_pool(self, flexible_wage: Number, spread: FormulaLike, load: Number) -> Real:
         """The cheapest root of Theorem 2 for a load that fixed staff leave uncovered, or 0."""

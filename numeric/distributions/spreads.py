@@ -13,7 +13,7 @@ from symbolic.precision import Context, Real, lambdify_in
 from symbolic.theory.symbols import n
 
 _SECONDS = 5.0
-_LARGEST = 1e100
+_LARGEST = 1e305
 
 
 @lru_cache(maxsize=512)

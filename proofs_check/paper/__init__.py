@@ -1,9 +1,18 @@
 """The registry: every claim that the modules of this package define, by id."""
 
 from proofs_check.claims import Claim
-from proofs_check.paper import bounds, gaps, identities, limits, one_period, queueing, two_periods
+from proofs_check.paper import (
+    bounds,
+    formulas,
+    gaps,
+    limits,
+    one_period,
+    prescribed,
+    queueing,
+    two_periods,
+)
 
-_MODULES = (queueing, identities, one_period, two_periods, gaps, bounds, limits)
+_MODULES = (queueing, formulas, one_period, two_periods, prescribed, gaps, bounds, limits)
 
 CLAIMS: dict[str, Claim] = {
     claim.id: claim

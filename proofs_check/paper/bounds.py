@@ -3,13 +3,30 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 from hypothesis import strategies as st
 
+from numeric.asymptotics.prescriptions import HedgedPlan
 from numeric.model import Demand, Supply
+from numeric.model.problem import MAX_STAFFED_LOAD
 from proofs_check.claims import Check, Claim, Growth, for_all, of_order
-from proofs_check.oracle import Oracle, system
-from proofs_check.paper.gaps import DEMAND_NOISES
-from proofs_check.paper.shared import IMPATIENCE, at_most, demand_like, power_of
+from proofs_check.ladder import NEAR_LOADS
+from proofs_check.large_loads import LargeSystem
+from proofs_check.oracle import Oracle, Real, system
+from proofs_check.paper.proofs import any_spread
+from proofs_check.paper.shared import (
+    ANY,
+    BOUNDED,
+    DEMAND_NOISES,
+    DENSITY,
+    IMPATIENCE,
+    LADDER,
+    LARGE,
+    SERVICE_RATES,
+    at_most,
+    demand_like,
+    with_corners,
+)
 from proofs_check.strategies import decimals, loads, noises
 
 # Tiny wages leave the customers' part of the cost, which is what these lemmas bound.
@@ -17,7 +34,7 @@ _CUSTOMERS = {"fixed": 1e-9, "flexible": 1e-9, "beta": 1.0}
 _PLANS: dict[str, Any] = {
     "noise": noises(),
     "load": loads(5),
-    "powers": (0.1, 1),
+    "powers": ANY,
     "staffed": decimals(0.5, 1.5),
     "fixed_share": decimals(0, 0.9, 1),
 }
@@ -87,42 +104,61 @@ def _excess_growth(
     level: float,
     impatience: float = 1.0,
     lead: float | None = None,
-) -> Growth:
-    """Π − Π̄ for a pool of R, with fixed staff added so that it falls short with chance `level`."""
-    q, supply = power_of(spread), Supply(spread, noise)
-    p = 0.0 if lead is None else q + lead
-    demand = None if lead is None else demand_like(p, "uniform")
+    demand_noise: str = "uniform",
+    service_rate: float = 1.0,
+) -> Growth | None:
+    """Π − Π̄ for a pool of R, with employees added so that it falls short with chance `level`."""
+    supply = Supply(spread, noise)
+    (q, a), score = supply.scale.growth(), min(float(supply.law.quantile(level)), 0)
+    p = 0.0 if lead is None else round(q + lead, 9)
+    if lead is not None and not (0 < p <= 1 and (max(p, q) > 0.5 or not refined)):
+        return None
+    rates: dict[str, Any] = {"impatience": impatience, "service_rate": service_rate}
+    rates["demand"] = None if lead is None else demand_like(p, demand_noise)
 
-    def excess(load: float) -> Any:
-        problem = system(_CUSTOMERS, noise, spread, [load], impatience=impatience, demand=demand)
-        fixed = max(-float(supply.law.quantile(level) * supply.scale(load)), 0)
+    def excess(load: float) -> Real:
+        fixed = -score * float(supply.scale(load))
+        if load > MAX_STAFFED_LOAD:
+            plan = HedgedPlan(0, np.array([load]), fixed, np.array([fixed]))
+            return LargeSystem(system(_CUSTOMERS, noise, spread, [1], **rates), load).queueing_cost(
+                plan
+            )
+        problem = system(_CUSTOMERS, noise, spread, [load], **rates)
         if oracle.digits:
             return oracle.cost(problem, fixed, [load]) - oracle.relaxed_cost(problem, fixed, [load])
         return oracle.excess(problem, fixed, [load])
 
-    return Growth(excess, 1 - max(p, q) if refined else 0.5)
+    if not level:  # floats cannot come closer to a pole than the exact queue does here
+        return Growth(excess, 1 - q, loads=NEAR_LOADS)
+    # For θ = μ the queue is (X − N)⁺ for a Poisson X, whose variance R adds R·f/(2σ) to its mean.
+    predicted = refined and impatience == 1 and lead is None
+    limit = float(supply.law.pdf(score)) / (2 * a) if predicted else None
+    return Growth(excess, 1 - max(p, q) if refined else 0.5, limit=limit, loads=LADDER)
 
 
 def _upper(id: str, source: str, statement: str, refined: bool, **options: Any) -> Claim:
-    inputs = {"noise": _BOUNDED, "level": decimals(0.05, 0.5)} | options
-    return of_order(id, statement, source=source, **inputs)(partial(_excess_growth, refined))
+    inputs = {"noise": _BOUNDED, "level": decimals(0.05, 0.5), "service_rate": SERVICE_RATES}
+    inputs |= {"demand_noise": DEMAND_NOISES} if "lead" in options else {}
+    options = with_corners(**inputs | options)
+    return of_order(id, statement, source=source, **options)(partial(_excess_growth, refined))
 
 
-_ANY, _LARGE = (0.1, 1), (0.6, 1)
+_ABOVE_HALF = (LARGE[0], 1)
 upper_bounds = [
     _upper(
         "lemma-ec1-upper",
         "Lemma EC.1",
         "For θ = μ, E[Q] exceeds E[(R − N)⁺] by O(√λ).",
         False,
-        powers=_ANY,
+        powers=ANY,
     ),
     _upper(
         "lemma-ec1-refined",
         "Lemma EC.1",
         "For q > 1/2 and a bounded density, Π exceeds Π̄ by O(λ/σ).",
         True,
-        powers=_LARGE,
+        powers=_ABOVE_HALF,
+        needs=[DENSITY, BOUNDED],
     ),
     _upper(
         "lemma-ec1-refined-printed",
@@ -135,13 +171,14 @@ upper_bounds = [
         noise=decimals(0.2, 0.5, 1).map(lambda shape: f"beta({shape}, {shape})"),
         correction="lemma-ec1-refined",
         pinned={"noise": "beta(0.5, 0.5)", "spread": "0.5*n", "level": 0.0},
+        corners=(),
     ),
     _upper(
         "lemma-ec2-upper",
         "Lemma EC.2",
         "For any θ, Π exceeds Π̄ by O(√λ).",
         False,
-        powers=_ANY,
+        powers=ANY,
         impatience=IMPATIENCE,
     ),
     _upper(
@@ -149,32 +186,34 @@ upper_bounds = [
         "Lemma EC.2",
         "For q > 1/2 and a bounded density, Π exceeds Π̄ by O(λ/σ).",
         True,
-        powers=_LARGE,
+        powers=_ABOVE_HALF,
         impatience=IMPATIENCE,
+        needs=[DENSITY, BOUNDED],
     ),
     _upper(
         "lemma-ec8-upper",
         "Lemma EC.8",
         "With random demand, E[Q] exceeds its relaxation by O(√λ).",
         False,
-        powers=(0.3, 0.7),
-        lead=decimals(-0.2, 0.2),
+        powers=ANY,
+        lead=decimals(-0.6, 0.6),
     ),
     _upper(
         "lemma-ec8-demand",
         "Lemma EC.8",
         "For p above q and 1/2, Π exceeds Π̄ by O(λ/η).",
         True,
-        powers=(0.45, 0.6),
-        lead=decimals(0.2, 0.3),
+        powers=(0, 0.98),
+        lead=decimals(0.02, 0.8),
     ),
     _upper(
         "lemma-ec8-supply",
         "Lemma EC.8",
         "For q above p and 1/2, Π exceeds Π̄ by O(λ/σ).",
         True,
-        powers=_LARGE,
-        lead=decimals(-0.4, -0.2),
+        powers=_ABOVE_HALF,
+        lead=decimals(-0.8, -0.02),
+        needs=[DENSITY, BOUNDED],
     ),
 ]
 
@@ -184,6 +223,7 @@ upper_bounds = [
     "(R − m − n)⁺ ≤ E[(R − N)⁺] ≤ (R − m − n)⁺ + σ·E[ε⁺].",
     source="Lemma EC.3",
     cases=("covered", "uncertain", "short"),
+    argument=any_spread.lemma_ec3,
     noise=noises(),
     score=decimals(-2, 2),
     width=loads(),
@@ -192,3 +232,15 @@ def jensen(oracle: Oracle, noise: Any, score: float, width: float) -> Check:
     fluid, mean = max(score * width, 0), oracle.shortfall(noise, score * width, width)
     holds = at_most(fluid, mean) and at_most(mean, fluid + oracle.shortfall(noise, 0, width))
     return Check(holds, "covered" if score < -1 else "short" if score > 1 else "uncertain")
+
+
+@for_all(
+    "shortage-rises-in-spread",
+    "For any noise with mean 0, a wider spread leaves more load unserved on average.",
+    argument=any_spread.shortage_rises_in_spread,
+    noise=noises(),
+    need=decimals(-2, 2),
+    widths=st.lists(decimals(0.01, 3), min_size=2, max_size=2),
+)
+def wider(oracle: Oracle, noise: Any, need: float, widths: list[float]) -> bool:
+    return at_most(*(oracle.shortfall(noise, need, width) for width in sorted(widths)))

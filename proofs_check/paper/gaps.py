@@ -1,23 +1,95 @@
 """The theorems on optimality gaps: each plan against the exact optimum, on a ladder of loads."""
 
+import math
 from collections.abc import Callable
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 from hypothesis import strategies as st
 
+from numeric.model import Problem, Supply
+from numeric.model.problem import MAX_STAFFED_LOAD
 from numeric.plans import Method
 from proofs_check.claims import Claim, Growth, of_order
+from proofs_check.ladder import FAR_LOADS
+from proofs_check.large_loads import LargeSystem
 from proofs_check.oracle import Oracle, system
-from proofs_check.paper.shared import CHEAP_FIXED, CHEAP_FLEXIBLE, demand_like, power_of
-from proofs_check.strategies import costs, decimals, noises
+from proofs_check.paper.shared import (
+    ANY,
+    CHEAP_FIXED,
+    CHEAP_FLEXIBLE,
+    DEMAND_NOISES,
+    LADDER,
+    LARGE,
+    PEAK,
+    SERVICE_RATES,
+    SMALL,
+    best_hedge,
+    demand_like,
+    power_of,
+    with_corners,
+)
+from proofs_check.strategies import Money, costs, decimals, noises
 
-# Takes q, the growth of the supply's spread, and p, that of the demand's.
-Exponent = Callable[[float, float], float]
-SMALL, LARGE, ANY = (0.1, 0.5), (0.6, 0.85), (0.1, 0.85)
-# With a peak as long as the low period, the flexible wage decides the case of Lemma 4.
-PEAKED_FIXED, PEAKED_BLEND = costs((2.2, 3.0)), costs((1.1, 1.3))
-EITHER = CHEAP_FLEXIBLE | CHEAP_FIXED
-DEMAND_NOISES = st.sampled_from(["uniform", "triangular", "beta(2, 5)"])
+
+class Regime(NamedTuple):
+    """The growth q of the supply's spread and p of the demand's, and the case of Lemma 4."""
+
+    q: float
+    p: float
+    workforce: str
+
+
+def regime_of(costs: Money, spread: str, lead: float | None, low_length: float) -> Regime | None:
+    """None if p is out of range, or if the wages all but tie, as then no ladder is long enough."""
+    q, ratio = power_of(spread), costs["flexible"] / costs["fixed"]
+    p = 0.0 if lead is None else round(q + lead, 9)
+    tied = any(
+        1e-9 < abs(math.log(ratio / edge)) < (q > 0.9 or p > 0.9) / 4 + 0.02
+        for edge in (1, 1 + low_length)
+    )
+    if tied or not (lead is None or 0 < p < 1):
+        return None
+    return Regime(q, p, "flexible" if ratio < 1 else "blend" if ratio < 1 + low_length else "fixed")
+
+
+def problem_at(
+    load: float,
+    noise: Any,
+    spread: str,
+    costs: Money,
+    ratio: float | None = None,
+    low_length: float = 1.0,
+    lead: float | None = None,
+    demand_noise: str = "uniform",
+    **rates: Any,
+) -> Problem:
+    """One period, or with a `ratio` two. A `lead` is p − q, and makes demand random."""
+    demand = None if lead is None else demand_like(power_of(spread) + lead, demand_noise)
+    periods = ([load], [1.0]) if ratio is None else ([load, ratio * load], [1.0, low_length])
+    return system(costs, noise, spread, *periods, demand=demand, **rates)
+
+
+def _gap(
+    method: Method, oracle: Oracle, inputs: dict[str, Any]
+) -> tuple[Callable[[float], float], ...]:
+    """An upper and a lower bound on a plan's gap. Within reach of the solver, both are exact."""
+    unit = problem_at(1, **inputs)
+    large, exact = (
+        cache(partial(LargeSystem, unit)),
+        cache(lambda load: oracle.gap(problem_at(load, **inputs), method)),
+    )
+    return (
+        lambda load: large(load).gap_at_most(method) if load > MAX_STAFFED_LOAD else exact(load),
+        lambda load: large(load).gap_at_least(method) if load > MAX_STAFFED_LOAD else exact(load),
+    )
+
+
+def _fluid_limit(oracle: Oracle, noise: Any, spread: str, costs: Money) -> float:
+    """Without its hedge, a pool costs this much more, in units of λ^q."""
+    unhedged = costs["beta"] * oracle.shortfall(noise, 0, 1)
+    _, hedged = best_hedge(oracle, noise, costs["flexible"], costs["beta"])
+    return float(unhedged - hedged) * Supply(spread).scale.growth()[1]
 
 
 def _gap_claim(
@@ -25,69 +97,66 @@ def _gap_claim(
     source: str,
     statement: str,
     method: Method,
-    exponent: Exponent,
+    exponent: Callable[[Regime], float],
+    where: Callable[[Regime], bool] = lambda _: True,
     *,
     strictly: bool = False,
-    peaked: bool = False,
     **options: Any,
 ) -> Claim:
-    """`lead`, if drawn, is p − q and makes demand random."""
-    if peaked:
-        options["ratio"] = decimals(0.2, 0.8, 1)
-    if "lead" in options:
-        options |= {"demand_noise": DEMAND_NOISES, "service_rate": st.sampled_from([1.0, 2.0])}
+    options |= {"demand_noise": DEMAND_NOISES} if "lead" in options else {}
+    common = {"noise": noises(), "costs": costs(), "service_rate": SERVICE_RATES}
+    common["impatience"] = st.sampled_from([1.0, 3.0, 0.5])
 
-    @of_order(
-        id,
-        statement,
-        source=source,
-        noise=noises(),
-        impatience=st.sampled_from([1.0, 3.0, 0.5]),
-        **options,
-    )
+    @of_order(id, statement, source=source, **with_corners(**common | options))
     def claim(
-        oracle: Oracle,
-        noise: Any,
-        spread: str,
-        costs: dict[str, float],
-        ratio: float | None = None,
-        lead: float | None = None,
-        demand_noise: str = "",
-        **rates: Any,
-    ) -> Growth:
-        q = power_of(spread)
-        p = 0.0 if lead is None else q + lead
-        demand = None if lead is None else demand_like(p, demand_noise)
-
-        def gap(load: float) -> float:
-            periods = [load] if ratio is None else [load, ratio * load]
-            return oracle.gap(system(costs, noise, spread, periods, demand=demand, **rates), method)
-
-        return Growth(gap, exponent(q, p), strictly)
+        oracle: Oracle, service_rate: float = 1.0, low_length: float = 1.0, **given: Any
+    ) -> Growth | None:
+        idle = low_length if "ratio" in given else 0
+        regime = regime_of(given["costs"], given["spread"], given.get("lead"), idle)
+        if regime is None or not where(regime):
+            return None
+        at_most, at_least = _gap(
+            method, oracle, given | {"service_rate": service_rate, "low_length": low_length}
+        )
+        limit = None
+        if id == "theorem-1-fluid" and regime.workforce == "flexible" and 0.5 < regime.q < 1:
+            limit = _fluid_limit(Oracle(), given["noise"], given["spread"], given["costs"])
+        return Growth(at_most, exponent(regime), strictly, limit, LADDER, at_least)
 
     return claim
 
 
-def _root(q: float, p: float) -> float:
+def _root(_: Regime) -> float:
     return 0.5
 
 
-def _largest(q: float, p: float) -> float:
-    return max(q, p, 0.5)
+def _spread(regime: Regime) -> float:
+    return max(regime.q, regime.p)
 
 
-def _refined(q: float, p: float) -> float:
-    return 1 - _largest(q, p)
+def _largest(regime: Regime) -> float:
+    return max(_spread(regime), 0.5)
 
 
-def _spread(q: float, p: float) -> float:
-    return max(q, p)
+def _refined(regime: Regime) -> float:
+    return 1 - _largest(regime)
+
+
+def _is(workforce: str) -> Callable[[Regime], bool]:
+    return lambda regime: regime.workforce == workforce
+
+
+def _noisy(regime: Regime) -> bool:
+    return _spread(regime) > 0.5
 
 
 _RELAXED: Method = "stochastic-fluid"
-_NOISIER_DEMAND: dict[str, Any] = {"powers": (0.45, 0.6), "lead": decimals(0.2, 0.3)}
-_NOISIER_SUPPLY: dict[str, Any] = {"powers": LARGE, "lead": decimals(-0.4, -0.2)}
-_ANY_DEMAND: dict[str, Any] = {"powers": (0.3, 0.7), "lead": decimals(-0.2, 0.2)}
+_POOL: dict[str, Any] = {"costs": CHEAP_FLEXIBLE}
+_HEDGED: dict[str, Any] = {"strictly": True, "powers": LARGE}
+_BELOW_1 = (0.01, 1 - 1e-6)
+_ANY_DEMAND: dict[str, Any] = {"powers": _BELOW_1, "lead": decimals(-0.6, 0.6)}
+NOISIER_DEMAND: dict[str, Any] = {"powers": (0.01, 0.97), "lead": decimals(0.02, 0.8)}
+NOISIER_SUPPLY: dict[str, Any] = {"powers": LARGE, "lead": decimals(-0.8, -0.02)}
 
 theorems = [
     _gap_claim(
@@ -96,8 +165,7 @@ theorems = [
         "The fluid gap is O(max(σ, √λ)).",
         "fluid",
         _largest,
-        costs=EITHER,
-        powers=(0.1, 1),
+        powers=ANY,
     ),
     _gap_claim(
         "theorem-1-stochastic-fluid",
@@ -105,8 +173,7 @@ theorems = [
         "The stochastic-fluid gap is O(√λ).",
         _RELAXED,
         _root,
-        costs=EITHER,
-        powers=(0.1, 1),
+        powers=ANY,
     ),
     _gap_claim(
         "theorem-1-refined",
@@ -114,8 +181,8 @@ theorems = [
         "With a large pool and σ above √n, the stochastic-fluid gap is O(λ/σ).",
         _RELAXED,
         _refined,
-        costs=CHEAP_FLEXIBLE,
         powers=LARGE,
+        **_POOL,
     ),
     _gap_claim(
         "theorem-3-a",
@@ -132,18 +199,17 @@ theorems = [
         "For q ≤ 1/2, n = R is O(√λ) optimal.",
         "asymptotic",
         _root,
-        costs=CHEAP_FLEXIBLE,
         powers=SMALL,
+        **_POOL,
     ),
     _gap_claim(
         "theorem-3-b-ii",
         "Theorem 3(b.II)",
-        "For q > 1/2, n = R + γ*σ is o(σ) optimal.",
+        "For 1/2 < q < 1, n = R + γ*σ is o(σ) optimal.",
         "asymptotic",
         _spread,
-        strictly=True,
-        costs=CHEAP_FLEXIBLE,
-        powers=LARGE,
+        **_HEDGED,
+        **_POOL,
     ),
     _gap_claim(
         "theorem-4-a",
@@ -151,9 +217,8 @@ theorems = [
         "For q ≤ 1/2, the fluid plan is O(√λ) optimal.",
         "asymptotic",
         _root,
-        peaked=True,
-        costs=costs(),
         powers=SMALL,
+        **PEAK,
     ),
     _gap_claim(
         "theorem-4-b-i",
@@ -161,10 +226,10 @@ theorems = [
         "For cheap fixed staff, m = R_H is o(σ) optimal.",
         "asymptotic",
         _spread,
-        strictly=True,
-        peaked=True,
-        costs=PEAKED_FIXED,
-        powers=LARGE,
+        _is("fixed"),
+        costs=costs((1.2, 6)),
+        **_HEDGED,
+        **PEAK,
     ),
     _gap_claim(
         "theorem-4-b-ii",
@@ -172,21 +237,20 @@ theorems = [
         "m = R_L with a hedged pool is o(σ) optimal.",
         "asymptotic",
         _spread,
-        strictly=True,
-        peaked=True,
-        costs=PEAKED_BLEND,
-        powers=LARGE,
+        _is("blend"),
+        costs=CHEAP_FIXED,
+        **_HEDGED,
+        **PEAK,
     ),
     _gap_claim(
         "theorem-4-b-iii",
         "Theorem 4(b.III)",
-        "A hedged pool and cap are o(σ) optimal.",
+        "For σ(n)/n^q that has a limit, a hedged pool and cap are o(σ) optimal.",
         "asymptotic",
         _spread,
-        strictly=True,
-        peaked=True,
-        costs=CHEAP_FLEXIBLE,
-        powers=LARGE,
+        **_HEDGED,
+        **_POOL,
+        **PEAK,
     ),
     _gap_claim(
         "theorem-5-fluid",
@@ -194,7 +258,6 @@ theorems = [
         "With random demand, the fluid gap is O(max(√λ, σ, η)).",
         "fluid",
         _largest,
-        costs=EITHER,
         **_ANY_DEMAND,
     ),
     _gap_claim(
@@ -203,7 +266,6 @@ theorems = [
         "The stochastic-fluid gap is O(√λ).",
         _RELAXED,
         _root,
-        costs=EITHER,
         **_ANY_DEMAND,
     ),
     _gap_claim(
@@ -212,8 +274,8 @@ theorems = [
         "Where demand is the noisier, the stochastic-fluid gap is O(λ/η).",
         _RELAXED,
         _refined,
-        costs=EITHER,
-        **_NOISIER_DEMAND,
+        _noisy,
+        **NOISIER_DEMAND,
     ),
     _gap_claim(
         "theorem-5-b",
@@ -221,15 +283,15 @@ theorems = [
         "Where a large pool is the noisier, the stochastic-fluid gap is O(λ/σ).",
         _RELAXED,
         _refined,
-        costs=CHEAP_FLEXIBLE,
-        **_NOISIER_SUPPLY,
+        **NOISIER_SUPPLY,
+        **_POOL,
     ),
     _gap_claim(
         "theorem-6-a",
         "Theorem 6(a)",
         "For c₀ ≤ c₁, the newsvendor m is O(min(√λ, λ/η)) optimal.",
         "asymptotic",
-        lambda q, p: min(0.5, 1 - p),
+        lambda regime: min(0.5, 1 - regime.p),
         costs=CHEAP_FIXED,
         **_ANY_DEMAND,
     ),
@@ -239,9 +301,10 @@ theorems = [
         "For p above q and 1/2, γ₁*η is o(η) optimal.",
         "asymptotic",
         _spread,
+        _noisy,
         strictly=True,
-        costs=CHEAP_FLEXIBLE,
-        **_NOISIER_DEMAND,
+        **NOISIER_DEMAND,
+        **_POOL,
     ),
     _gap_claim(
         "theorem-6-b-ii",
@@ -250,8 +313,8 @@ theorems = [
         "asymptotic",
         _spread,
         strictly=True,
-        costs=CHEAP_FLEXIBLE,
-        **_NOISIER_SUPPLY,
+        **NOISIER_SUPPLY,
+        **_POOL,
     ),
     _gap_claim(
         "theorem-6-b-iii",
@@ -259,10 +322,9 @@ theorems = [
         "For p = q > 1/2, γ₃*σ is o(σ) optimal.",
         "asymptotic",
         _spread,
-        strictly=True,
-        costs=CHEAP_FLEXIBLE,
-        powers=LARGE,
         lead=st.just(0.0),
+        **_HEDGED,
+        **_POOL,
     ),
     _gap_claim(
         "theorem-6-b-printed",
@@ -272,8 +334,8 @@ theorems = [
         _spread,
         strictly=True,
         costs=CHEAP_FLEXIBLE,
-        powers=(0.3, 0.4),
-        lead=decimals(-0.1, 0.1),
+        powers=(0.01, 0.5),
+        lead=decimals(-0.1, 0),
         expected="refuted",
         correction="theorem-6-b-iii",
         pinned={
@@ -292,11 +354,10 @@ theorems = [
         "Theorem 6, period by period, is o(max(σ, η)) optimal.",
         "asymptotic",
         _spread,
-        strictly=True,
-        peaked=True,
-        costs=PEAKED_BLEND | PEAKED_FIXED,
-        powers=(0.6, 0.75),
+        costs=costs((1.05, 6)),
         lead=st.sampled_from([0.0, 0.1, -0.2]),
+        **_HEDGED,
+        **PEAK,
     ),
     _gap_claim(
         "theorem-ec1-fluid",
@@ -304,9 +365,8 @@ theorems = [
         "Over two periods, the fluid gap is O(√λ + σ).",
         "fluid",
         _largest,
-        peaked=True,
-        costs=costs(),
         powers=ANY,
+        **PEAK,
     ),
     _gap_claim(
         "theorem-ec1-stochastic-fluid",
@@ -314,8 +374,35 @@ theorems = [
         "The stochastic-fluid gap is O(√λ).",
         _RELAXED,
         _root,
-        peaked=True,
-        costs=costs(),
         powers=ANY,
+        **PEAK,
     ),
 ]
+
+
+@of_order(
+    "theorem-4-b-iii-printed",
+    "The hedged pool and cap are o(σ) optimal for any σ = Θ(n^q), such as n^(3/4)(1 + w·sin ln n).",
+    source="Theorem 4(b.III)",
+    expected="refuted",
+    correction="theorem-4-b-iii",
+    pinned={"noise": "uniform", "wave": 0.1, "ratio": 0.2},
+    needs=["a density"],
+    noise=noises(),
+    wave=decimals(0.05, 0.12),
+    ratio=PEAK["ratio"],
+)
+def wavy_spread(_: Oracle, noise: Any, wave: float, ratio: float) -> Growth:
+    """The cap assumes σ(ξR)/σ(R) → ξ^q. Along loads with one phase of the sine, it is another."""
+    money = {"fixed": 0.5, "flexible": 0.25, "beta": 1.0}
+    waving, plain = (
+        problem_at(1, noise, spread, money, ratio)
+        for spread in (f"n^0.75*(1 + {wave}*sin(log(n)))", "n^0.75")
+    )
+    loads = tuple(math.exp(2 * math.pi * (math.log(load) // (2 * math.pi))) for load in FAR_LOADS)
+
+    def gap(load: float) -> float:
+        # Where the sine is 0, the prescription is the same for both spreads.
+        return LargeSystem(waving, load).relaxed_gap(LargeSystem(plain, load).plan("asymptotic"))
+
+    return Growth(gap, 0.75, strictly=True, loads=loads[:6])

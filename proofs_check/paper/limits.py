@@ -1,166 +1,219 @@
-"""Lemmas EC.4 to EC.7 and EC.9 to EC.11: the scaled stochastic-fluid optimum has a limit."""
+"""The stochastic-fluid optimum at large loads: equation (6), Lemmas EC.4 to EC.11, the series."""
 
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from hypothesis import strategies as st
+from scipy import optimize
 
-from numeric.model import Demand, Problem, Supply
-from numeric.solvers import solve
-from proofs_check.claims import Growth, of_order
-from proofs_check.oracle import Oracle, Real, positive_part, system
-from proofs_check.paper.gaps import DEMAND_NOISES, LARGE, PEAKED_BLEND
-from proofs_check.paper.shared import CHEAP_FLEXIBLE, demand_like, power_of
-from proofs_check.paper.two_periods import capped_hedge_cost
-from proofs_check.strategies import Money, decimals, noises
+from numeric.model import Supply
+from proofs_check.claims import Claim, Growth, of_order
+from proofs_check.ladder import FAR_LOADS
+from proofs_check.large_loads import LargeSystem
+from proofs_check.oracle import Oracle
+from proofs_check.paper.gaps import NOISIER_DEMAND, NOISIER_SUPPLY, problem_at, regime_of
+from proofs_check.paper.shared import (
+    CHEAP_FIXED,
+    CHEAP_FLEXIBLE,
+    DEMAND_NOISES,
+    DENSITY,
+    LARGE,
+    PEAK,
+    SERVICE_RATES,
+    best_hedge,
+    demand_like,
+    hedge_reach,
+    joint_hedge_cost,
+    power_of,
+    with_corners,
+)
+from proofs_check.strategies import Money, noises
 
 _HEDGED: dict[str, Any] = {"noise": noises(), "costs": CHEAP_FLEXIBLE, "powers": LARGE}
-_RATIOS = decimals(0.2, 0.8, 1)
+_HEDGED["service_rate"] = SERVICE_RATES
+_FLOATS = Oracle()  # at these loads only floats reach, so there is nothing more to confirm
+_RESOLUTION = 1e-8  # of a scaled cost
 
 
-def _hedge_cost(oracle: Oracle, noise: Any, costs: Money, scale: float = 1) -> Real:
-    """The minimum of c₁γ + βE[(−γ − scale·ε)⁺] by search. A negative scale mirrors the noise."""
-    return oracle.minimise(capped_hedge_cost(oracle, noise, costs, scale), -4, 4)[1]
+def _hedge_is_bounded(
+    _: Oracle, noise: Any, spread: str, costs: Money, service_rate: float = 1
+) -> Growth | None:
+    if regime_of(costs, spread, None, 0) is None:
+        return None
+    unit = problem_at(1, noise, spread, costs, service_rate=service_rate)
+
+    def size(load: float) -> float:
+        best = LargeSystem(unit, load).relaxed_optimum
+        return 1 + float((best.base + abs(best.surpluses[0])) / Supply(spread).scale(load))
+
+    limit = 1 + abs(best_hedge(_FLOATS, noise, costs["flexible"], costs["beta"])[0])
+    return Growth(size, 0, limit=limit, loads=FAR_LOADS[::2])
+
+
+bounded = [
+    of_order(id, statement, source=source, **with_corners(**_HEDGED | {"powers": powers}))(
+        _hedge_is_bounded
+    )
+    for id, source, statement, powers in (
+        ("theorem-2-hedge-order", "Theorem 2, equation (6)", "m̄ + n̄ = R + O(σ).", (0, 0.98)),
+        (
+            "lemma-ec4",
+            "Lemma EC.4",
+            "In units of σ(R), m̄ and n̄ − R stay bounded.",
+            (LARGE[0], 0.98),
+        ),
+    )
+]
+
+# From the arguments of a claim: the unit of its cost at a load, and the limit in that unit.
+Limit = Callable[..., tuple[Callable[[float], Any], float]]
 
 
 def _converges(
-    oracle: Oracle, build: Callable[[float], Problem], unit: Callable[[float], Any], limit: Real
-) -> Growth:
-    """The optimum, less the fluid cost and in the given unit, tends to `limit`."""
+    id: str, statement: str, workforce: str = "flexible", **options: Any
+) -> Callable[[Limit], Claim]:
+    """The claim that the optimum, less the fluid cost and in some unit, tends to a limit."""
 
-    def distance(load: float) -> Real:
-        problem = build(load)
-        best = solve(problem, "stochastic-fluid")
-        above = (
-            oracle.relaxed_cost(problem, best.fixed, best.flexible)
-            - solve(problem, "fluid").objective
-        )
-        gap = abs(above / float(unit(load)) - limit)
-        return gap if gap > 1e-7 else 0
+    def decorate(limit_of: Limit) -> Claim:
+        source = id.replace("lemma-ec", "Lemma EC.")
 
-    return Growth(distance, 0, strictly=True)
+        @of_order(id, statement, source=source, **with_corners(**_HEDGED | options))
+        def claim(
+            _: Oracle, service_rate: float = 1, low_length: float = 1, **given: Any
+        ) -> Growth | None:
+            idle = low_length if "ratio" in given else 0
+            regime = regime_of(given["costs"], given["spread"], given.get("lead"), idle)
+            if regime is None or regime.workforce != workforce:
+                return None
+            given |= {"service_rate": service_rate, "low_length": low_length}
+            (unit, limit), problem = limit_of(**given), problem_at(1, **given)
 
+            def distance(load: float) -> float:
+                large = LargeSystem(problem, load)
+                gap = abs(large.relaxed_cost(large.relaxed_optimum) / float(unit(load)) / limit - 1)
+                return gap if gap > _RESOLUTION else 0
 
-@of_order(
-    "lemma-ec4", "In units of σ(R), m̄ and n̄ − R stay bounded.", source="Lemma EC.4", **_HEDGED
-)
-def bounded(_: Oracle, noise: Any, spread: str, costs: Money) -> Growth:
-    def size(load: float) -> float:
-        plan = solve(system(costs, noise, spread, [load]), "stochastic-fluid")
-        return 0.01 + (plan.fixed + abs(plan.pool - load)) / float(Supply(spread).scale(load))
+            return Growth(distance, 0, strictly=True, loads=(1e4, 1e8, *FAR_LOADS))
 
-    return Growth(size, 0)
+        return claim
 
-
-@of_order("lemma-ec5", "The scaled optimum tends to that of γ*.", source="Lemma EC.5", **_HEDGED)
-def one_period(oracle: Oracle, noise: Any, spread: str, costs: Money) -> Growth:
-    limit = _hedge_cost(oracle, noise, costs)
-    return _converges(
-        oracle, lambda load: system(costs, noise, spread, [load]), Supply(spread).scale, limit
-    )
+    return decorate
 
 
-@of_order(
+def _least(noise: Any, costs: Money, scale: float = 1) -> float:
+    return best_hedge(_FLOATS, noise, costs["flexible"], costs["beta"], scale)[1]
+
+
+@_converges("lemma-ec5", "The scaled optimum tends to that of γ*.")
+def one_period(
+    noise: Any, spread: str, costs: Money, **_: Any
+) -> tuple[Callable[[float], Any], float]:
+    return Supply(spread).scale, _least(noise, costs)
+
+
+@_converges(
     "lemma-ec6",
     "The scaled optimum of a blend tends to that of γ₂*.",
-    source="Lemma EC.6",
-    ratio=_RATIOS,
-    **_HEDGED | {"costs": PEAKED_BLEND},
+    "blend",
+    costs=CHEAP_FIXED,
+    **PEAK,
 )
-def blended(oracle: Oracle, noise: Any, spread: str, costs: Money, ratio: float) -> Growth:
-    return _converges(
-        oracle,
-        lambda load: system(costs, noise, spread, [load, ratio * load]),
-        lambda load: Supply(spread).scale((1 - ratio) * load),
-        _hedge_cost(oracle, noise, costs),
-    )
+def blended(
+    noise: Any, spread: str, costs: Money, ratio: float, **_: Any
+) -> tuple[Callable[[float], Any], float]:
+    scale = Supply(spread).scale
+    return lambda load: scale((1 - ratio) * load), _least(noise, costs)
 
 
-@of_order(
-    "lemma-ec7",
-    "The scaled optimum of a capped pool tends to that of γ₃* and ν₃*.",
-    source="Lemma EC.7",
-    ratio=_RATIOS,
-    **_HEDGED,
+@_converges(
+    "lemma-ec7", "The scaled optimum of a capped pool tends to that of γ₃* and ν₃*.", **PEAK
 )
-def capped(oracle: Oracle, noise: Any, spread: str, costs: Money, ratio: float) -> Growth:
-    limit = sum(
-        _hedge_cost(oracle, noise, costs, scale) for scale in (1, ratio ** power_of(spread))
-    )
-    return _converges(
-        oracle,
-        lambda load: system(costs, noise, spread, [load, ratio * load]),
-        Supply(spread).scale,
-        limit,
-    )
+def capped(
+    noise: Any, spread: str, costs: Money, ratio: float, low_length: float, **_: Any
+) -> tuple[Callable[[float], Any], float]:
+    quiet = _least(noise, costs, ratio ** power_of(spread))
+    return Supply(spread).scale, _least(noise, costs) + low_length * quiet
 
 
-@of_order(
+@_converges(
     "lemma-ec9",
     "Where demand is the noisier, the scaled optimum tends to that of γ₁*.",
-    source="Lemma EC.9",
     demand_noise=DEMAND_NOISES,
-    **_HEDGED | {"powers": (0.45, 0.65)},
+    **NOISIER_DEMAND,
 )
 def demand_leads(
-    oracle: Oracle, noise: Any, spread: str, costs: Money, demand_noise: str
-) -> Growth:
-    demand = demand_like(power_of(spread) + 0.15, demand_noise)
-    limit = _hedge_cost(oracle, demand_noise, costs, -1)
-    return _converges(
-        oracle,
-        lambda load: system(costs, noise, spread, [load], demand=demand),
-        demand.scale,
-        limit,
-    )
+    spread: str, costs: Money, lead: float, demand_noise: str, service_rate: float, **_: Any
+) -> tuple[Callable[[float], Any], float]:
+    swing = demand_like(power_of(spread) + lead, demand_noise).scale
+    return lambda load: swing(load * service_rate), _least(demand_noise, costs, -1 / service_rate)
 
 
-@of_order(
+supply_leads = _converges(
     "lemma-ec10",
     "Where supply is the noisier, the scaled optimum tends to that of γ₂*.",
-    source="Lemma EC.10",
     demand_noise=DEMAND_NOISES,
-    **_HEDGED,
+    **NOISIER_SUPPLY,
+)(lambda noise, spread, costs, **_: (Supply(spread).scale, _least(noise, costs)))
+
+
+@_converges(
+    "lemma-ec11",
+    "For η = aσ, the scaled optimum tends to that of γ₃*.",
+    demand_noise=DEMAND_NOISES,
+    lead=st.just(0.0),
 )
-def supply_leads(
-    oracle: Oracle, noise: Any, spread: str, costs: Money, demand_noise: str
-) -> Growth:
-    demand, limit = (
-        demand_like(power_of(spread) - 0.2, demand_noise),
-        _hedge_cost(oracle, noise, costs),
-    )
-    return _converges(
-        oracle,
-        lambda load: system(costs, noise, spread, [load], demand=demand),
-        Supply(spread).scale,
-        limit,
-    )
+def both(
+    noise: Any, spread: str, costs: Money, demand_noise: str, service_rate: float, **_: Any
+) -> tuple[Callable[[float], Any], float]:
+    scale = Supply(spread).scale
+    power, size = scale.growth()
+    weight = float(demand_like(power, demand_noise).scale(service_rate)) / service_rate / size
+    cost = joint_hedge_cost(_FLOATS, noise, demand_noise, weight, costs["flexible"], costs["beta"])
+    reach = hedge_reach(noise) + 2 * weight
+    return scale, _FLOATS.minimise(cost, -reach, reach)[1]
 
 
 @of_order(
-    "lemma-ec11",
-    "For η = aσ, the scaled optimum tends to that of γ₃*.",
-    source="Lemma EC.11",
-    weight=st.sampled_from([1.0, 0.5, 2.0]),
-    **_HEDGED,
+    "hedge-series-order",
+    "With k terms of the series, the pool is off by O(σ·σ′ᵏ), and by the next term in the limit.",
+    noise=st.sampled_from(["uniform", "beta(2, 5)", "density(1 + x^2, -1, 1)", "truncnormal(0.5)"]),
+    costs=CHEAP_FLEXIBLE,
+    terms=st.integers(1, 3),
+    powers=LARGE,
+    needs=[DENSITY],
+    corners=[
+        {"noise": "beta(2, 5)", "terms": terms, "spread": f"0.6*n^{power}"}
+        for terms, power in ((1, 0.51), (2, 0.75), (3, 0.6), (3, 0.97))
+    ],
 )
-def both(oracle: Oracle, noise: Any, spread: str, costs: Money, weight: float) -> Growth:
-    supply = Supply(spread)
-    demand = Demand(weight * supply.spread)
-
-    def cost(gamma: Real) -> Real:
-        def given(e: Real) -> Real:
-            """E[(aδ − γ − e)⁺] for a uniform δ, integrated by hand."""
-            top, bottom = weight - gamma - e, -weight - gamma - e
-            return (positive_part(top) ** 2 - positive_part(bottom) ** 2) / (4 * weight)
-
-        short = oracle.mean(noise, given, [weight - gamma, -weight - gamma])
-        return costs["flexible"] * gamma + costs["beta"] * short
-
-    limit = oracle.minimise(cost, -6, 6)[1]
-    return _converges(
-        oracle,
-        lambda load: system(costs, noise, spread, [load], demand=demand),
-        supply.scale,
-        limit,
+def series_order(_: Oracle, noise: Any, spread: str, costs: Money, terms: int) -> Growth | None:
+    supply, wage = Supply(spread, noise), costs["flexible"]
+    law, scale, theory = supply.law, supply.scale, _FLOATS.theory(noise, costs["beta"])
+    power, size = scale.growth()
+    # The loads at which σ′ is small, but its powers are not yet lost in rounding.
+    logs = np.log(size * power * np.geomspace(30, 10 ** (9.5 / terms) if terms > 1 else 1e6, 5)) / (
+        1 - power
     )
+    if logs[-1] > np.log(FAR_LOADS[-1]):
+        return None
+
+    def series(load: float, order: int) -> float:
+        return float(theory.hedges(wage, spread, np.array(load), order) / scale(load))
+
+    def error(load: float) -> float:
+        def slope(hedge: float) -> float:
+            """Of c₁n + βσ(n)L(z), with n = R + hedge·σ(R)."""
+            pool = load + hedge * float(scale(load))
+            z = -hedge * scale(load) / scale(pool)
+            saved = law.cdf(z) - scale(pool, 1) * (law.loss(z) - z * law.cdf(z))
+            return float(wage - costs["beta"] * saved)
+
+        near = series(load, 1)
+        return abs(optimize.brentq(slope, near - 2, near + 2, xtol=1e-16) - series(load, terms))
+
+    loads = tuple(np.exp(logs).tolist())
+    # The next term is read one rung below the top, so one of the wrong order misses its limit.
+    exponent, rung = terms * (power - 1), loads[-2]
+    limit = abs(series(rung, terms + 1) - series(rung, terms)) / rung**exponent
+    return Growth(error, exponent, limit=limit, loads=loads)

@@ -5,26 +5,30 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
-from hypothesis import strategies as st
 
 from numeric.model import Supply
 from numeric.plans import Method
 from numeric.solvers import solve
-from proofs_check.claims import Check, Growth, for_all, of_order
+from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, Real, system
 from proofs_check.paper import printed
+from proofs_check.paper.proofs import any_spread, linear_spread
 from proofs_check.paper.shared import (
+    ANY,
     CHEAP_FLEXIBLE,
+    DENSITY,
     IMPATIENCE,
     LINEAR,
     at_most,
+    best_hedge,
+    best_share,
     close,
     formula_value,
-    power_of,
+    hedge_cost,
 )
 from proofs_check.strategies import Money, costs, decimals, loads, noises
 
-_CONCAVE: dict[str, Any] = {"noise": noises(), "powers": (0.1, 0.99)}
+_CONCAVE: dict[str, Any] = {"noise": noises(), "powers": (0.01, 1 - 1e-6)}
 _SHAPE: dict[str, Any] = {"pool": loads(2, 300), "score": decimals(-0.9, 0.9), **_CONCAVE}
 _UNIT_COSTS = {"fixed": 0.5, "flexible": 0.25, "beta": 1.0}
 _U_SHAPE = {
@@ -85,23 +89,6 @@ theorem_2_holds = for_all(
 )(partial(_equation_5, printed.FRACTILE_CORRECTED))
 
 
-@of_order(
-    "theorem-2-hedge-order",
-    "m̄ + n̄ = R + O(σ).",
-    source="Theorem 2, equation (6)",
-    noise=noises(),
-    costs=CHEAP_FLEXIBLE,
-    powers=(0.1, 0.85),
-)
-def hedge_order(_: Oracle, noise: Any, spread: str, costs: Money) -> Growth:
-    def hedge(load: float) -> float:
-        plan = solve(system(costs, noise, spread, [load]), "stochastic-fluid")
-        size = abs(plan.fixed + plan.pool - load)
-        return size if size > 1e-9 * load else 0
-
-    return Growth(hedge, power_of(spread))
-
-
 def _second_difference(
     oracle: Oracle, noise: Any, spread: str, pool: float, score: float
 ) -> tuple[Real | None, Real]:
@@ -155,14 +142,6 @@ def convex_in_n(oracle: Oracle, noise: Any, spread: str, pool: float, score: flo
     return None if load is None else bool(bend > -1e-6)
 
 
-def best_share(oracle: Oracle, noise: Any, a: float, costs: Money) -> tuple[Real, Real]:
-    """η* and κ by direct search."""
-    wage, beta = costs["flexible"], costs["beta"]
-    return oracle.minimise(
-        lambda y: wage * y + beta * oracle.shortfall(noise, 1 - y, a * y), 0, beta / wage
-    )
-
-
 def _lemma_3(
     case: str, oracle: Oracle, noise: Any, a: float, costs: Money, load: float
 ) -> Check | None:
@@ -184,6 +163,7 @@ lemma_3 = [
         source=f"Lemma 3({case})",
         cases=[case],
         load=loads(),
+        argument=getattr(linear_spread, f"lemma_3_{case}"),
         **LINEAR,
     )(partial(_lemma_3, case))
     for case, statement in (
@@ -208,6 +188,7 @@ eta_side = for_all(
     "η* ≥ 1 exactly when c₁ ≤ βF(0) − βaL(0).",
     source="Lemmas 3 and 5",
     cases=("η* > 1", "η* < 1"),
+    argument=linear_spread.lemma_3_eta_side,
     **LINEAR,
 )(partial(_side_of_one, False))
 eta_side_printed = for_all(
@@ -221,7 +202,13 @@ eta_side_printed = for_all(
 )(partial(_side_of_one, True))
 
 
-@for_all("omega-negative", "ω < 0.", source="Section 5.2", **LINEAR)
+@for_all(
+    "omega-negative",
+    "ω < 0.",
+    source="Section 5.2",
+    argument=linear_spread.omega_negative,
+    **LINEAR,
+)
 def omega_negative(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     return bool(oracle.theory(noise, costs["beta"]).omega(costs["fixed"], a) < 0)
 
@@ -231,32 +218,13 @@ def omega_negative(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     "γ* = −F⁻¹(c₁/β) minimises c₁γ + βE[(−γ − ε)⁺].",
     noise=noises(),
     costs=costs(),
+    argument=any_spread.gamma_closed_form,
+    needs=[DENSITY],
 )
 def gamma_closed_form(oracle: Oracle, noise: Any, costs: Money) -> bool:
-    def cost(gamma: Real) -> Real:
-        return costs["flexible"] * gamma + costs["beta"] * oracle.shortfall(noise, -gamma, 1)
-
+    given = (oracle, noise, costs["flexible"], costs["beta"])
     stated = oracle.theory(noise, costs["beta"]).gamma(costs["flexible"])
-    return at_most(cost(stated), oracle.minimise(cost, -4, 4)[1])
-
-
-@of_order(
-    "hedge-series-order",
-    "With k terms of the series, the pool is off by O(σ·σ′ᵏ).",
-    noise=st.sampled_from(["uniform", "beta(2, 5)", "density(1 + x^2, -1, 1)", "truncnormal(0.5)"]),
-    costs=CHEAP_FLEXIBLE,
-    terms=st.integers(1, 3),
-    powers=(0.7, 0.9),
-)
-def series_order(oracle: Oracle, noise: Any, spread: str, costs: Money, terms: int) -> Growth:
-    theory, power = oracle.theory(noise, costs["beta"]), power_of(spread)
-
-    def error(load: float) -> Real:
-        best = theory.best_pool(costs["flexible"], spread, load)
-        size = abs(theory.hedged_pool(costs["flexible"], spread, load, terms) - best)
-        return size if size > 1e-10 * load else 0
-
-    return Growth(error, power + terms * (power - 1))
+    return at_most(hedge_cost(*given)(stated), best_hedge(*given)[1])
 
 
 def _never_blends(
@@ -287,18 +255,20 @@ _STEADY: dict[str, Any] = {
     "costs": costs((0.7, 1.1)),
     "load": loads(20, 300),
     "impatience": IMPATIENCE,
-    "powers": (0.5, 1),
+    "powers": ANY,
 }
 never_blends = for_all(
     "stationary-never-blends-relaxed",
-    "Under steady demand, no blend beats both pure plans in the stochastic-fluid problem.",
+    "For steady demand and a concave spread, no blend beats both pure plans in problem (3).",
     source="Section 5",
+    argument=any_spread.stationary_never_blends_relaxed,
+    needs=[DENSITY],
     **_STEADY,
 )(partial(_never_blends, "stochastic-fluid"))
 never_blends_exact = for_all(
     "stationary-never-blends-exact",
-    "Under steady demand, no blend beats both pure plans in problem (2).",
-    source="Sections 1 and 5.3",
+    "Even at a finite load, no blend beats both pure plans in problem (2).",
+    source="own, on section 5.3, which speaks only of large loads",
     expected="refuted",
     correction="stationary-never-blends-relaxed",
     pinned={

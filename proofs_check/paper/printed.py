@@ -15,10 +15,16 @@ from symbolic.theory.symbols import (
     c1,
     eta,
     f,
+    gamma,
     m,
     n,
+    nu,
+    q,
     sigma,
     sigma_derivative,
+    x,
+    xi,
+    y,
 )
 
 _need, _slope, _bend = R - n - m, sigma_derivative(1)(n), sigma_derivative(2)(n)
@@ -41,20 +47,17 @@ OMEGA = c0 * a * Finv(c0 / beta) - a * beta * L(Finv(c0 / beta))
 ZETA_0 = _zeta(c0 / beta)
 ZETA_1 = _zeta(c0 / beta * (T_H + T_L) / T_H)
 
+SCALED_OBJECTIVE = c0 * x + c1 * y + beta * a * y * L((1 - x - y) / (a * y))
+BEST_SHARE = 1 - y - a * y * Finv(c0 / beta)
+HEDGE_OBJECTIVE = c1 * gamma + beta * L(-gamma)
+BLENDED_OBJECTIVE = c0 * (T_H + T_L) * x + c1 * T_H * y + beta * T_H * L(-x - y)
+CAPPED_OBJECTIVE = (
+    c1 * (T_H + T_L * xi) * gamma
+    + c1 * T_L * nu
+    + beta * T_H * L(-gamma)
+    + beta * T_L * xi**q * L((-xi * gamma - nu) / xi**q)
+)
+
 # Corrections: the sign of the term in σ″, and the term in σ′ of equation (5).
 CURVATURE_CORRECTED = beta * (-_bend * _partial_mean + _density_term)
 FRACTILE_CORRECTED = sigma(n) / (sigma(n) + _slope * _need) * (c1 / beta + _slope * L(_z))
-
-# Slips that no computation is needed for: the place, and what it should say.
-SLIPS = (
-    ("Assumption 1", "σ″ < 0 excludes the linear spread of Lemmas 3 and 5; read σ″ ≤ 0."),
-    ("Table 1", "Q is the queue length, not the number in the system as section 3.2 says."),
-    ("Table 3", "The rows for √n use the hedged pool, although Theorem 3(b.I) has no hedge."),
-    ("Equation (7)", "Read min for max."),
-    ("Section 6.1.2", "In β₂, read β₁ for α₀."),
-    ("Lemma 5", "The upper limit of the integral should read 1/(aη) − 1/a."),
-    ("Equation (11)", "The load should read λ/μ + ηδ/μ."),
-    ("Theorem 6(a)", "Read r for p, as in the captions of the numerical studies."),
-    ("Theorem 6(b.III)", "The fixed level, left blank, is 0."),
-    ("Section EC.9", "For c₀ < c₁ it is the pool that is 0, not the fixed level."),
-)

@@ -2,13 +2,17 @@
 
 from typing import Any
 
+import numpy as np
 from hypothesis import strategies as st
 
+from numeric.queueing.diffusion import unserved_load
+from numeric.queueing.precise_gamma import above, below
 from numeric.solvers import solve
-from proofs_check.claims import Check, for_all
+from proofs_check.claims import Check, Growth, for_all, of_order
 from proofs_check.oracle import Oracle, system
-from proofs_check.paper.shared import IMPATIENCE, at_most, close
+from proofs_check.paper.shared import ANY, IMPATIENCE, at_most, close
 from proofs_check.strategies import Money, costs, decimals, loads, noises
+from symbolic.precision import context_for
 
 _QUEUES = {"load": loads(0.1, 1e5), "impatience": IMPATIENCE, "score": decimals(-4, 4)}
 _UNIT_COSTS = {"fixed": 0.5, "flexible": 0.5, "beta": 1.0}
@@ -116,7 +120,7 @@ _SYSTEMS: dict[str, Any] = {
     "noise": noises(),
     "costs": costs(),
     "load": loads(5),
-    "powers": (0.1, 1),
+    "powers": ANY,
 }
 
 
@@ -144,10 +148,31 @@ def in_load(oracle: Oracle, noise: Any, spread: str, costs: Money, load: float) 
 @for_all(
     "unit-variance-printed",
     "A noise with a density on [−1, 1] has Var ε = 1. Only ε = ±1 does; the tables use 1/3.",
-    source="Equations (1) and (10)",
+    source="own, on equation (1), whose footnote 6 says that nothing rests on it",
     expected="refuted",
     pinned={"noise": "uniform"},
     noise=noises(),
 )
 def unit_variance(oracle: Oracle, noise: Any) -> bool:
     return close(oracle.mean(noise, lambda e: e * e), 1)
+
+
+@of_order(
+    "queue-diffusion-limit",
+    "With R + y√R servers, the load that hangs up is √R·g(y) + O(1).",
+    source="Garnett, Mandelbaum and Reiman (2002)",
+    impatience=IMPATIENCE,
+    score=decimals(-3, 3, 1),
+)
+def diffusion_limit(_: Oracle, impatience: float, score: float) -> Growth:
+    """Erlang-A in mpmath, as far as the rounding of g in floats lets the difference be seen."""
+
+    def difference(load: float) -> float:
+        mp = context_for(100)
+        size, root = mp.mpf(load), mp.sqrt(load)
+        a, x = (size + score * root) / impatience, size / impatience
+        delayed, free = x * below(mp, a, x), size * above(mp, a * impatience, size)
+        lost = size * (delayed - (a * delayed / x - 1)) / (free + delayed)
+        return float(abs(lost - root * float(unserved_load(np.array(score), impatience))))
+
+    return Growth(lambda load: 1 + difference(load), 0, loads=(1e4, 1e6, 1e9, 1e13, 1e18))

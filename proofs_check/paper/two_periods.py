@@ -8,14 +8,27 @@ from hypothesis import strategies as st
 
 from numeric.solvers import solve
 from proofs_check.claims import Check, for_all
-from proofs_check.oracle import Oracle, Real, system
+from proofs_check.oracle import Oracle, system
 from proofs_check.paper import printed
-from proofs_check.paper.one_period import best_share
-from proofs_check.paper.shared import LINEAR, SLOPES, at_most, close, formula_value
+from proofs_check.paper.proofs import any_spread, fluid, linear_spread
+from proofs_check.paper.shared import (
+    DENSITY,
+    LARGE,
+    LINEAR,
+    PEAK,
+    SLOPES,
+    at_most,
+    best_hedge,
+    best_share,
+    close,
+    formula_value,
+    hedge_cost,
+    switching_wage,
+)
 from proofs_check.strategies import Money, costs, decimals, loads, noises
 
-_PEAK = {"ratio": decimals(0.1, 0.9), "low_length": decimals(0.2, 3, 1)}  # R_L/R_H, and T_L/T_H
-_THRESHOLD = {
+_THRESHOLD: dict[str, Any] = {
+    "needs": LINEAR["needs"],
     "noise": noises(),
     "a": SLOPES,
     "fixed_wage": decimals(0.05, 0.45),
@@ -35,14 +48,20 @@ def _linear_programme(costs: Money, demand: list[float], lengths: list[float]) -
 
 
 def _fluid_is(
-    oracle: Oracle, costs: Money, demand: list[float], lengths: list[float], fixed: float
+    oracle: Oracle,
+    costs: Money,
+    demand: list[float],
+    lengths: list[float],
+    fixed: float,
+    tie: bool = False,
 ) -> bool:
     problem, best = (
         system(costs, "uniform", "0", demand, lengths),
         _linear_programme(costs, demand, lengths),
     )
     stated = oracle.relaxed_cost(problem, fixed, [max(load - fixed, 0) for load in demand])
-    return close(stated, best) and close(solve(problem, "fluid").objective, best)
+    plan = solve(problem, "fluid")
+    return close(stated, best) and close(plan.objective, best) and (plan.fixed == fixed or tie)
 
 
 def _lemma_2(case: str, oracle: Oracle, costs: Money, load: float) -> Check | None:
@@ -64,7 +83,17 @@ def _lemma_4(
     )
     if reached != case:
         return None
-    return Check(_fluid_is(oracle, costs, [100, 100 * ratio], [1, low_length], fixed), case)
+    return Check(
+        _fluid_is(
+            oracle,
+            costs,
+            [100, 100 * ratio],
+            [1, low_length],
+            fixed,
+            close(c0, c1 / (1 + low_length)),
+        ),
+        case,
+    )
 
 
 def _lemma_5(
@@ -87,7 +116,14 @@ def _lemma_5(
 def _by_case(lemma: int, function: Any, statements: dict[str, str], **inputs: Any) -> list[Any]:
     return [
         for_all(
-            f"lemma-{lemma}-{case}", text, source=f"Lemma {lemma}({case})", cases=[case], **inputs
+            f"lemma-{lemma}-{case}",
+            text,
+            source=f"Lemma {lemma}({case})",
+            cases=[case],
+            argument=getattr(
+                linear_spread if lemma == 5 else fluid, f"lemma_{lemma}_{case}".replace("-", "_")
+            ),
+            **inputs,
         )(partial(function, case))
         for case, text in statements.items()
     ]
@@ -109,7 +145,7 @@ lemma_4 = _by_case(
         "ii": "For c₀ > c₁, the fluid plan is all flexible.",
     },
     costs=costs(),
-    **_PEAK,
+    **PEAK,
 )
 lemma_5 = _by_case(
     5,
@@ -120,26 +156,15 @@ lemma_5 = _by_case(
         "c": "For c₁ < ζ₀, the best plan is a pool η*R_H, capped at R_L/R_H.",
     },
     **LINEAR,
-    **_PEAK,
+    **PEAK,
 )
-
-
-def _switching_wage(
-    oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float
-) -> Real:
-    """At β = 1, the highest wage at which some pool beats fixed staff on the peak, by search."""
-    peak_wage = fixed_wage * (1 + low_length)
-
-    def loss_per_worker(share: Real) -> Real:
-        return (oracle.shortfall(noise, 1 - share, a * share) - peak_wage) / share
-
-    return -oracle.minimise(lambda inverse: loss_per_worker(1 / inverse), 1e-6, 1 + 4 * a)[1]
 
 
 @for_all(
     "lemma-5-zeta1",
     "With c₀′ for c₀ throughout, ζ₁ is where the pool goes out of use.",
     source="Lemma 5",
+    argument=linear_spread.lemma_5_zeta1,
     **_THRESHOLD,
 )
 def zeta1(
@@ -148,7 +173,7 @@ def zeta1(
     if 1 + a * oracle.law(noise).quantile(fixed_wage * (1 + low_length)) <= 0:
         return None  # only a noise beyond [−1, 1] gets here
     stated = oracle.theory(noise, 1).zeta1(fixed_wage, a, 1, low_length)
-    return close(stated, _switching_wage(oracle, noise, a, fixed_wage, low_length))
+    return close(stated, switching_wage(oracle, noise, a, fixed_wage * (1 + low_length)))
 
 
 @for_all(
@@ -166,18 +191,36 @@ def zeta1_printed(
     stated = formula_value(
         oracle, printed.ZETA_1, noise, c0=fixed_wage, a=a, beta=1, T_H=1, T_L=low_length
     )
-    return close(stated, _switching_wage(oracle, noise, a, fixed_wage, low_length), 1e-3)
+    return close(stated, switching_wage(oracle, noise, a, fixed_wage * (1 + low_length)), 1e-3)
 
 
-@for_all("zeta0-below-zeta1", "ζ₀ is below the corrected ζ₁.", source="Section 6.1.2", **_THRESHOLD)
+@for_all(
+    "zeta0-below-zeta1",
+    "ζ₀ is below the corrected ζ₁.",
+    source="Section 6.1.2",
+    argument=linear_spread.zeta0_below_zeta1,
+    **_THRESHOLD,
+)
 def ordered(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
     theory = oracle.theory(noise, 1)
     return bool(theory.zeta0(fixed_wage, a) < theory.zeta1(fixed_wage, a, 1, low_length))
 
 
 @for_all(
+    "printed-zeta1-below-zeta0",
+    "The printed ζ₁ is never above ζ₀, so it leaves no wage for the blend of Lemma 5(b).",
+    argument=linear_spread.printed_zeta1_below_zeta0,
+    **_THRESHOLD,
+)
+def no_room(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
+    given = {"c0": fixed_wage, "a": a, "beta": 1, "T_H": 1, "T_L": low_length}
+    stated = formula_value(oracle, printed.ZETA_1, noise, **given)
+    return at_most(stated, switching_wage(oracle, noise, a, fixed_wage))
+
+
+@for_all(
     "zeta1-below-c0-printed",
-    "A pool is used only if its wage is below c₀: ζ₁ < c₀.",
+    "The pool goes out of use at a wage below c₀, as it would at the printed ζ₁.",
     source="Section 6.1.2",
     expected="refuted",
     correction="lemma-5-zeta1",
@@ -185,13 +228,14 @@ def ordered(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length:
     **_THRESHOLD,
 )
 def below_c0(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
-    return bool(_switching_wage(oracle, noise, a, fixed_wage, low_length) < fixed_wage)
+    return bool(switching_wage(oracle, noise, a, fixed_wage * (1 + low_length)) < fixed_wage)
 
 
 @for_all(
     "effective-wage",
     "For σ = a·n and any number of periods, the newsvendor plan at the wage κ is the best.",
     cases=("fixed", "blended", "flexible"),
+    argument=linear_spread.effective_wage,
     periods=st.lists(st.tuples(loads(1, 1000), decimals(0.5, 3, 1)), min_size=2, max_size=6),
     **LINEAR,
 )
@@ -205,27 +249,23 @@ def effective_wage(oracle: Oracle, noise: Any, a: float, costs: Money, periods: 
     return Check(all(close(newsvendor, value, 1e-6) for value in values), stated.kind)
 
 
-def capped_hedge_cost(oracle: Oracle, noise: Any, costs: Money, scale: float) -> Any:
-    """One period's part of the objective of Theorem 4(b.III), whose noise is `scale`·ε."""
-    return lambda hedge: (
-        costs["flexible"] * hedge + costs["beta"] * oracle.shortfall(noise, -hedge, scale)
-    )
-
-
 @for_all(
     "capped-hedges-closed-form",
     "γ₃* = γ* and ν₃* = γ*(ξ^q − ξ) minimise the objective of Theorem 4(b.III).",
     noise=noises(),
     costs=costs(),
-    ratio=_PEAK["ratio"],
+    ratio=PEAK["ratio"],
     power=decimals(0.51, 0.99),
+    powers=LARGE,
+    argument=any_spread.capped_hedges_closed_form,
+    needs=[DENSITY],
 )
 def capped_hedges(oracle: Oracle, noise: Any, costs: Money, ratio: float, power: float) -> bool:
     theory, wage = oracle.theory(noise, costs["beta"]), costs["flexible"]
     gamma, nu = theory.gamma(wage), theory.nu(wage, ratio, power)
     # In γ and ξγ + ν the objective separates, so each part can be searched alone.
     parts = [
-        (capped_hedge_cost(oracle, noise, costs, scale), hedge)
+        ((oracle, noise, wage, costs["beta"], scale), hedge)
         for scale, hedge in ((1, gamma), (ratio**power, ratio * gamma + nu))
     ]
-    return all(at_most(cost(hedge), oracle.minimise(cost, -4, 4)[1]) for cost, hedge in parts)
+    return all(at_most(hedge_cost(*given)(hedge), best_hedge(*given)[1]) for given, hedge in parts)

@@ -19,6 +19,7 @@ class Formula:
     value: sp.Expr
     between: tuple[sp.Expr, sp.Expr, sp.Expr] | None = None
     relation: str = "="
+    lead: str = ""  # words in front, such as "if"
 
     def _parts(self, gap: str) -> list[str | sp.Expr]:
         parts: list[str | sp.Expr] = [self.name, f" {self.relation} ", self.value]
@@ -32,13 +33,14 @@ class Formula:
     def latex(self) -> str:
         """For math mode."""
         gap = r",\quad "
-        return "".join(
+        lead = rf"\text{{{self.lead}}}\quad " if self.lead else ""
+        return lead + "".join(
             gap if part is gap else math_latex(part) if isinstance(part, str) else latex(part)
             for part in self._parts(gap)
         )
 
     def __str__(self) -> str:
-        return pretty(*self._parts(",    "))
+        return pretty(f"{self.lead}  " if self.lead else "", *self._parts(",    "))
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,8 @@ class Derivation(Tabular):
     @property
     def preface(self) -> str:
         """The source and the assumptions, as a sentence or two."""
-        return f"{self.source}. Assumes: {'; '.join(self.assumptions)}."
+        assumed = f" Assumes: {'; '.join(self.assumptions)}." if self.assumptions else ""
+        return f"{self.source}.{assumed}"
 
     def markdown(self) -> str:
         """As a section."""

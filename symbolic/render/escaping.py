@@ -8,6 +8,7 @@ _GREEK = {
     "η": "eta", "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi",
     "σ": "sigma", "φ": "varphi", "Φ": "Phi",
     "ω": "omega", "Ξ": "Xi", "Π": "Pi", "Λ": "Lambda", "Σ": "Sigma",
+    "≠": "neq",
     "≤": "leq", "≥": "geq", "≈": "approx", "·": "cdot", "→": "to", "∞": "infty", "∂": "partial",
 }  # fmt: skip
 _MATH = {

@@ -15,6 +15,7 @@ _NAMES = {
     symbols.T_above: (r"T_\mathrm{above}", "T_above"),
     symbols.R_above: (r"R_\mathrm{above}", "R_above"),
     symbols.eta_star: (r"\eta^*", "η*"),
+    symbols.z_star: ("z^*", "z*"),
     symbols.gamma_star: (r"\gamma^*", "γ*"),
 }
 

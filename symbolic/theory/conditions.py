@@ -52,6 +52,12 @@ def objective() -> sp.Expr:
 
 
 @cache
+def fluid_objective() -> sp.Expr:
+    """Equation (4): the objective for ε = 0, whose loss function is z⁺."""
+    return objective().replace(sigma, lambda _: sp.S(1)).replace(L, lambda u: sp.Max(u, 0))
+
+
+@cache
 def slope(variable: sp.Symbol) -> sp.Expr:
     """The derivative of the objective in m or n, in terms of z."""
     return in_terms_of_score(objective().diff(variable))

@@ -13,7 +13,7 @@ c0_peak, eta_star, R_above = sp.symbols("c0_peak eta_star R_above", positive=Tru
 n, y = sp.symbols("n y", positive=True)
 m = sp.Symbol("m", nonnegative=True)
 w, x, z, z0, gamma, nu = sp.symbols("w x z z0 gamma nu", real=True)
-epsilon, delta, gamma_star = sp.symbols("epsilon delta gamma_star", real=True)
+epsilon, delta, gamma_star, z_star = sp.symbols("epsilon delta gamma_star z_star", real=True)
 # A user's parameter of the same name would be mistaken for one of these.
 RESERVED = {value.name for value in list(globals().values()) if isinstance(value, sp.Symbol)}
 

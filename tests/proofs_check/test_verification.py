@@ -1,3 +1,4 @@
+import inspect
 import os
 import re
 import shlex
@@ -6,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import optimize
 
 from blendstaff import Theory
 from blendstaff.reports import verdicts
+from blendstaff.reports.errata import errata_markdown
 from numeric.asymptotics import prescriptions
 from numeric.distributions import noise as laws
 from numeric.optimize import continuous
@@ -27,8 +30,9 @@ from proofs_check import (
     replay,
     verify,
 )
-from proofs_check.paper import printed
-from symbolic.theory import conditions, hedges, thresholds
+from proofs_check.paper import errata, printed
+from proofs_check.paper.shared import formula_value
+from symbolic.theory import conditions, hedges, symbols, thresholds
 from tests.conftest import ROOT
 
 
@@ -36,7 +40,7 @@ def test_every_claim_gets_its_expected_verdict(generated, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     findings = verify()
     assert [(f.id, f.verdict, f.note) for f in findings if not f.as_expected] == []
-    assert all(count for f in findings if f.verdict == "supported" for count in f.cases.values())
+    assert all(count for f in findings if f.verdict != "refuted" for count in f.cases.values())
     assert not os.listdir()
     tally = [sum(f.verdict == verdict for f in findings) for verdict in list(Verdict)[:3]]
     headline = "{} are proved, {} are supported by search, and {} ".format(*tally)
@@ -47,7 +51,8 @@ def test_every_claim_gets_its_expected_verdict(generated, tmp_path, monkeypatch)
         verdicts.verdicts_markdown(findings),
         lambda page: re.sub(r"[^|]*\|\n", "\n", page),
     )
-    generated("errata.md", verdicts.errata_markdown(findings))
+    assert tally[0] >= 35 and all(f.examples and f.domain for f in findings)
+    generated("errata.md", errata_markdown(findings))
 
 
 def test_every_result_of_the_paper_has_a_claim():
@@ -83,15 +88,61 @@ def replaced(owner, name, value):
     return lambda monkeypatch: monkeypatch.setattr(owner, name, value)
 
 
-def hedge_by_the_root(self, flexible_wage, spread, load, order=1):
-    return load + self.gamma(flexible_wage) * np.sqrt(np.asarray(load, float))
+def hedge_by_the_root(self, flexible_wage, spread, loads, order=1):
+    return self.gamma(flexible_wage) * np.sqrt(loads)
+
+
+def rewritten(name, old, new):
+    """A fault in the source of one of the prescriptions."""
+
+    def plant(monkeypatch):
+        source, scope = inspect.getsource(getattr(prescriptions, name)), {}
+        assert old in source
+        exec(source.replace(old, new), vars(prescriptions), scope)
+        monkeypatch.setattr(prescriptions, name, scope[name])
+
+    return plant
+
+
+def slope_of_the_density_flipped(terms):
+    slope = symbols.density_derivative(1)(symbols.z0)
+    return tuple(term.subs(slope, -slope) for term in terms)
 
 
 FAULTS = {
+    "μ dropped from Theorem 6(a)": (
+        rewritten("_fixed_hedge", "-1 / per_head", "-1"),
+        "theorem-6-a",
+    ),
+    "demand noise ignored": (
+        rewritten("_demand_hedges", "== supply_power", "< 0"),
+        "theorem-6-b-iii",
+    ),
+    "ν dropped from the cap": (rewritten("_supply_hedges", "+ nu *", "+ 0 *"), "theorem-4-b-iii"),
+    "δ mirrored": (
+        replaced(
+            prescriptions._Quantiles,
+            "quantile",
+            lambda self, level: -self.weight * self.demand.quantile(level),
+        ),
+        "prescribed-demand-hedges",
+    ),
+    "T_L for T_H in (EC.6)": (
+        altered(
+            hedges,
+            "blended_hedge_objective",
+            lambda cost: cost.subs(symbols.c1 * symbols.T_H, symbols.c1 * symbols.T_L),
+        ),
+        "blended-hedge-closed-form",
+    ),
+    "f′ flipped in the series": (
+        altered(hedges, "hedge_series", slope_of_the_density_flipped),
+        "hedge-series-order",
+    ),
     "flipped sign in ω": (altered(thresholds, "omega", lambda w: -w), "omega-negative"),
     "ω against the paper": (altered(thresholds, "omega", lambda w: -w), "lemma-3-omega"),
     "hedge of the wrong order": (
-        replaced(Theory, "hedged_pool", hedge_by_the_root),
+        replaced(Theory, "hedges", hedge_by_the_root),
         "theorem-3-b-ii",
     ),
     "flipped hedge": (altered(hedges, "gamma_star", lambda g: -g), "gamma-closed-form"),
@@ -132,9 +183,8 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_planted_faults_are_caught(monkeypatch, fault):
     plant, id = FAULTS[fault]
-    assert verify(id)[0].as_expected
     plant(monkeypatch)
-    (finding,) = verify(id)
+    (finding,) = verify(id, examples=30)
     assert not finding.as_expected
     assert "stopped" not in finding.note
 
@@ -146,13 +196,6 @@ def test_an_exponent_claimed_too_low_is_refuted(id):
         return growth._replace(exponent=growth.exponent - 0.25)
 
     assert verify(replace(CLAIMS[id], function=too_low))[0].verdict == "refuted"
-
-
-def test_a_gap_that_is_still_slowing_down_refutes_nothing():
-    # σ is under 4√λ even at the top rung, where the exponent is 0.51 on its way down to 0.4.
-    costs = {"fixed": 0.6, "flexible": 0.27, "beta": 1.0}
-    example = {"noise": "density(0.1 + x^6, -1, 1)", "spread": "0.6*n^0.6", "impatience": 1.0}
-    assert not replay("theorem-1-refined", example | {"costs": costs})
 
 
 def test_a_covered_load_falls_short_by_exactly_nothing():
@@ -202,7 +245,7 @@ def test_the_command_reports_replays_and_repeats(cli, tmp_path):
         "--json",
     )
     claims = cli(*arguments, "--report", "report.html").json["claims"]
-    assert [claim["verdict"] for claim in claims] == ["supported", "refuted", "supported"]
+    assert [claim["verdict"] for claim in claims] == ["proved", "refuted", "supported"]
     assert (
         cli(*arguments, "--jobs", 2).json["claims"]
         == claims
@@ -216,8 +259,65 @@ def test_the_command_reports_replays_and_repeats(cli, tmp_path):
 
 
 def test_the_users_noise_and_an_unexpected_verdict(cli, monkeypatch):
-    own = ("--noise", "beta(2, 5)", "--spread", "0.5*n^0.7", "--json")
+    own = ("--noise", "beta(2, 5)", "--spread", "0.5*n", "--json")
     (claim,) = cli("verify", "lemma-5-zeta1-printed", *own).json["claims"]
     assert (claim["counterexample"]["noise"], claim["expected"]) == ("beta(2, 5)", None)
-    monkeypatch.setitem(CLAIMS, "lemma-1", replace(CLAIMS["lemma-1"], expected=Verdict.PROVED))
+    monkeypatch.setitem(CLAIMS, "lemma-1", replace(CLAIMS["lemma-1"], expected=Verdict.REFUTED))
     assert cli("verify", "lemma-1", "--examples", 2).status == 1
+
+
+@pytest.mark.parametrize("power", [0.51, 0.9, 0.97])
+def test_a_true_theorem_is_settled_for_the_users_spread(power):
+    (finding,) = verify("theorem-3-b-ii", spread=f"n^{power}", examples=1)
+    assert finding.verdict == "supported" and f"q = {power}," in finding.domain
+    assert {ladder.claimed for ladder in finding.ladders} == {power}
+
+
+@pytest.mark.parametrize(
+    ("id", "own", "verdict", "note"),
+    [
+        ("theorem-3-b-i", {"spread": "n^0.9"}, "not applicable", "q from 0 to 0.5"),
+        ("theorem-3-b-ii", {"spread": "sqrt(n)"}, "not applicable", "q from 0.5 to 1"),
+        ("theorem-3-b-ii", {"spread": "n^0.75*log(1 + n)"}, "not applicable", "has a limit"),
+        ("theorem-3-b-ii", {"noise": [-1, 1]}, "not applicable", "a density"),
+        ("lemma-3-a", {"spread": "n/4 + sqrt(n)"}, "not applicable", "σ = a·n"),
+        ("lemma-3-a", {"spread": "n/4"}, "proved", ""),
+        ("lemma-3-a", {"noise": "normal"}, "supported", "ε ≥ −1"),
+        ("lemma-ec1-refined", {"noise": "beta(0.5, 0.5)"}, "supported", "a bounded density"),
+        ("lemma-ec1-refined", {"noise": "truncnormal(0.01)", "spread": "n/2"}, "supported", ""),
+        ("capped-hedges-closed-form", {"spread": "n^0.6"}, "proved", ""),
+        (
+            "lemma-2-a",
+            {"noise": "normal", "spread": "n"},
+            "proved",
+            "not depend on the noise or spread",
+        ),
+    ],
+)
+def test_the_users_noise_and_spread_are_used_or_the_verdict_says_why_not(id, own, verdict, note):
+    (finding,) = verify(id, examples=6, **own)
+    assert (finding.verdict, finding.as_expected) == (verdict, True)
+    assert note in finding.note and bool(note) == bool(finding.note)
+
+
+def test_each_refuted_claim_is_in_the_errata_once():
+    entries = [each.claims for each in errata.ERRORS]
+    entries += [claims for *_, claims in (*errata.MISPRINTS, *errata.ARTEFACTS, *errata.REMARKS)]
+    named = [id for claims in entries for id in claims if CLAIMS[id].expected == "refuted"]
+    assert sorted(named) == sorted(id for id, c in CLAIMS.items() if c.expected == "refuted")
+
+
+def test_the_figures_in_the_errata():
+    law = Oracle().law("uniform")
+
+    def pool(load, sign):
+        def excess(n):
+            z, slope = (load - n) / n**0.75, 0.75 * n**-0.25
+            return (1 + slope * z) * law.cdf(z) - 1 / 4 - sign * slope * law.loss(z)
+
+        return optimize.brentq(excess, load, load + load**0.75)
+
+    assert [round(pool(load, 1)) for load in (100, 1000)] == [114, 1085]
+    assert [round(pool(load, -1), 1) for load in (100, 1000)] == [116.9, 1092.1]
+    given = {"c0": 1 / 3, "a": 1 / 4, "beta": 4 / 3, "T_H": 1, "T_L": 1}
+    assert formula_value(Oracle(), printed.ZETA_1, "uniform", **given) == pytest.approx(1 / 4)

@@ -14,6 +14,11 @@ from symbolic.render.document import Format
 _FORMATS: dict[str, Format] = {".md": "md", ".tex": "tex", ".html": "html", ".htm": "html"}
 
 
+def document_format(path: str | None) -> Format:
+    """By the ending of the file; plain text if there is none."""
+    return _FORMATS.get(Path(path or "").suffix.lower(), "text")
+
+
 def _assignments(text: str | None) -> dict[str, str]:
     pairs = [part.partition("=") for part in text.split(",")] if text else []
     if not all(sign for _, sign, _ in pairs):
@@ -56,6 +61,5 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         text = json_text({"derivations": list(map(_as_json, document))})
     else:
-        suffix = Path(arguments.out or "").suffix.lower()
-        text = document.render(arguments.format or _FORMATS.get(suffix, "text"))
+        text = document.render(arguments.format or document_format(arguments.out))
     deliver(arguments.out, text)

@@ -1,17 +1,22 @@
 """`blendstaff verify`."""
 
 import json
+import textwrap
 from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
+from blendstaff.cli.commands.derive import document_format
 from blendstaff.cli.executors import executor_for
-from blendstaff.cli.terminal import print_json, print_table, progress_bar
+from blendstaff.cli.terminal import deliver, print_json, print_table, progress_bar
+from blendstaff.io.files import printable
 from blendstaff.io.outputs import check_writable, write_whole
 from blendstaff.reports import verdicts
+from blendstaff.reports.errata import errata_markdown
 from proofs_check.claims import Verdict
 from proofs_check.ladder import RULE
 from proofs_check.paper import CLAIMS
+from proofs_check.readable import proofs
 from proofs_check.runner import Finding
 from proofs_check.verification import replay, verify
 from symbolic.errors import InputError
@@ -43,16 +48,14 @@ def _as_json(finding: Finding) -> dict[str, Any]:
 
 
 def _print_text(findings: list[Finding]) -> None:
-    rows = (
-        [f.id, f.verdict if f.as_expected else f"{f.verdict} !", verdicts.evidence(f)]
-        for f in findings
-    )
-    print_table(["claim", "verdict", "evidence"], rows, left=3)
+    for finding in findings:
+        print(f"{finding.id}: {finding.verdict}{'' if finding.as_expected else ' !'}")
+        print(textwrap.indent(textwrap.fill(printable(verdicts.evidence(finding)), 96), "    "))
     for finding in findings:
         if command := verdicts.replay_command(finding.id, finding.counterexample):
             print(f"\n{finding.source}: {finding.statement}\n  {command}")
     if any(finding.ladders for finding in findings):
-        print(f"\n{RULE}")
+        print(f"\n{textwrap.fill(RULE, 100)}")
     print(f"\n{verdicts.summary(findings)}")
 
 
@@ -63,6 +66,10 @@ def run(arguments: Namespace) -> int:
         return 0
     if arguments.replay is not None:
         return _replay(arguments)
+    if arguments.format == "proof" or arguments.proofs:
+        document = proofs(arguments.ids)
+        deliver(arguments.proofs, document.render(document_format(arguments.proofs)))
+        return 0
     if arguments.report:
         check_writable(arguments.report)
     with executor_for(arguments) as executor, progress_bar("verifying") as progress:
@@ -82,6 +89,6 @@ def run(arguments: Namespace) -> int:
     elif arguments.format == "text":
         _print_text(findings)
     else:
-        page = verdicts.verdicts_markdown if arguments.format == "md" else verdicts.errata_markdown
+        page = verdicts.verdicts_markdown if arguments.format == "md" else errata_markdown
         print(page(findings), end="")
     return int(not all(finding.as_expected for finding in findings))

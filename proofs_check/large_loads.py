@@ -1,0 +1,245 @@
+"""The paper's problems at loads up to 1e300, where the limits that it speaks of have set in.
+
+A hedge of 1e160 vanishes beside a load of 1e300, so every plan is held as its distance from a
+fluid plan, and every cost as its excess over the fluid optimum. The stochastic-fluid cost is then
+exact. What the queue's own noise adds is taken from its diffusion limit, which the claim
+`queue-diffusion-limit` checks against Erlang-A in mpmath.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from numeric._numerics.arrays import Array, Integers
+from numeric._numerics.quadrature import gauss
+from numeric.asymptotics.prescriptions import HedgedPlan, fluid_plan, hedged_plan
+from numeric.distributions.noise import Law
+from numeric.model import Problem, Supply
+from numeric.plans import Method
+from numeric.queueing.diffusion import unserved_load
+
+_RESOLUTION = 1e-9  # of the spreads: a smaller difference of costs may be rounding
+_BEND = np.array(
+    [-9, -6, -4, -2.5, -1.5, -0.7, 0, 0.7, 1.5, 2.5, 4, 6, 9]
+)  # in widths of the queue
+_FLAT_DENSITY = 1e-7  # a queue this narrow beside the spread sees only the density where it is
+_RIVALS = (-0.3, -0.02, 0, 0.02, 0.3)  # changes of staff, in √R, that might beat the relaxed plan
+
+
+class _Magnified(Problem):
+    """A problem with distinct periods in order of load, beyond the size that the solvers take."""
+
+    def __init__(self, problem: Problem, factor: float) -> None:
+        vars(self).update({field.name: getattr(problem, field.name) for field in fields(problem)})
+        vars(self)["rates"] = problem.rates * factor
+
+    @cached_property
+    def merged(self) -> tuple[Problem, Integers]:
+        return self, np.arange(self.rates.size)
+
+
+class _Noise(NamedTuple):
+    """`scale` times a law, or with a `sign` of −1 times its mirror image."""
+
+    scale: float
+    law: Law
+    sign: int
+
+    def loss(self, gap: Array) -> Array:
+        """E[(gap − this)⁺]."""
+        if not self.scale:
+            return np.maximum(gap, 0)
+        score = np.clip(self.sign * gap / self.scale, self.law.edges[0], self.law.edges[-1])
+        below = self.scale * self.law.loss(score) - np.maximum(score, 0) * self.scale
+        return np.maximum(gap, 0) + np.maximum(below, 0)
+
+    @property
+    def kinks(self) -> Array:
+        edges = self.law.edges
+        return self.sign * self.scale * (edges if edges.size <= 8 else edges[[0, -1]])
+
+
+@dataclass(frozen=True)
+class _Period:
+    """Staff of the load plus `surplus` plus two independent noises, `wide` and `narrow`."""
+
+    surplus: float
+    wide: _Noise
+    narrow: _Noise
+
+    def _over_narrow(self, function: Callable[[Array], Array], kinks: Array) -> float:
+        """The mean of a function of the gap that `wide` must fill, which bends at `kinks`."""
+        if not self.narrow.scale:
+            return float(function(np.array([-self.surplus]))[0])
+        scale = self.narrow.sign * self.narrow.scale
+        reach = 2 * self.narrow.scale * abs(self.narrow.law.edges).max()
+        rule = self.narrow.law.rule(np.clip(-self.surplus - kinks, -reach, reach)[None] / scale)
+        gaps = -self.surplus - scale * rule.nodes
+        return float(rule.total(function(gaps.ravel()).reshape(gaps.shape))[0])
+
+    def shortage(self) -> float:
+        """The unserved load in the stochastic-fluid model."""
+        return self._over_narrow(self.wide.loss, self.wide.kinks)
+
+    def queueing(self, root: float, impatience: float) -> float:
+        """What the queue's own noise adds to that, at a load of root²."""
+        bend, wide = _BEND * max(1, impatience**0.5), self.wide
+
+        def above_fluid(surplus: Array) -> Array:
+            y = np.clip(surplus, bend[0], bend[-1])
+            return np.where(y == surplus, unserved_load(y, impatience) + np.minimum(y, 0), 0)
+
+        def given(gap: Array) -> Array:
+            if not wide.scale:
+                return above_fluid(np.clip(-gap, -1e3 * root, 1e3 * root) / root)
+            score, narrowness = wide.sign * gap / wide.scale, root / wide.scale
+            if narrowness < _FLAT_DENSITY:
+                nodes, weights = gauss(bend[:-1], bend[1:], 8)
+                return narrowness * (weights * above_fluid(nodes)).sum() * wide.law.pdf(score)
+            rule = wide.law.rule(score[:, None] + wide.sign * narrowness * bend)
+            return rule.total(
+                above_fluid(wide.sign * (rule.nodes - score[rule.owner, None]) / narrowness)
+            )
+
+        return root * self._over_narrow(given, np.add.outer(wide.kinks, root * bend[::3]).ravel())
+
+
+def _lowest(cost: Callable[[float], float], low: float, high: float, unit: float) -> float:
+    """Where a convex `cost` is least."""
+    bounds, options = (low / unit, high / unit), {"xatol": 1e-10}
+    found = optimize.minimize_scalar(
+        lambda v: cost(v * unit) / unit, bounds=bounds, options=options
+    )
+    return float(found.x) * unit
+
+
+class LargeSystem:
+    """`problem`, whose peak load is 1, with every arrival rate multiplied by `load`."""
+
+    def __init__(self, problem: Problem, load: float) -> None:
+        assert isinstance(problem.supply, Supply)
+        self.problem, self._supply = _Magnified(problem.merged[0], load), problem.supply
+        self._impatience = 1 / (problem.patience.mean * problem.service_rate)
+        demand, rates = problem.demand, self.problem.rates
+        self._swings = demand.scale(rates) / problem.service_rate if demand else 0 * rates
+        self._demand_law = demand.law if demand else self._supply.law
+
+    def _period(self, plan: HedgedPlan, i: int) -> _Period:
+        pool, load = float(plan.pools[i]), self.problem.loads[i]
+        surplus = plan.surpluses[i] if plan.needs[i] else plan.base - load + plan.fixed_hedge
+        supply = _Noise(float(self._supply.scale(pool)), self._supply.law, 1)
+        demand = _Noise(float(self._swings[i]), self._demand_law, -1)
+        return _Period(float(surplus), *sorted((supply, demand), key=lambda noise: -noise.scale))
+
+    def _rate(self, plan: HedgedPlan, i: int) -> float:
+        """What a period costs above the fluid cost of the plan's base."""
+        problem, costs = self.problem, self.problem.costs
+        more_pool = plan.surpluses[i] - plan.fixed_hedge if plan.needs[i] else 0
+        wages = costs.fixed * plan.fixed_hedge + costs.flexible * more_pool
+        return float(wages + problem.beta * self._period(plan, i).shortage())
+
+    def _unhedged(self, base: float) -> HedgedPlan:
+        needs = np.maximum(self.problem.loads - base, 0)
+        return HedgedPlan(base, needs, 0.0, 0 * needs)
+
+    def _fluid_excess(self, base: float) -> float:
+        """What a base costs in the fluid model, above the best; exactly 0 in a tie."""
+        problem, costs = self.problem, self.problem.costs
+        kinks = np.r_[0, problem.loads]
+        pools = np.maximum(problem.loads - kinks[:, None], 0)
+        totals = (costs.fixed * kinks[:, None] + costs.flexible * pools) @ problem.lengths
+        excess = totals[kinks == base][0] - totals.min()
+        return float(excess) if excess > 1e-13 * totals.min() else 0.0
+
+    def relaxed_cost(self, plan: HedgedPlan) -> float:
+        """The stochastic-fluid cost of a plan, above the fluid optimum."""
+        rates = [self._rate(plan, i) for i in range(plan.needs.size)]
+        return self._fluid_excess(plan.base) + float(self.problem.lengths @ rates)
+
+    def queueing_cost(self, plan: HedgedPlan) -> float:
+        """The exact cost less the stochastic-fluid one."""
+        roots = np.sqrt(self.problem.loads).tolist()
+        added = [self._period(plan, i).queueing(r, self._impatience) for i, r in enumerate(roots)]
+        return self.problem.beta * float(self.problem.lengths @ added)
+
+    def _reach(self, need: float, i: int) -> tuple[float, float]:
+        """The size of a period's noise, and how many times that any hedge is at most."""
+        bulk = max(abs(end) for law in (self._supply.law, self._demand_law) for end in law.bulk)
+        return float(self._supply.scale(need) + self._swings[i]), 12 * min(bulk, 50)
+
+    def _with_best_pools(self, plan: HedgedPlan) -> HedgedPlan:
+        surpluses = plan.surpluses.copy()
+        for i in np.flatnonzero(plan.needs).tolist():
+
+            def rate(surplus: float, i: int = i) -> float:
+                surpluses[i] = surplus
+                return self._rate(plan._replace(surpluses=surpluses), i)
+
+            unit, most = self._reach(plan.needs[i], i)
+            least = max(plan.fixed_hedge - plan.needs[i], -most * unit)
+            surpluses[i] = _lowest(rate, least, most * unit, unit) if unit else 0
+        return plan._replace(surpluses=surpluses)
+
+    def _best_near(self, base: float) -> HedgedPlan:
+        plan = self._with_best_pools(self._unhedged(base))
+        if not (base and self._swings.any()):
+            return plan  # with known demand the cost has a kink here
+        unit, most = self._reach(0, int(np.searchsorted(self.problem.loads, base)))
+        room = min([most * unit, *plan.pools[plan.needs > 0]])
+
+        def cost(hedge: float) -> float:
+            return self.relaxed_cost(plan._replace(fixed_hedge=hedge)) - self._fluid_excess(base)
+
+        hedge = _lowest(cost, max(-most * unit, -base), room, unit)
+        return self._with_best_pools(plan._replace(fixed_hedge=hedge))
+
+    @cached_property
+    def relaxed_optimum(self) -> HedgedPlan:
+        """The best stochastic-fluid plan. At such loads it lies near a kink of the fluid cost."""
+        first, *others = sorted([0.0, *self.problem.loads.tolist()], key=self._fluid_excess)
+        best = self._best_near(first)
+        for base in others:
+            if self._fluid_excess(base) < self.relaxed_cost(best):
+                best = min(best, self._best_near(base), key=self.relaxed_cost)
+        return best
+
+    def plan(self, method: Method) -> HedgedPlan:
+        """The plan of any method but the exact one."""
+        if method == "fluid":
+            return self._unhedged(fluid_plan(self.problem).fixed)
+        return hedged_plan(self.problem) if method == "asymptotic" else self.relaxed_optimum
+
+    def relaxed_gap(self, plan: HedgedPlan) -> float:
+        """What a plan costs above the best in the stochastic-fluid model; 0 if unresolved."""
+        best, own = self.relaxed_cost(self.relaxed_optimum), self.relaxed_cost(plan)
+        if own < best * (1 - 1e-6):
+            raise ValueError("a plan is cheaper than the stochastic-fluid optimum")
+        return own - best if own > best * (1 + _RESOLUTION) else 0.0
+
+    def gap_at_most(self, method: Method) -> float:
+        """An upper bound on the exact gap, since no plan costs less than its relaxation."""
+        plan = self.plan(method)
+        return self.relaxed_gap(plan) + self.queueing_cost(plan)
+
+    def gap_at_least(self, method: Method) -> float:
+        """A lower bound: what the plan costs above a few rivals."""
+        plan, best, root = self.plan(method), self.relaxed_optimum, self.problem.loads[-1] ** 0.5
+        savings = [0.0]
+        for step in root * np.array(_RIVALS):
+            hedge = best.fixed_hedge + step if best.base else 0.0
+            rival = best._replace(fixed_hedge=hedge, surpluses=best.surpluses + step)
+            dearer = self.relaxed_cost(rival) - self.relaxed_cost(best)
+            if not step or root > 1e-6 * self.relaxed_cost(
+                best
+            ):  # else the step is lost in rounding
+                savings.append(
+                    self.relaxed_gap(plan)
+                    + self.queueing_cost(plan)
+                    - dearer
+                    - self.queueing_cost(rival)
+                )
+        return max(savings)
