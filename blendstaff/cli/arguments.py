@@ -158,6 +158,12 @@ def _research_commands(commands: Any) -> None:
         json=False,
     )
     _model(export, required=True)
+    for command in (derive, export):
+        command.add_argument(
+            "--cost",
+            metavar="FORMULA",
+            help="the staff's cost rate; it may hold symbols of your own (default: c0*m + c1*n)",
+        )
     export.add_argument(
         "--backend",
         default="numpy",

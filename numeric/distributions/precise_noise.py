@@ -7,6 +7,7 @@ import sympy as sp
 
 from numeric.distributions.noise import law_of
 from symbolic.distributions.noise import Noise
+from symbolic.distributions.pieces import quadrature_ends
 from symbolic.errors import InputError
 from symbolic.precision import Context, Real, from_sympy, lambdify_in
 from symbolic.theory.symbols import x
@@ -62,7 +63,9 @@ class PreciseLaw:
             for value, weight in zip(noise.values, noise.weights, strict=True)
         ]
         self._pieces = [
-            (from_sympy(lo, mp), from_sympy(hi, mp), formula) for lo, hi, formula in noise.pieces
+            (from_sympy(lo, mp), from_sympy(hi, mp), piece.formula)
+            for piece in noise.pieces
+            for lo, hi in [quadrature_ends(piece)]
         ]
         self._shapes = [lambdify_in(mp, [x], formula) for *_, formula in self._pieces]
         ends = self._atoms or self._pieces

@@ -9,10 +9,11 @@ from proofs_check.paper import (
     one_period,
     prescribed,
     queueing,
+    statics,
     two_periods,
 )
 
-_MODULES = (queueing, formulas, one_period, two_periods, prescribed, gaps, bounds, limits)
+_MODULES = (queueing, formulas, one_period, two_periods, prescribed, gaps, bounds, limits, statics)
 
 CLAIMS: dict[str, Claim] = {
     claim.id: claim

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterable
 
-from symbolic.catalogue import hedging, linear_spread, one_period
+from symbolic.catalogue import hedging, linear_spread, one_period, own_cost, statics
 from symbolic.catalogue.setting import Setting
 from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.errors import InputError, naming, unknown
 from symbolic.inputs import FormulaLike
+from symbolic.parsing.cost import own_symbols, parse_cost
 from symbolic.parsing.spread import check_sign, parse_spread
 from symbolic.precision import SHARED_SETTINGS
 from symbolic.render.derivation import Derivation
 from symbolic.render.document import NOTATION, Document
+from symbolic.theory.conditions import LINEAR_WAGES
+from symbolic.theory.own_cost import is_linear
 from symbolic.theory.symbols import RESERVED
 
 CATALOGUE: dict[str, Callable[[Setting], Derivation]] = {
@@ -27,6 +30,7 @@ CATALOGUE: dict[str, Callable[[Setting], Derivation]] = {
     "theorem-4": hedging.theorem_4,
     "theorem-6": hedging.theorem_6,
     "hedge-series": hedging.hedge_series,
+    "comparative-statics": statics.comparative_statics,
 }
 
 
@@ -34,8 +38,9 @@ def setting_for(
     noise: NoiseLike | None = None,
     spread: FormulaLike | None = None,
     demand_noise: NoiseLike | None = None,
+    cost: FormulaLike | None = None,
 ) -> Setting:
-    """Check what a user gave. Symbols may stand for numbers in all three."""
+    """Check what a user gave. Symbols may stand for numbers in each."""
     with naming("noise"):
         noise = None if noise is None else as_noise(noise, parameters=True)
     with naming("demand noise"):
@@ -44,9 +49,13 @@ def setting_for(
         spread = None if spread is None else check_sign(parse_spread(spread, parameters=True))
     in_noise = {str(s) for each in (noise, demand_noise) if each for s in each.parameters}
     in_spread = set() if spread is None else set(map(str, spread.free_symbols)) - {"n", "a", "q"}
-    if taken := (in_noise | in_spread) & RESERVED:
+    with naming("cost"):
+        staffing = LINEAR_WAGES if cost is None else parse_cost(cost)
+    # Only a linear cost reaches the derivations that use the rest of the symbols.
+    in_cost = set(map(str, own_symbols(staffing))) if is_linear(staffing) else set()
+    if taken := (in_noise | in_spread | in_cost) & RESERVED:
         raise InputError(f"the derivations use {min(taken)} themselves; call it s, u, v or k")
-    return Setting(noise, spread, demand_noise)
+    return Setting(noise, spread, demand_noise, staffing)
 
 
 def document_for(names: Iterable[str] | str, setting: Setting) -> Document:
@@ -55,15 +64,22 @@ def document_for(names: Iterable[str] | str, setting: Setting) -> Document:
     for name in chosen:
         if name not in CATALOGUE:
             raise unknown("derivation", name, CATALOGUE)
-    noise = f"ε: {setting.noise.label}" if setting.noise else "any ε"
-    spread = "" if setting.spread is None else f", and σ = {setting.spread}".replace("**", "^")
+    given = [f"ε: {setting.noise.label}" if setting.noise else "any ε"]
+    if setting.demand_noise and setting.demand_noise != setting.noise:
+        given.append(f"δ: {setting.demand_noise.label}")
+    given += [] if setting.spread is None else [f"σ = {setting.spread}".replace("**", "^")]
+    standard = setting.cost == LINEAR_WAGES
+    given += [] if standard else [f"W = {setting.cost}".replace("**", "^")]
     with SHARED_SETTINGS:
-        derivations = tuple(CATALOGUE[name](setting) for name in chosen or CATALOGUE)
+        derivations = tuple(
+            CATALOGUE[name](setting)
+            if standard
+            else own_cost.carried_over(name, CATALOGUE[name], setting)
+            for name in chosen or CATALOGUE
+        )
         notation = NOTATION + setting.notation
     return Document(
-        f"Staffing a blended workforce, for {noise}{spread}",
-        derivations,
-        notation,
+        f"Staffing a blended workforce, for {', and '.join(given)}", derivations, notation
     )
 
 
@@ -72,6 +88,7 @@ def derive_formulas(
     noise: NoiseLike | None = None,
     spread: FormulaLike | None = None,
     demand_noise: NoiseLike | None = None,
+    cost: FormulaLike | None = None,
 ) -> Document:
     """Work out the paper's results in symbols: `blendstaff.derive` without its worked numbers.
 
@@ -80,6 +97,8 @@ def derive_formulas(
         noise: ε, the noise in turnout. None keeps its distribution function F abstract.
         spread: σ, the scale of that noise, as a formula in the pool n. None keeps it abstract.
         demand_noise: δ, the noise in demand; by default the same as ε.
+        cost: The staffing cost rate, a smooth formula in m and n that may hold symbols of your
+            own; by default c0*m + c1*n. A result that does not carry over says why.
 
     Returns:
         A `Document` with one `Derivation` for each name.
@@ -87,4 +106,4 @@ def derive_formulas(
     >>> derive_formulas("theorem-3", "uniform")[0].results["gamma"]
     1 - 2*c1/beta
     """
-    return document_for(names, setting_for(noise, spread, demand_noise))
+    return document_for(names, setting_for(noise, spread, demand_noise, cost))

@@ -2,19 +2,19 @@
 
 import sympy as sp
 
-from symbolic.catalogue.one_period import CENTRED, WAGES
+from symbolic.catalogue.one_period import CENTRED, SUBLINEAR, WAGES
 from symbolic.catalogue.setting import Setting
 from symbolic.distributions.convolution import difference_cdf
 from symbolic.distributions.gaussian import in_normal_terms
 from symbolic.render.derivation import Derivation, Formula, Step
 from symbolic.render.tidy import grouped
-from symbolic.theory import hedges
+from symbolic.theory import hedges, limits
 from symbolic.theory.conditions import slope
 from symbolic.theory.symbols import (
-    T_H,
     T_L,
     F,
     Finv,
+    L,
     R,
     T,
     T_above,
@@ -36,17 +36,31 @@ from symbolic.theory.symbols import (
     z0,
 )
 
-_SUBLINEAR = "σ grows like n to the power q, with 1/2 < q < 1"
+
+def _by_wage(cost: sp.Expr) -> sp.Expr:
+    return sp.collect(cost, [c0, c1], sp.factor)
+
+
+def _with_ratio(label: str, scaled: sp.Expr) -> tuple[Formula, Formula]:
+    """A scaled cost, with a name for the ratio of spreads that it holds twice."""
+    (base,) = {power.base for power in scaled.atoms(sp.Pow) if power.exp == q}
+    ratio = sp.Symbol("rho", positive=True)
+    named = scaled.xreplace({base**q: ratio, base**-q: 1 / ratio})
+    named = _by_wage(named).replace(L, lambda score: L(sp.together(score)))
+    return Formula(label, named), Formula(
+        ratio, sp.Pow(sp.factor(base), q, evaluate=False), lead="where"
+    )
 
 
 def theorem_3(setting: Setting) -> Derivation:
     cost, hedge = hedges.hedge_objective(), setting.at_quantile("γ*", hedges.gamma_star(), c1)
     steps = (
         Step(
-            "Put m = 0 and n = R + γσ(R). As R grows, σ(n)/σ(R) tends to 1, and the cost above "
-            "c₁R, in units of σ(R), tends to:",
-            (Formula("C(γ)", cost),),
+            "Put m = 0 and n = R + γσ(R) in the objective, and write t = σ(R)/R. For a power of n, "
+            "the cost above the fluid cost, in units of σ(R), is:",
+            _with_ratio("C(γ; t)", limits.pool_alone().scaled),
         ),
+        Step("As R grows t tends to 0, and this tends to:", (Formula("C(γ)", cost),)),
         Step(
             "C is convex.",
             (Formula("C′(γ)", cost.diff(gamma)), Formula("C″(γ)", cost.diff(gamma, 2))),
@@ -59,7 +73,7 @@ def theorem_3(setting: Setting) -> Derivation:
             (Formula("n", setting.with_spread(R + gamma_star * sigma(R))),),
         ),
     )
-    assumptions = (CENTRED, WAGES, "c₁ < c₀", _SUBLINEAR)
+    assumptions = (CENTRED, WAGES, "c₁ < c₀", SUBLINEAR)
     results = {"gamma": hedge.result}
     return Derivation(
         "theorem-3", "The hedge for one period", "Theorem 3", assumptions, steps, results
@@ -75,9 +89,11 @@ def theorem_4(setting: Setting) -> Derivation:
     steps = (
         Step(
             "Case b.II: fixed staff cover R_L. In units of σ(R_H − R_L), let them add x and the "
-            "pool add y to the rest of the peak. The limit cost is (EC.6):",
-            (Formula("C₂(x, y)", blended),),
+            "pool add y to the rest of the peak. With t that spread over R_H − R_L, the cost "
+            "above the fluid cost is:",
+            _with_ratio("C₂(x, y; t)", limits.blend().scaled),
         ),
+        Step("As t tends to 0, this tends to (EC.6):", (Formula("C₂(x, y)", _by_wage(blended)),)),
         Step(
             "Where the slope in y is 0, the slope in x is positive by the assumption of this case. "
             "So x = 0, and γ₂* is the γ* of Theorem 3.",
@@ -85,8 +101,13 @@ def theorem_4(setting: Setting) -> Derivation:
         ),
         Step(
             "Case b.III: m = 0, the pool is R_H + γσ(R_H), and its cap is ξ + νσ(R_H)/R_H with "
-            "ξ = R_L/R_H. The limit cost is T_H·C(γ) of Theorem 3, plus for the low period:",
-            (Formula("C₃ − T_H·C(γ)", cost - T_H * hedges.hedge_objective()),),
+            "ξ = R_L/R_H. The peak is Theorem 3. With t = σ(R_H)/R_H, the scaled cost of the low "
+            "period is:",
+            _with_ratio("C_L(t)", limits.quiet_period().scaled),
+        ),
+        Step(
+            "As t tends to 0, the whole cost tends to T_H·C(γ) plus:",
+            (Formula("C₃ − T_H·C(γ)", T_L * _by_wage(limits.quiet_period().value)),),
         ),
         Step(
             "The paper stops here. But ν enters the low period alone, so set that slope to 0 "
@@ -103,18 +124,18 @@ def theorem_4(setting: Setting) -> Derivation:
         "theorem-4",
         "The hedges for two periods",
         "Theorem 4, equation (EC.6); the closed forms are beyond the paper",
-        (CENTRED, WAGES, _SUBLINEAR),
+        (CENTRED, WAGES, SUBLINEAR),
         steps,
         {"gamma": hedge.result, "nu": hedge.result * cap},
     )
 
 
 def theorem_6(setting: Setting) -> Derivation:
-    demand = setting.demand
+    demand, one_period = setting.demand, {T: 1, T_j: 1, T_above: 0}
     # The hedge formulas take the law of what is added to the staff, which here is −δ/μ.
     fixed, flexible = (
         hedge.replace(Finv, lambda level: -Finv(1 - level) / mu)
-        for hedge in (hedges.fixed_hedge().subs({T: 1, T_j: 1, T_above: 0}), hedges.gamma_star())
+        for hedge in (hedges.fixed_hedge().subs(one_period), hedges.gamma_star())
     )
     fixed_hedge, demand_hedge = (
         demand.at_quantile("γ₀*", fixed, c0),
@@ -123,6 +144,12 @@ def theorem_6(setting: Setting) -> Derivation:
     supply_hedge = setting.at_quantile("γ₂*", hedges.gamma_star(), c1)
     density = sp.Function("g")(delta)
     steps = [
+        Step(
+            "Demand adds −δ/μ to the staff, so the objective holds with that noise for ε and η(λ) "
+            "for σ. For m = R + γη(λ) and no pool, the cost above the fluid cost, in units of "
+            "η(λ), is at any load:",
+            (Formula("C₀(γ)", limits.fixed_level().value.subs(one_period)),),
+        ),
         Step(
             "Case a, c₀ ≤ c₁: m = R + γ₀*·η(λ), a newsvendor's quantile. In this step and the "
             "next, F is the distribution function of δ.",
@@ -149,15 +176,20 @@ def theorem_6(setting: Setting) -> Derivation:
     results = {"gamma_0": fixed_hedge.result, "gamma_1": demand_hedge.result}
     results["gamma_2"] = supply_hedge.result
     if setting.noise and setting.demand_noise:
-        combined = difference_cdf(setting.closed_forms, demand.closed_forms)
+        with_atoms = setting.discrete or demand.discrete
+        combined = None if with_atoms else difference_cdf(setting.closed_forms, demand.closed_forms)
         if combined is None:
             steps.append(Step("No short closed form was found, so this is solved numerically."))
         else:
             results["F_W"] = combined
             text = "For the given noises it is as below, and γ₃* is found from it numerically."
             steps.append(Step(text, (Formula("F_W(z)", in_normal_terms(combined)),)))
-    label = f"δ: {setting.demand_noise.label}" if setting.demand_noise else "E[δ] = 0"
-    assumptions = (CENTRED, WAGES, f"the arrival rate is λ + η(λ)δ, with {label}")
+    label = "δ as in the title" if setting.demand_noise != setting.noise else "δ like ε"
+    assumptions = (
+        CENTRED,
+        WAGES,
+        f"the arrival rate is λ + η(λ)δ, with {label if setting.demand_noise else 'E[δ] = 0'}",
+    )
     title = "The hedges under random demand"
     return Derivation("theorem-6", title, "Theorem 6", assumptions, tuple(steps), results)
 

@@ -13,6 +13,7 @@ from symbolic.theory.conditions import linear_root
 from symbolic.theory.symbols import (
     T_H,
     T_L,
+    F,
     T,
     T_above,
     a,
@@ -26,18 +27,13 @@ from symbolic.theory.symbols import (
     x,
     y,
     z,
+    z_below,
 )
-
-_POOL_SHARE = 1 / (1 + a * z)  # η, at which the shortage score (1 − η)/(aη) is z
 
 
 def _assumptions(setting: Setting) -> tuple[str, ...]:
     other = setting.spread is not None and setting.slope == a and not setting.spread.has(a)
     return (CENTRED, WAGES, "σ = a·n, in place of the given spread" if other else "σ = a·n")
-
-
-def _in_score(expression: sp.Expr) -> sp.Expr:
-    return thresholds.cancel_arguments(expression.subs(eta, _POOL_SHARE))
 
 
 def _explicit_eta(condition: sp.Expr) -> sp.Expr | None:
@@ -51,12 +47,15 @@ def _explicit_eta(condition: sp.Expr) -> sp.Expr | None:
 
 
 def _best_share(setting: Setting) -> Bound:
-    condition = grouped(_in_score(thresholds.eta_condition()), [z])
+    condition = grouped(thresholds.in_score(thresholds.eta_condition()), [z])
     general = Step(
         "In terms of the shortage score z, the condition rises with η and has one root.",
-        (Formula("η", _POOL_SHARE), Formula("0", condition)),
+        (Formula("η", thresholds.in_score(eta)), Formula("0", condition)),
     )
     steps = [general, *setting.at_score("0", condition.subs(a, setting.slope)).steps]
+    if setting.discrete:
+        text = "With atoms it need only change sign: z is the lowest atom at which it is at most 0."
+        return Bound((*steps, Step(text)), eta_star)
     root = attempt(SECONDS, lambda: _explicit_eta(setting.at_score("0", condition).result))
     if root is None:
         return Bound((*steps, Step("It stays implicit, and is solved numerically.")), eta_star)
@@ -110,7 +109,7 @@ def lemma_3(setting: Setting) -> Derivation:
 
 
 def lemma_4(_: Setting) -> Derivation:
-    slope = thresholds.newsvendor_slope().subs({kappa: c1, T: T_H + T_L})
+    slope = thresholds.newsvendor_slope().subs({kappa: thresholds.fluid_wage(), T: T_H + T_L})
     base, peak = slope.subs(T_above, T_H + T_L), slope.subs(T_above, T_H)
     threshold = linear_root(peak, c0)
     steps = (
@@ -171,25 +170,35 @@ def lemma_5(setting: Setting) -> Derivation:
 
 
 def effective_wage(setting: Setting) -> Derivation:
-    optimal_wage = linear_root(_in_score(thresholds.eta_condition()), c1)
-    at_optimum = sp.cancel(_in_score(thresholds.flexible_cost()).subs(c1, optimal_wage))
+    optimal_wage = linear_root(thresholds.in_score(thresholds.eta_condition()), c1)
+    at_optimum = sp.cancel(thresholds.in_score(thresholds.flexible_cost()).subs(c1, optimal_wage))
     steps = [
         Step(
             "Given m, each period is the problem of Lemma 3 without fixed staff, for the load that "
             "is left. So every unit of that load costs the same effective wage.",
             (Formula("κ", thresholds.flexible_cost().subs(eta, eta_star)),),
         ),
-        Step(
-            "Use (EC.5) to eliminate c₁. With z the shortage score at η*, κ is β times the chance "
-            "of falling short.",
-            (Formula("κ", at_optimum),),
-        ),
     ]
+    if not setting.discrete:
+        text = (
+            "Where ε has a density, use (EC.5) to eliminate c₁. With z the shortage score at η*, κ "
+            "is β times the chance of falling short."
+        )
+        steps.append(Step(text, (Formula("κ", at_optimum),)))
+    if setting.discrete or not setting.noise:
+        text = (
+            "At an atom (EC.5) is an inequality, and so is its consequence. Here z is the shortage "
+            "score at η*, and F(z⁻) the chance that ε < z."
+        )
+        below = at_optimum.replace(F, lambda _: F(z_below))
+        steps.append(
+            Step(text, (Formula("κ", below, relation="≥"), Formula("κ", at_optimum, relation="≤")))
+        )
     result = thresholds.flexible_cost().subs(eta, eta_star)
     if (share := _best_share(setting).result) != eta_star:
         inverse = sp.Dummy()  # 1/η*, kept whole while the rest is simplified
         chance = setting.cases[0].cdf.subs(x, (inverse - 1) / setting.slope)
-        result = sp.factor(beta * chance).xreplace({inverse: 1 / share})
+        result = sp.factor(at_optimum.subs(F(z), chance)).xreplace({inverse: 1 / share})
         steps.append(Step("For the given noise:", (Formula("κ", result),)))
     steps += [
         Step(

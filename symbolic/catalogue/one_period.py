@@ -6,11 +6,25 @@ from symbolic.catalogue.setting import Setting
 from symbolic.render.derivation import Derivation, Formula, Step
 from symbolic.render.tidy import grouped
 from symbolic.theory import conditions, thresholds
-from symbolic.theory.symbols import F, Finv, L, R, T, T_above, c0, c1, f, kappa, m, n, sigma, x, z
+from symbolic.theory.symbols import F, Finv, L, R, T, T_above, c0, f, kappa, m, n, sigma, x, z
 
 WAGES = "c₀, c₁ < β"
 CENTRED = "E[ε] = 0"
+SUBLINEAR = "σ grows like n to the power q, with 1/2 < q < 1"
 _MOMENT = L(z) - z * F(z)
+
+
+def at_an_atom(setting: Setting, level: sp.Expr) -> tuple[Step, ...]:
+    """What becomes of F(z) = `level` where F jumps; nothing for a noise that has a density."""
+    if setting.noise and not setting.discrete:
+        return ()
+    text = (
+        "At an atom of ε the cost has a kink, and the slope need only change sign there. The "
+        "condition is then an inequality, in which F(z⁻) is the chance that ε < z."
+    )
+    return (
+        Step(text, (Formula("F(z⁻)", level, relation="≤"), Formula("F(z)", level, relation="≥"))),
+    )
 
 
 def noise(setting: Setting) -> Derivation:
@@ -18,11 +32,11 @@ def noise(setting: Setting) -> Derivation:
         "The noise enters every result through L, whose derivatives are F and f.",
         (Formula("L′(z)", L(z).diff(z)), Formula("L″(z)", L(z).diff(z, 2))),
     )
-    steps, support = (calculus,), CENTRED
-    if setting.noise and setting.noise.pieces:
-        support += (
-            f"; ε lies between {setting.noise.pieces[0].lower} and {setting.noise.pieces[-1].upper}"
-        )
+    steps: tuple[Step, ...] = (calculus,)
+    if setting.noise and (pieces := setting.noise.pieces):
+        ends = [(pieces[0].lower, "≥"), (pieces[-1].upper, "≤")]
+        support = tuple(Formula("ε", end, relation=sign) for end, sign in ends if end.is_finite)
+        steps += (Step("The support of the given noise:", support),) if support else ()
     forms = {
         name: setting.at_score(name, function).result
         for name, function in (("f", f(z)), ("F", F(z)), ("L", L(z)))
@@ -31,7 +45,7 @@ def noise(setting: Setting) -> Derivation:
         "noise",
         "The noise and its loss function",
         "Section 4, equation (1)",
-        (support.replace("oo", "∞"),),
+        (CENTRED,),
         steps + (setting.noise_steps() if setting.noise else ()),
         forms,
     )
@@ -57,7 +71,10 @@ def objective(setting: Setting) -> Derivation:
             "falls with n.",
             (Formula("Π̄", sp.collect(short, [m, n])),),
         ),
-        Step("Case 3: z lies within the support, and so does any optimum with a pool."),
+        Step(
+            "Case 3: z lies within the support, and so does any optimum with a pool. Where the "
+            "support has no end, only this case is left."
+        ),
         *bound.steps,
     )
     title = "The stochastic-fluid objective and its three cases"
@@ -81,6 +98,7 @@ def theorem_2(setting: Setting) -> Derivation:
             ),
         ),
         Step("Set the slope in n to 0, and solve for F(z).", (Formula("F(z)", fractile),)),
+        *at_an_atom(setting, fractile),
         Step(
             "Invert F and undo the definition of z: the staff exceed the load by a hedge of the "
             "order of σ(n). This is equation (5), which is printed with a minus before σ′L.",
@@ -136,7 +154,9 @@ def second_derivative(setting: Setting) -> Derivation:
 
 def lemma_2(_: Setting) -> Derivation:
     short = sp.expand(conditions.objective().replace(L, lambda u: u))
-    substitution = thresholds.newsvendor_slope().subs({kappa: c1, T: 1, T_above: 1})
+    substitution = thresholds.newsvendor_slope().subs(
+        {kappa: thresholds.fluid_wage(), T: 1, T_above: 1}
+    )
     steps = (
         Step(
             "Without noise, while m + n ≤ R, each worker saves more than their wage.",

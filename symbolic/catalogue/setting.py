@@ -11,9 +11,9 @@ from symbolic.bounded import attempt
 from symbolic.distributions.closed_forms import Case, closed_forms
 from symbolic.distributions.gaussian import Central, Phi, in_normal_terms, in_sympy_terms
 from symbolic.distributions.noise import Noise
-from symbolic.render.derivation import Formula, Step
-from symbolic.render.tidy import grouped, neat
-from symbolic.theory.conditions import linear_root
+from symbolic.render.derivation import Branch, Formula, Part, Step
+from symbolic.render.tidy import grouped, in_shares, neat
+from symbolic.theory.conditions import LINEAR_WAGES, linear_root
 from symbolic.theory.symbols import Abstract, F, Finv, L, a, density_derivative, n, p, q, x, z, z0
 
 _SECONDS = 1.5  # for tidying one formula; past that it is shown as it comes
@@ -46,6 +46,12 @@ def _tidied(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
     return expression if tidy is None or sp.count_ops(tidy) > 2 * sp.count_ops(expression) else tidy
 
 
+def _in_level(expression: sp.Expr) -> sp.Expr:
+    if any(call.has(p) for call in expression.atoms(sp.log)):
+        return in_shares(expression, p)
+    return _tidied(expression, p)
+
+
 def _as_shown(case: Case) -> Case:
     if not case.cdf.has(sp.erf):
         return case
@@ -53,19 +59,14 @@ def _as_shown(case: Case) -> Case:
     return replace(case, **{k: neat(in_normal_terms(v)) for k, v in forms.items() if v is not None})
 
 
-def _piecewise(formulas: list[Formula]) -> sp.Expr:
-    *inner, last = formulas
-    branches = [(f.value, f.between[1] <= f.between[2]) for f in inner if f.between]
-    return in_sympy_terms(sp.Piecewise(*branches, (last.value, True)))
-
-
 @dataclass(frozen=True)
 class Setting:
-    """The noise, spread and demand noise to derive for. None leaves one abstract."""
+    """The noises, spread and staffing cost to derive for. None leaves one abstract."""
 
     noise: Noise | None = None
     spread: sp.Expr | None = None
     demand_noise: Noise | None = None
+    cost: sp.Expr = LINEAR_WAGES
 
     @cached_property
     def closed_forms(self) -> tuple[Case, ...]:
@@ -111,16 +112,14 @@ class Setting:
             lambda call: sp.powsimp(spread.diff(n, _order(call)[1]).subs(n, call.args[0])),
         )
 
-    def _by_case(
-        self, name: str, build: Callable[[Case], sp.Expr], variable: sp.Expr
-    ) -> list[Formula]:
-        """One formula a case, each with its range of the score, or of the level of a quantile."""
-        several = len(self.cases) > 1
-        return [
-            Formula(name, build(case), (low, variable, high) if several else None)
+    def _by_case(self, name: Part, build: Callable[[Case], sp.Expr], variable: sp.Expr) -> Formula:
+        """A branch for each case, over its range of the score, or of the level of a quantile."""
+        branches = [
+            Branch(build(case), low, variable, high, self.discrete and variable != p)
             for case in self.cases
-            for low, high in [(case.lower, case.upper) if variable in (z, z0) else case.levels]
+            for low, high in [case.levels if variable == p else (case.lower, case.upper)]
         ]
+        return Formula.by_cases(name, branches)
 
     def at_score(self, name: str, expression: sp.Expr, score: sp.Symbol = z) -> Bound:
         """Fill in F, L and f, which `expression` applies to `score` alone."""
@@ -128,10 +127,12 @@ class Setting:
         if not self.cases:
             shown = Step("With the given spread:", (Formula(name, given),))
             return Bound((shown,) if given != expression else (), given)
-        formulas = self._by_case(name, lambda case: _tidied(_with_case(given, case), score), score)
+        formula = self._by_case(name, lambda case: _tidied(_with_case(given, case), score), score)
         bound = "noise" if given == expression else "noise and spread"
-        text = f"For the given {bound}, within its support:"
-        return Bound((Step(text, tuple(formulas)),), _piecewise(formulas))
+        whole_line = (self.cases[0].lower, self.cases[-1].upper) == (-sp.oo, sp.oo)
+        where = ", from its lowest value up" if self.discrete else ", within its support"
+        text = f"For the given {bound}{'' if whole_line else where}:"
+        return Bound((Step(text, (formula,)),), in_sympy_terms(formula.value))
 
     def at_quantile(
         self, name: str, expression: sp.Expr, wage: sp.Symbol, base: sp.Expr = 0
@@ -143,30 +144,34 @@ class Setting:
             return Bound((step,) if given != expression else (), base + given)
         level = next(iter(given.atoms(Finv))).args[0]
         in_level = given.xreplace({Finv(level): z0}).subs(wage, linear_root(level - p, wage))
+        in_score = in_level if self.discrete else in_level.subs(p, F(z0))
         if not self.cases:
             text = "No closed form was found for F, so its quantile is solved for numerically."
             return Bound((Step(text),), base + given)
         if self.cases[0].quantile is None:
-            in_score = in_level.subs(p, F(z0))
             shown = self._by_case(name, lambda c: base + _tidied(_with_case(in_score, c), z0), z0)
-            equations = [
-                Formula(level, case.cdf.subs(x, z0), formula.between)
-                for case, formula in zip(self.cases, shown, strict=True)
-            ]
+            equation = self._by_case(level, lambda case: case.cdf.subs(x, z0), z0)
             text = "No closed form was found for F⁻¹, so z₀ is the numerical root of the last line."
-            return Bound((Step(text, (*shown, *equations)),), base + given)
+            return Bound((Step(text, (shown, equation)),), base + given)
 
         def closed(case: Case) -> sp.Expr:
-            in_score = _tidied(_with_case(in_level.subs(p, F(z0)), case), z0)
-            return base + _tidied(in_score.subs(z0, case.quantile), p)
+            filled = _tidied(_with_case(in_score, case), z0).subs(z0, case.quantile)
+            return base + _in_level(filled)
 
         in_p = self._by_case(name, closed, p)
-        result = _piecewise(in_p).xreplace({p: level})
-        # Roots of a ratio fall apart when it is put in, so those formulas keep p.
-        if len(in_p) > 1 or any(not power.exp.is_integer for power in in_p[0].value.atoms(sp.Pow)):
-            return Bound((Step("For the given noise:", (Formula("p", level), *in_p)),), result)
-        filled = Formula(name, in_p[0].value.xreplace({p: level}))
-        return Bound((Step("For the given noise:", (filled,)),), result)
+        result = in_sympy_terms(in_p.value).xreplace({p: level})
+        # A level that appears twice, or under a root, reads better by name.
+        roots = any(not power.exp.is_integer for power in in_p.value.atoms(sp.Pow))
+        named = roots or in_p.branches or in_p.value.count(p) > 1
+        formulas = (
+            (Formula("p", level), in_p) if named else (Formula(name, in_p.value.subs(p, level)),)
+        )
+        text = (
+            "The given noise has atoms, so the quantile z₀ meets only F(z₀⁻) ≤ p ≤ F(z₀):"
+            if self.discrete
+            else "For the given noise:"
+        )
+        return Bound((Step(text, formulas),), result)
 
     @property
     def notation(self) -> str:
@@ -186,6 +191,13 @@ class Setting:
         if not self.cases:
             how = "are sums over its values" if self.discrete else "are found by quadrature"
             return (Step(f"No closed form was found: F and L {how}, and F⁻¹ numerically."),)
+        if self.discrete:
+            table = [
+                self.at_score(*each).steps[0].formulas[0]
+                for each in (("F(z)", F(z)), ("L(z)", L(z)))
+            ]
+            text = "The given noise has atoms, at which F jumps. Below the lowest, F and L are 0."
+            return (Step(text, (*table, self._by_case("F⁻¹(p)", lambda case: case.quantile, p))),)
         functions = [("f(z)", density_derivative(0)(z)), ("F(z)", F(z)), ("L(z)", L(z))]
         steps = [
             Step(text, self.at_score(name, function).steps[0].formulas)
@@ -197,5 +209,5 @@ class Setting:
         ]
         if self.cases[0].quantile is None:
             return (*steps, Step("No closed form was found for F⁻¹, so it is solved numerically."))
-        quantiles = self._by_case("F⁻¹(p)", lambda case: case.quantile, p)
-        return (*steps, Step("Solve F(z) = p:", tuple(quantiles)))
+        quantile = self._by_case("F⁻¹(p)", lambda case: _in_level(case.quantile), p)
+        return (*steps, Step("Solve F(z) = p:", (quantile,)))

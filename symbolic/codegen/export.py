@@ -14,9 +14,10 @@ from symbolic.distributions.closed_forms import closed_forms
 from symbolic.distributions.noise import Noise, NoiseLike
 from symbolic.errors import InputError, unknown
 from symbolic.inputs import FormulaLike
+from symbolic.parsing.cost import own_symbols
 from symbolic.render.printing import human_order
 from symbolic.render.tidy import grouped
-from symbolic.theory import conditions, hedges, symbols, thresholds
+from symbolic.theory import conditions, hedges, own_cost, symbols, thresholds
 from symbolic.theory.symbols import m, n, x, z
 
 _FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tanh", "cosh", "sinh", "asin", "acos", "atan")
@@ -34,7 +35,11 @@ _HELPERS = {
 
 
 def _integral(function, low, high):
-    return integrate.quad(function, low, high, epsabs=1e-12, limit=200)[0]""",
+    def defined(x):  # far out, a density may overflow on its way to 0
+        return value if (value := function(x)) == value else 0
+
+    with np.errstate(all="ignore"):
+        return integrate.quad(defined, low, high, epsabs=1e-12, limit=200)[0]""",
     "mpmath": '''def _root(function, low, high):
     """By the Illinois rule, which keeps a bracket and so cannot accept a non-root."""
     a, b = mp.mpf(low), mp.mpf(high)
@@ -135,6 +140,10 @@ def _branches(code: _Code, variable: sp.Symbol, pairs: list[tuple[sp.Expr, sp.Ex
     return "\n".join([*lines, f"return {code.doprint(pairs[-1][1])}"])
 
 
+def _is_touchy(formula: sp.Expr) -> bool:
+    return any(call.has(sp.exp, sp.cosh) for call in formula.atoms(sp.log, sp.Pow))
+
+
 def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
     parts = {
         "data": "",
@@ -142,7 +151,10 @@ def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
         "    low, high = 2*low, 2*high\n"
         "return _root(lambda z: cdf(z) - p, max(low, LOWER), min(high, UPPER))",
     }
-    if cases := closed_forms(noise):
+    # In floats, a closed form would overflow or cancel far out in a tail that is not normal.
+    bounded = all(end.is_finite for piece in noise.pieces for end in piece[:2])
+    cases = closed_forms(noise)
+    if cases and (bounded or code.precise or not any(_is_touchy(case.loss) for case in cases)):
         for name in ("cdf", "loss"):
             parts[name] = _branches(
                 code, z, [(c.upper, getattr(c, name).subs(x, z)) for c in cases]
@@ -162,7 +174,7 @@ def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
         "@lru_cache(maxsize=256)\n"
         "def _moment(power, start, end, precision):\n"
         "    parts = [(max(low, start), min(high, end), f) for low, high, f in PIECES]\n"
-        "    return sum(_integral(lambda x: x**power*f(x), a, b) for a, b, f in parts if a < "
+        "    return sum(_integral(lambda x, f=f: x**power*f(x), a, b) for a, b, f in parts if a < "
         "b)\n\n\ndef _below(z, power):\n"
         '    """The mass (power 0) or partial mean (power 1) up to z, by the nearer tail."""\n'
         f"    total = _moment(0, LOWER, UPPER, {precision})\n"
@@ -187,7 +199,9 @@ def _noise_code(noise: Noise, code: _Code) -> dict[str, str]:
     return {"data": data} | {name: textwrap.indent(body, "    ") for name, body in parts.items()}
 
 
-def _formulas(spread: sp.Expr) -> dict[str, sp.Expr]:
+def _formulas(spread: sp.Expr, cost: sp.Expr) -> dict[str, sp.Expr]:
+    customers = conditions.objective(cost) - cost
+    fluid = conditions.without_noise(customers)
     return {
         "spread": spread,
         "spread_slope": spread.diff(n),
@@ -197,15 +211,50 @@ def _formulas(spread: sp.Expr) -> dict[str, sp.Expr]:
         "peak_wage": thresholds.peak_wage(),
         "eta_condition": thresholds.eta_condition(),
         "flexible_cost": thresholds.flexible_cost(),
-        "objective": conditions.objective(),
+        "staffing": cost,
+        "wage_m": cost.diff(m),
+        "wage_n": cost.diff(n),
+        "customers": customers,
+        "fluid": fluid,
+        "fluid_slope": fluid.diff(m),
         "score": conditions.shortage_score(),
-        "slope_m": conditions.slope(m),
-        "slope_n": grouped(conditions.slope(n), [z]),
+        "slope_m": own_cost.derivative(cost, m)[1],
+        "slope_n": grouped(own_cost.derivative(cost, n)[1], [z]),
+    }
+
+
+def _source(name: str) -> str:
+    return (files("symbolic.codegen") / name).read_text("utf-8")
+
+
+def _cost_fields(cost: sp.Expr, fields: dict[str, str]) -> dict[str, str]:
+    """The user's symbols as keyword arguments, and the thresholds where they hold."""
+    names = [str(symbol) for symbol in own_symbols(cost)]
+    scope = re.findall(
+        r"\w+", re.sub(r'(?s)""".*?"""|#.*?\n|\$\w+', "", _source("solver_template.txt"))
+    )
+    if taken := set(names) & {*scope, "np", "mp", "special", "abs"}:
+        raise InputError(f"cost: the exported solver uses the name {min(taken)}; call it s, u or k")
+    standard = cost == conditions.LINEAR_WAGES
+    search = _source("search.py")
+    return {
+        "own": "".join(f", {name}" for name in ["*", *names]) if names else "",
+        "pass_own": "".join(f", {name}={name}" for name in names),
+        "thresholds": Template(_source("thresholds_template.txt")).substitute(fields)
+        if standard
+        else "",
+        "left_out": ""
+        if standard
+        else "\n\nThe thresholds and hedges are left out: they hold for c0*m + c1*n.",
+        "search": search[search.index("class Plan") :],
     }
 
 
 def export_solver(
-    noise: NoiseLike, spread: FormulaLike, backend: Literal["numpy", "mpmath"] = "numpy"
+    noise: NoiseLike,
+    spread: FormulaLike,
+    backend: Literal["numpy", "mpmath"] = "numpy",
+    cost: FormulaLike | None = None,
 ) -> str:
     """The source of a module with the thresholds, the hedges and the stochastic-fluid solver.
 
@@ -213,6 +262,8 @@ def export_solver(
         noise: ε, anything that `as_noise` takes.
         spread: σ, a formula in n.
         backend: "numpy" imports only numpy and scipy, and "mpmath" only mpmath.
+        cost: The staffing cost rate, a smooth formula in m and n that may hold symbols of your
+            own; by default c0*m + c1*n. They become keyword arguments of `solve`.
 
     Returns:
         Python source that needs nothing of this project.
@@ -224,26 +275,26 @@ def export_solver(
     """
     if backend not in _HELPERS:
         raise unknown("backend", backend, _HELPERS)
-    setting = setting_for(noise, spread)
+    setting = setting_for(noise, spread, cost=cost)
     if setting.noise is None or setting.spread is None:
         raise InputError("export needs a noise and a spread")
     if symbols_left := (setting.noise.parameters | setting.spread.free_symbols) - {n}:
         raise InputError(f"export needs numbers: give {min(map(str, symbols_left))} a value")
-    code, formulas = _Code(backend), _formulas(setting.spread)
+    code, formulas = _Code(backend), _formulas(setting.spread, setting.cost)
     fields = {name: code.doprint(formula) for name, formula in formulas.items()}
     fields |= {f"{name}_doc": _Code("numpy").doprint(formula) for name, formula in formulas.items()}
     fields |= _noise_code(setting.noise, code)
     # The label is the only text of the user's here, and nothing in it can end a docstring.
     fields["noise"] = re.sub(r"[^\w .,()*/+^<>=-]", "?", setting.noise.label)
-    template = Template((files("symbolic.codegen") / "solver_template.txt").read_text("utf-8"))
+    fields |= _cost_fields(setting.cost, fields)
+    template = Template(_source("solver_template.txt"))
     helpers = _HELPERS[backend]
     if "_integral(" not in fields["data"] + fields["loss"]:
         helpers = helpers.split("\n\n\n")[0]
-    fields["cache"] = "\nfrom functools import lru_cache" if "lru_cache" in fields["data"] else ""
+    fields["cache"] = ", lru_cache" if "lru_cache" in fields["data"] else ""
     body = template.substitute(fields, helpers=helpers, imports="")
     used = [name for name in ("integrate", "optimize", "special", "stats") if f"{name}." in body]
     imports = "import numpy as np\n" if "np." in body else ""
     imports += f"from scipy import {', '.join(used)}"
-    return template.substitute(
-        fields, helpers=helpers, imports="from mpmath import mp" if code.precise else imports
-    )
+    imports = "from mpmath import mp" if code.precise else imports
+    return template.substitute(fields, helpers=helpers, imports=imports).replace(" + -", " - ")

@@ -10,13 +10,15 @@ from functools import lru_cache
 import sympy as sp
 
 from symbolic.bounded import unless_sympy_fails
-from symbolic.distributions.noise import Noise, integral
-from symbolic.distributions.pieces import Piece, inner_points
+from symbolic.distributions.noise import Noise
+from symbolic.distributions.pieces import at_values, inner_points, integral, trial_values
+from symbolic.distributions.primitives import NoClosedFormError, moment_primitive, primitive
 from symbolic.render.tidy import neat
 from symbolic.theory.symbols import p, x
 
 SECONDS = 3.0
 _MOST_OPERATIONS = 70  # a longer formula tells a reader less than the integral does
+_MOST_ATOMS = 8
 _UNREADABLE = (sp.Integral, sp.I, sp.Piecewise, sp.meijerg, sp.hyper, sp.lowergamma, sp.RootOf)
 
 
@@ -37,16 +39,31 @@ def _readable(formula: sp.Expr) -> bool:
     return not formula.has(*_UNREADABLE, sp.nan) and sp.count_ops(formula) <= _MOST_OPERATIONS
 
 
-def _area(integrand: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+def _area(antiderivative: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """The integral from `lower` up to x, and up to `upper`."""
-    primitive = sp.integrate(sp.expand(integrand), x)
-    if not _readable(primitive):
-        raise ValueError("no elementary integral")
-    start, end = (
-        primitive.subs(x, edge) if edge.is_finite else sp.limit(primitive, x, edge)
-        for edge in (lower, upper)
+    if antiderivative.has(*_UNREADABLE):
+        raise NoClosedFormError
+
+    def at(edge: sp.Expr, side: str) -> sp.Expr:
+        value = antiderivative.subs(x, edge) if edge.is_finite else sp.nan
+        return value if value.is_finite else sp.limit(antiderivative, x, edge, side)
+
+    start = at(lower, "+")
+    return antiderivative - start, at(upper, "-") - start
+
+
+def _at_atoms(noise: Noise) -> tuple[Case, ...]:
+    """A case from each atom up to the next, on which F is flat and L is a line."""
+    values, weights = (
+        [sp.Rational(each).limit_denominator(10**12) for each in numbers]
+        for numbers in (noise.values, noise.weights)
     )
-    return primitive - start, end - start
+    cases, level, loss = [], sp.S(0), sp.S(0)
+    for value, upper, weight in zip(values, [*values[1:], sp.oo], weights, strict=True):
+        top, loss = level + weight, loss + weight * (x - value)
+        cases.append(Case(value, upper, (level, top), sp.S(0), top, loss, value))
+        level = top
+    return tuple(cases)
 
 
 def _integrated(noise: Noise) -> list[Case]:
@@ -57,28 +74,23 @@ def _integrated(noise: Noise) -> list[Case]:
             x * noise.cdf - noise.partial_mean,
         )
         return [Case(lower, upper, (sp.S(0), sp.S(1)), density, noise.cdf, loss)]
-    masses = [_area(formula, lower, upper) for lower, upper, formula in noise.pieces]
+    masses = [_area(primitive(formula), lower, upper) for lower, upper, formula in noise.pieces]
     total = sp.simplify(sum(whole for _, whole in masses))
     cases, level, moment = [], sp.S(0), sp.S(0)
     for (lower, upper, formula), (mass, whole) in zip(noise.pieces, masses, strict=True):
-        partial_mean, whole_mean = _area(x * formula / total, lower, upper)
+        partial_mean, whole_mean = _area(moment_primitive(formula) / total, lower, upper)
         cdf, top = level + mass / total, sp.simplify(level + whole / total)
         forms = map(neat, (formula / total, cdf, x * cdf - moment - partial_mean))
         cases.append(Case(lower, upper, (level, top), *forms))
         level, moment = top, moment + whole_mean
     if not all(_readable(case.cdf) and _readable(case.loss) for case in cases):
-        raise ValueError("too long")
+        raise NoClosedFormError
     return cases
 
 
-def _trial_values(noise: Noise) -> dict[sp.Symbol, sp.Expr]:
-    symbols = sorted(noise.parameters, key=str)
-    return {symbol: sp.Rational(13 + 4 * i, 10) for i, symbol in enumerate(symbols)}
-
-
 def _matches_quadrature(noise: Noise, cases: list[Case]) -> bool:
-    trial = _trial_values(noise)
-    pieces = [Piece(*(part.subs(trial) for part in piece)) for piece in noise.pieces]
+    trial = trial_values(noise.pieces)
+    pieces = at_values(noise.pieces, trial)
     total = integral(pieces, sp.S(1), 20)
     for i, (case, piece) in enumerate(zip(cases, pieces, strict=True)):
         for point in map(sp.Rational, inner_points(piece.lower, piece.upper, 2)):
@@ -93,12 +105,19 @@ def _matches_quadrature(noise: Noise, cases: list[Case]) -> bool:
 def _inverse(case: Case, trial: dict[sp.Symbol, sp.Expr]) -> sp.Expr | None:
     lower, upper = case.lower.subs(trial), case.upper.subs(trial)
     points = [sp.Rational(point) for point in inner_points(lower, upper, 2)]
+    # sympy would search in vain where x is both inside and outside a function, or in two of them.
+    calls = {call for call in case.cdf.atoms(sp.Function) if call.has(x)}
+    outer = case.cdf.xreplace({call: sp.Dummy() for call in calls})
+    if calls and (outer.has(x) or len(outer.atoms(sp.Dummy)) > 1):
+        return None
+    if not outer.is_rational_function(x) and not outer.is_algebraic_expr(x):
+        return None
     for root in sp.solve(
         case.cdf - p, x, check=False, cubics=False, quartics=False, quintics=False
     ):
         returned = [root.subs(p, case.cdf).subs(trial).subs(x, point) - point for point in points]
         if _readable(root) and all(abs(complex(error)) < 1e-9 for error in returned):
-            return sp.simplify(root) if root.has(sp.Function) else root
+            return sp.simplify(root) if root.has(sp.erfinv) else root
     return None
 
 
@@ -115,7 +134,7 @@ def _checked_cases(noise: Noise) -> tuple[Case, ...]:
 
 @lru_cache(maxsize=64)
 def _with_quantiles(noise: Noise, cases: tuple[Case, ...]) -> tuple[Case, ...]:
-    trial = _trial_values(noise)
+    trial = trial_values(noise.pieces)
     inverses = unless_sympy_fails(SECONDS, lambda: [_inverse(case, trial) for case in cases])
     if inverses is None or None in inverses:
         return cases
@@ -124,6 +143,8 @@ def _with_quantiles(noise: Noise, cases: tuple[Case, ...]) -> tuple[Case, ...]:
 
 def closed_forms(noise: Noise) -> tuple[Case, ...]:
     """A case for each piece of the density; none if no closed form of F or L is found in time."""
+    if noise.values:
+        return _at_atoms(noise) if len(noise.values) <= _MOST_ATOMS else ()
     cases: tuple[Case, ...] = ()
     with suppress(TimeoutError):
         cases = _checked_cases(noise)

@@ -36,9 +36,11 @@ def _polynomial_cdf(supply: Sequence[Case], demand: Sequence[Case]) -> sp.Expr |
 
 
 def _gaussian_variance(cases: Sequence[Case]) -> sp.Expr | None:
-    curvature = sp.simplify(sp.log(cases[0].density).diff(x, 2))
+    shape = cases[0].density.as_independent(x, as_Add=False)[1]
     whole_line = (cases[0].lower, cases[0].upper) == (-sp.oo, sp.oo)
-    return -1 / curvature if whole_line and not curvature.has(x) else None
+    if whole_line and isinstance(shape, sp.exp) and not shape.args[0].diff(x, 2).has(x):
+        return -1 / shape.args[0].diff(x, 2)
+    return None
 
 
 def difference_cdf(supply: Sequence[Case], demand: Sequence[Case]) -> sp.Expr | None:

@@ -22,6 +22,9 @@ class Phi(Abstract):
     def eval(cls, argument: sp.Expr) -> sp.Expr | None:
         return argument.args[0] if isinstance(argument, Phiinv) else None
 
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return Bell(self.args[0])
+
 
 class Bell(Abstract):
     """The standard normal density."""
@@ -42,11 +45,11 @@ def in_normal_terms(formula: sp.Expr) -> sp.Expr:
     """`formula`, in x, z or p, with Φ, φ and Φ⁻¹."""
 
     def bell(exponent: sp.Expr) -> sp.Expr:
-        variable = x if exponent.has(x) else sp.S(1)
-        rate = -2 * exponent / variable**2
-        if rate.has(x) or not rate.is_positive:
+        rate, square = sp.factor(-2 * exponent).as_independent(x, as_Add=False)
+        base, power = square.as_base_exp()
+        if not (rate.is_positive and (square == 1 or (power == 2 and base.is_polynomial(x)))):
             return sp.exp(exponent)
-        return _ROOT_2PI * Bell(sp.sqrt(rate) * variable)
+        return _ROOT_2PI * Bell(sp.expand(sp.sqrt(rate) * base))
 
     def error_function(argument: sp.Expr) -> sp.Expr:
         score = sp.expand(_ROOT_2 * argument)
@@ -54,7 +57,8 @@ def in_normal_terms(formula: sp.Expr) -> sp.Expr:
 
     formula = sp.expand_mul(formula).replace(sp.erf, error_function)
     formula = formula.replace(sp.erfinv, lambda u: Phiinv(sp.expand((1 + u) / 2)) / _ROOT_2)
-    return formula.replace(sp.exp, bell)
+    # Beside a logarithm, as in the lognormal law, an exponential is no bell.
+    return formula if formula.has(sp.log) else formula.replace(sp.exp, bell)
 
 
 def in_sympy_terms(formula: sp.Expr) -> sp.Expr:

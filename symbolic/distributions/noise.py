@@ -1,7 +1,7 @@
 """The noise ε (or δ): every way to describe one, checked and brought to one form."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -9,18 +9,22 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy as sp
 
-from symbolic.bounded import attempt
-from symbolic.distributions.pieces import Piece, inner_points, smooth_pieces, values_at
+from symbolic.distributions import mixtures
+from symbolic.distributions.families import FAMILIES, Density
+from symbolic.distributions.pieces import (
+    Piece,
+    at_values,
+    parameters_of,
+)
 from symbolic.distributions.scipy_view import ScipyView, is_scipy, view_of
+from symbolic.distributions.validity import check_density, check_mean
 from symbolic.errors import InputError, quoted
 from symbolic.inputs import ArrayProtocol, ScipyDistribution, SympyExpression
-from symbolic.parsing.formula import parse_call, parse_formula
-from symbolic.precision import SHARED_SETTINGS, Real, context_for, from_sympy, lambdify_in
+from symbolic.parsing.formula import parse_call, parse_formula, parse_limit
+from symbolic.precision import SHARED_SETTINGS
 from symbolic.theory.symbols import x
 
 MAX_SAMPLE = 100_000
-_MEAN_TOLERANCE = 1e-7  # relative to E|ε|
-_SECONDS = 5.0
 _MOST_TERMS = 12  # an alternating sum of more loses its digits in floats
 
 
@@ -54,7 +58,16 @@ class Noise:
     @property
     def parameters(self) -> set[sp.Symbol]:
         """The symbols that still lack a value."""
-        return {s for piece in self.pieces for part in piece for s in part.free_symbols} - {x}
+        return parameters_of(self.pieces)
+
+    def at(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Noise":
+        """The noise with `values` for its parameters."""
+        if not self.parameters:
+            return self
+        pieces = at_values(self.pieces, values)
+        check_density(pieces)
+        known = (form and form.subs(values) for form in (self.cdf, self.partial_mean))
+        return Noise(self.label, pieces, (), (), None, *known)
 
 
 # Text such as "beta(2, 5)", a sympy density or variable, a scipy distribution, or a sample.
@@ -63,127 +76,45 @@ NoiseLike: TypeAlias = (
 )
 
 
-def _uniform() -> dict[str, Any]:
-    return {"pieces": (Piece(sp.S(-1), sp.S(1), sp.S.Half),)}
+_TABLES = {name: ["parts"] for name in mixtures.EXAMPLES}
+_SIGNATURES = {name: inspect.signature(make).parameters for name, make in FAMILIES.items()}
 
 
-def _triangular() -> dict[str, Any]:
-    return {"pieces": (Piece(sp.S(-1), sp.S(0), 1 + x), Piece(sp.S(0), sp.S(1), 1 - x))}
+def _density(label: str, formula: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> Noise:
+    return Noise(label, FAMILIES["density"](formula, lower, upper).pieces)
 
 
-def _normal() -> dict[str, Any]:
-    return {"pieces": (Piece(-sp.oo, sp.oo, sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi)),)}
-
-
-def _truncnormal(sd: sp.Expr) -> dict[str, Any]:
-    _require_between("sd", sd, 1e-3, 1e3)
-    return {"pieces": (Piece(sp.S(-1), sp.S(1), sp.exp(-(x**2) / (2 * sd**2))),)}
-
-
-def _beta(a: sp.Expr, b: sp.Expr) -> dict[str, Any]:
-    _require_between("a", a, 0.1, 1e3)
-    _require_between("b", b, 0.1, 1e3)
-    mean = a / (a + b)
-    scale = sp.Max(mean, 1 - mean)
-    share = mean + scale * x
-    # Scaled to 1 at the mean, so that large exponents neither overflow nor underflow.
-    shape = (1 + scale * x / mean) ** (a - 1) * (1 - scale * x / (1 - mean)) ** (b - 1)
-    described: dict[str, Any] = {"pieces": (Piece(-mean / scale, (1 - mean) / scale, shape),)}
-    if not (a.is_Integer and b.is_Integer and a + b <= 12):
-        cdf = sp.betainc_regularized(a, b, 0, share)
-        partial_mean = mean / scale * (sp.betainc_regularized(a + 1, b, 0, share) - cdf)
-        described |= {"cdf": cdf, "partial_mean": partial_mean}
-    return described
-
-
-def _density(formula: sp.Expr, lo: sp.Expr, hi: sp.Expr) -> dict[str, Any]:
-    if lo.has(x) or hi.has(x) or (hi - lo).is_extended_positive is False:
-        raise InputError(f"the limits of a density need lo < hi, not {lo} and {hi}")
-    pieces = smooth_pieces(formula, lo, hi)
-    if Noise("", pieces).parameters:
-        _check_symbolic_mean(pieces)
-    else:
-        _check_density(pieces)
-    return {"pieces": pieces}
-
-
-FAMILIES: dict[str, Callable[..., dict[str, Any]]] = {
-    "uniform": _uniform,
-    "triangular": _triangular,
-    "normal": _normal,
-    "truncnormal": _truncnormal,
-    "beta": _beta,
-    "density": _density,
-}
-_SIGNATURES = {name: list(inspect.signature(make).parameters) for name, make in FAMILIES.items()}
-
-
-def _require_between(name: str, value: sp.Expr, least: float, most: float) -> None:
-    if value.is_number and not least <= value <= most:
-        raise InputError(f"{name} must lie between {least:g} and {most:g}, not {float(value):g}")
-
-
-def _check_mean(mean: float, size: float) -> None:
-    if abs(mean) > _MEAN_TOLERANCE * size:
-        raise InputError(f"its mean must be 0, but is {mean:.4g}; shift it by that much")
-
-
-def _check_symbolic_mean(pieces: Sequence[Piece]) -> None:
-    def moment() -> sp.Expr:
-        return sp.simplify(sum(sp.integrate(x * f, (x, lo, hi)) for lo, hi, f in pieces))
-
-    (lo, hi, formula), symmetric = pieces[0], len(pieces) == 1
-    symmetric &= lo == -hi and formula.subs(x, -x) == formula
-    if not symmetric and attempt(_SECONDS, moment) != 0:
-        raise InputError("its mean must be 0 for all values of its parameters")
-
-
-def _check_density(pieces: Sequence[Piece]) -> None:
-    for lower, upper, formula in pieces:
-        points = inner_points(lower, upper, 2000)
-        values = values_at(formula, points)
-        # Far out on an infinite range, a formula may overflow on its way to 0.
-        bad = (values < 0) | (~np.isfinite(values) & (abs(points) < 100))
-        if bad.any():
-            raise InputError(f"the density is negative or undefined at x = {points[bad][0]:.4g}")
-    # An integral that diverges keeps growing as the quadrature reaches further out.
-    wanted = [(sp.S(1), 30), (x, 30), (abs(x), 30), (1 + abs(x), 20)]
-    moments = attempt(_SECONDS, lambda: [integral(pieces, *request) for request in wanted])
-    mass, first, size, check = moments or [np.nan] * 4
-    if not abs(mass + size - check) <= 1e-6 * check:
-        raise InputError("the density has no finite integral and mean that can be computed")
-    if not mass > 0:
-        raise InputError("the density is 0 everywhere")
-    _check_mean(float(first / mass), float(size / mass))
-
-
-def integral(pieces: Sequence[Piece], factor: sp.Expr, digits: int) -> Real:
-    """The integral of `factor` times the density."""
-    mp = context_for(digits)
-    total = mp.zero
-    for lower, upper, formula in pieces:
-        ends = [lower, *([sp.S(0)] if lower < 0 < upper else []), upper]
-        integrand = lambdify_in(mp, [x], factor * formula)
-        total += mp.re(mp.quad(integrand, [from_sympy(end, mp) for end in ends]))
-    return total
+def _family(text: str, parameters: bool = True) -> Density:
+    family, trees = parse_call(text, {name: list(each) for name, each in _SIGNATURES.items()})
+    names = _SIGNATURES[family]
+    if any(name not in trees and each.default is each.empty for name, each in names.items()):
+        raise InputError(f"write {family}({', '.join(names)})")
+    arguments = {
+        name: parse_limit(tree, parameters=parameters)
+        if name in ("lo", "hi")
+        else parse_formula(tree, {"x": x} if name == "formula" else {}, parameters=parameters)
+        for name, tree in trees.items()
+    }
+    return FAMILIES[family](**arguments)
 
 
 @lru_cache(maxsize=256)
 def _from_text(text: str, parameters: bool) -> Noise:
-    family, trees = parse_call(text, _SIGNATURES)
-    if len(trees) < len(_SIGNATURES[family]):
-        raise InputError(f"write {family}({', '.join(_SIGNATURES[family])})")
-    arguments = {
-        name: parse_formula(tree, {"x": x} if name == "formula" else {}, parameters=parameters)
-        for name, tree in trees.items()
-    }
-    return Noise(" ".join(text.split()), **FAMILIES[family](**arguments))
+    label = " ".join(text.split())
+    family, trees = parse_call(text, {k: list(v) for k, v in _SIGNATURES.items()} | _TABLES)
+    if family == "atoms":
+        parts = mixtures.weighted_parts(family, trees.get("parts"))
+        table = np.array([(parse_formula(value, {}), weight) for value, weight in parts], float)
+        return _discrete(label, *table.T)
+    if family == "mixture":
+        return Noise(label, mixtures.mixture(trees.get("parts"), _family).pieces)
+    return Noise(label, **_family(text, parameters)._asdict())
 
 
 def _discrete(label: str, values: np.ndarray, weights: np.ndarray) -> Noise:
-    order = [i for i in np.argsort(values) if weights[i] > 0]
-    values, weights = values[order], weights[order] / weights.sum()
-    _check_mean(float(values @ weights), float(abs(values) @ weights))
+    values, index = np.unique(values[weights > 0], return_inverse=True)
+    weights = np.bincount(index, weights[weights > 0]) / weights.sum()
+    check_mean(float(values @ weights), float(abs(values) @ weights))
     return Noise(label, values=tuple(values.tolist()), weights=tuple(weights.tolist()))
 
 
@@ -197,7 +128,7 @@ def _from_sample(spec: Any) -> Noise:
     # No sample has a mean of exactly 0, so only a mean beyond sampling error is a mistake.
     one_sided = not sample.min() <= 0 <= sample.max()
     if one_sided or abs(sample.mean()) > 4 * sample.std() / np.sqrt(sample.size):
-        _check_mean(sample.mean(), 0)
+        check_mean(sample.mean(), 0)
     values, counts = np.unique(sample - sample.mean(), return_counts=True)
     return _discrete(f"a sample of {sample.size} values, centred", values, counts)
 
@@ -206,7 +137,7 @@ def _from_scipy(distribution: Any) -> Noise:
     view = view_of(distribution)
     if view.atoms is not None:
         return _discrete(view.label, view.atoms, view.pdf(view.atoms))
-    _check_mean(view.mean, float(view.isf(0.1) - view.ppf(0.1)))
+    check_mean(view.mean, float(view.isf(0.1) - view.ppf(0.1)))
     return Noise(view.label, scipy=view)
 
 
@@ -223,7 +154,7 @@ def _from_sympy(expression: sp.Expr) -> Noise:
     # A formula that says nothing of its support gets the paper's.
     limit = sp.oo if formula.has(sp.Piecewise) else sp.S(1)
     label = f"density({formula}, {-limit}, {limit})"
-    return Noise(label, **_density(formula, -limit, limit))
+    return _density(label, formula, -limit, limit)
 
 
 def _without_sums(density: sp.Expr, top: sp.Expr) -> sp.Expr:
@@ -239,13 +170,22 @@ def _without_sums(density: sp.Expr, top: sp.Expr) -> sp.Expr:
     return density.replace(lambda node: isinstance(node, sp.Sum), unrolled)
 
 
+def _law_name(variable: Any) -> str:
+    """Such as "Laplace(0, 1)"."""
+    law = getattr(variable.pspace, "distribution", variable)
+    return str(law).replace("DistributionHandmade", "").replace("Distribution", "")
+
+
 def _from_random_variable(expression: sp.Expr, variables: list[Any]) -> Noise:
     from sympy import stats
 
-    label = f"sympy.stats {expression}"
+    label = str(expression.xreplace({v: sp.Symbol(_law_name(v)) for v in variables}))
     if all(variable.pspace.is_Finite for variable in variables):
         table = stats.density(expression)
-        pairs = np.array(list(dict(getattr(table, "dict", table)).items()), dtype=float)
+        items = sp.Matrix(list(dict(getattr(table, "dict", table)).items()))
+        if items.free_symbols:
+            raise InputError("a noise with atoms needs numbers for its values and weights")
+        pairs = np.array(items, dtype=float)
         return _discrete(label, pairs[:, 0], pairs[:, 1])
     variable = variables[0]
     stand_in = sp.Dummy()
@@ -254,18 +194,26 @@ def _from_random_variable(expression: sp.Expr, variables: list[Any]) -> Noise:
     if len(variables) > 1 or scale.has(stand_in) or not variable.pspace.is_Continuous:
         raise InputError("give one continuous sympy.stats variable, at most shifted and scaled")
     law = variable.pspace.distribution
+    # A symbol that says nothing of its sign is a width, as it is in text.
+    widths = {
+        each: sp.Symbol(each.name, positive=True)
+        for each in sp.Tuple(*law.args, scale, shift).free_symbols
+        if each.is_positive is None and not isinstance(each, sp.Dummy)
+    }
+    law, scale, shift = (part.xreplace(widths) for part in (law, scale, shift))
     ends = [shift + scale * end for end in (law.set.inf, law.set.sup)]
     lower, upper = ends[::-1] if scale.is_negative else ends
     density = _without_sums(law.pdf(x), law.set.sup).subs(x, (x - shift) / scale)
-    return Noise(label, **_density(density / abs(scale), lower, upper))
+    return _density(label, density / abs(scale), lower, upper)
 
 
 def as_noise(spec: NoiseLike, *, parameters: bool = False) -> Noise:
     """Check a description of a noise, and return it as a `Noise`.
 
     Args:
-        spec: Text such as "beta(2, 5)"; a sympy density in x (on [−1, 1] unless it is a
-            Piecewise); a `sympy.stats` variable; a scipy distribution; or a sample.
+        spec: Text such as "beta(2, 5)" or "density(exp(-abs(x)), -inf, inf)"; a sympy
+            density in x (on [−1, 1] unless it is a Piecewise); a `sympy.stats` variable; a scipy
+            distribution; or a sample.
         parameters: Whether symbols may stand for numbers, as in "truncnormal(s)".
 
     Returns:

@@ -31,6 +31,7 @@ _UNARY = {
     "cosh": sp.cosh,
 }
 _VARIADIC = {"min": sp.Min, "max": sp.Max}
+_INFINITY = ("inf", "oo", "infinity")
 _CONSTANTS = {"pi": sp.pi, "e": sp.E}
 _ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -81,6 +82,14 @@ def parse_formula(
         return within(_SECONDS, lambda: _Builder(variables, parameters).build(tree))
     except (TimeoutError, RecursionError):
         raise InputError("the formula is too involved to work with; simplify it") from None
+
+
+def parse_limit(tree: ast.expr, *, parameters: bool = False) -> sp.Expr:
+    """An end of a range: a formula, or inf or oo with a sign."""
+    text = ast.unparse(tree).lower()
+    if text.lstrip("+-") in _INFINITY:
+        return -sp.oo if text.count("-") % 2 else sp.oo
+    return parse_formula(tree, {}, parameters=parameters)
 
 
 def parse_call(
@@ -151,6 +160,8 @@ class _Builder:
             return self.variables[name]
         if name in _CONSTANTS:
             return _CONSTANTS[name]
+        if name.lower() in _INFINITY:
+            raise InputError(f"{name} may only be a limit of a density")
         if name == "E" and not self.parameters:  # as sympy prints e
             return sp.E
         if self.parameters and _PARAMETER.fullmatch(name):

@@ -1,46 +1,75 @@
 """What a derivation is made of: steps, each a sentence with the formulas that sympy computed."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
 from symbolic.render.escaping import escape_markdown, math_latex
 from symbolic.render.printing import latex, pretty
+from symbolic.render.prose import prose_markdown
 from symbolic.results import Row, Tabular
+
+Part: TypeAlias = str | sp.Expr
+
+
+class Branch(NamedTuple):
+    """The `value` of a formula while `variable` lies above `low`, and up to `high`."""
+
+    value: sp.Expr
+    low: sp.Expr
+    variable: sp.Expr
+    high: sp.Expr
+    closed_below: bool = False  # then it holds at `low`, and not at `high`
+
+    def range(self) -> list[Part]:
+        """The inequality, without an infinite end."""
+        above, below = (" ≤ ", " < ") if self.closed_below else (" < ", " ≤ ")
+        start = [self.low, above] if self.low.is_finite else []
+        return [*start, self.variable, *([below, self.high] if self.high.is_finite else [])]
+
+
+def _latex_of(parts: Sequence[Part]) -> str:
+    return "".join(math_latex(part) if isinstance(part, str) else latex(part) for part in parts)
 
 
 @dataclass(frozen=True)
 class Formula:
-    """`name` = `value`, perhaps only while `between[1]` lies from `between[0]` to `between[2]`."""
+    """`name` = `value`. A value in `branches` is set as cases."""
 
-    name: str | sp.Expr
+    name: Part
     value: sp.Expr
-    between: tuple[sp.Expr, sp.Expr, sp.Expr] | None = None
+    branches: tuple[Branch, ...] = ()
     relation: str = "="
     lead: str = ""  # words in front, such as "if"
 
-    def _parts(self, gap: str) -> list[str | sp.Expr]:
-        parts: list[str | sp.Expr] = [self.name, f" {self.relation} ", self.value]
-        if self.between:
-            low, variable, high = self.between
-            parts += [gap, *([low, " ≤ "] if low.is_finite else []), variable]
-            parts += [" ≤ ", high] if high.is_finite else []
-        return parts
+    @classmethod
+    def by_cases(cls, name: Part, branches: Sequence[Branch]) -> "Formula":
+        """The formula with these `branches`, which rise and adjoin."""
+        *inner, last = branches
+        pairs = [
+            (b.value, b.variable < b.high if b.closed_below else b.variable <= b.high)
+            for b in inner
+        ]
+        return cls(name, sp.Piecewise(*pairs, (last.value, True)), tuple(branches) if inner else ())
 
     @property
     def latex(self) -> str:
         """For math mode."""
-        gap = r",\quad "
         lead = rf"\text{{{self.lead}}}\quad " if self.lead else ""
-        return lead + "".join(
-            gap if part is gap else math_latex(part) if isinstance(part, str) else latex(part)
-            for part in self._parts(gap)
-        )
+        head = lead + " ".join(_latex_of([self.name, f" {self.relation}"]).split()) + " "
+        if not self.branches:
+            return head + latex(self.value)
+        rows = (rf"\displaystyle {latex(b.value)} & {_latex_of(b.range())}" for b in self.branches)
+        return head + r"\begin{cases} " + r" \\[1.5ex] ".join(rows) + r" \end{cases}"
 
     def __str__(self) -> str:
-        return pretty(f"{self.lead}  " if self.lead else "", *self._parts(",    "))
+        head = (f"{self.lead}  " if self.lead else "", self.name, f" {self.relation} ")
+        if not self.branches:
+            return pretty(*head, self.value)
+        return pretty(*head, cases=[[b.value, "   for ", *b.range()] for b in self.branches])
 
 
 @dataclass(frozen=True)
@@ -53,7 +82,7 @@ class Step:
     def markdown(self) -> str:
         """With display mathematics between double dollars."""
         displays = (f"$$\n{formula.latex}\n$$" for formula in self.formulas)
-        return "\n\n".join([escape_markdown(self.text), *displays])
+        return "\n\n".join([prose_markdown(self.text), *displays])
 
     _repr_markdown_ = markdown
 
@@ -107,7 +136,7 @@ class Derivation(Tabular):
 
     def markdown(self) -> str:
         """As a section."""
-        head = [f"## {escape_markdown(self.title)}", escape_markdown(self.preface)]
+        head = [f"## {escape_markdown(self.title)}", prose_markdown(self.preface)]
         return "\n\n".join([*head, *(step.markdown() for step in self.steps)])
 
     _repr_markdown_ = markdown

@@ -11,6 +11,7 @@ from symbolic.errors import unknown
 from symbolic.precision import SHARED_SETTINGS
 from symbolic.render.derivation import Derivation, Formula
 from symbolic.render.escaping import escape_latex, escape_markdown
+from symbolic.render.prose import prose_html, prose_latex, prose_markdown
 from symbolic.results import data_frame
 
 if TYPE_CHECKING:
@@ -56,16 +57,15 @@ def _typeset(formula: Formula) -> str:
     shared, ziamath.config.svg2 = ziamath.config.svg2, False
     precision, ziamath.config.precision = ziamath.config.precision, 2
     try:
-        drawing = ziamath.Latex(_SIGN.sub(r"\1{-}", formula.latex), size=19).svg()
+        drawing = ziamath.Latex(
+            _SIGN.sub(r"\1{-}", formula.latex.replace("[1.5ex]", "").replace("&", r"& \quad")),
+            size=19,
+        ).svg()
     finally:
         ziamath.config.svg2, ziamath.config.precision = shared, precision
     drawing = re.sub(r' xmlns(:\w+)?="[^"]*"', "", drawing)
     source = html.escape(formula.latex)
     return f'<div class="formula" role="math" aria-label="{source}">{drawing}</div>'
-
-
-def _html_text(text: str) -> str:
-    return re.sub(r"\b([A-Zλ])_(H|L|W|j|above)\b", r"\1<sub>\2</sub>", html.escape(text))
 
 
 @dataclass(frozen=True)
@@ -129,35 +129,35 @@ class Document:
                 yield from (textwrap.indent(str(formula), " " * 6) for formula in step.formulas)
 
     def _markdown(self) -> Iterator[str]:
-        yield from (f"# {escape_markdown(self.title)}", escape_markdown(self.notation))
+        yield from (f"# {escape_markdown(self.title)}", prose_markdown(self.notation))
         yield from (derivation.markdown() for derivation in self)
 
     def _latex(self) -> Iterator[str]:
         yield _LATEX_PREAMBLE + r"\begin{document}"
         yield from (
             rf"{{\raggedright\Large\bfseries {escape_latex(self.title)}\par}}",
-            escape_latex(self.notation),
+            prose_latex(self.notation),
         )
         for derivation in self:
             yield rf"\section{{{escape_latex(derivation.title)}}}"
-            yield rf"{{\small\itshape {escape_latex(derivation.preface)}\par}}"
+            yield rf"{{\small {prose_latex(derivation.preface)}\par}}"
             for step in derivation.steps:
                 displays = (rf"\formula{{{formula.latex}}}" for formula in step.formulas)
-                yield "\n".join([escape_latex(step.text), *displays])
+                yield "\n".join([prose_latex(step.text), *displays])
         yield r"\end{document}"
 
     def _html(self) -> Iterator[str]:
         title = html.escape(self.title)
-        links = "".join(f'<a href="#{d.id}">{_html_text(d.title)}</a>' for d in self)
+        links = "".join(f'<a href="#{d.id}">{prose_html(d.title)}</a>' for d in self)
         yield (
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{title}</title><style>{_STYLE}</style></head><body>"
-            f"<h1>{title}</h1><p>{_html_text(self.notation)}</p><nav>{links}</nav>"
+            f"<h1>{title}</h1><p>{prose_html(self.notation)}</p><nav>{links}</nav>"
         )
         for derivation in self:
-            yield f'<h2 id="{derivation.id}">{_html_text(derivation.title)}</h2>'
-            yield f'<p class="source">{_html_text(derivation.preface)}</p>'
+            yield f'<h2 id="{derivation.id}">{prose_html(derivation.title)}</h2>'
+            yield f'<p class="source">{prose_html(derivation.preface)}</p>'
             for step in derivation.steps:
-                yield "\n".join([f"<p>{_html_text(step.text)}</p>", *map(_typeset, step.formulas)])
+                yield "\n".join([f"<p>{prose_html(step.text)}</p>", *map(_typeset, step.formulas)])
         yield "</body></html>"

@@ -15,14 +15,16 @@ _MATH = {
     **{glyph: f"\\{name}" for glyph, name in _GREEK.items()},
     **{chr(0x2080 + digit): f"_{digit}" for digit in range(10)},
     **{"ᵢ": "_i", "ⱼ": "_j", "⁺": "^+", "′": "'", "″": "''", "−": "-", "<": "<", ">": ">"},
-    **{"|": "|", "⁻¹": "^{-1}", "Π̄": r"\bar\Pi", "²": "^2"},
+    **{"|": "|", "⁻¹": "^{-1}", "Π̄": r"\bar\Pi", "²": "^2", "⁻": "^-"},
 }
+MATH_GLYPHS = "".join(glyph for glyph in _MATH if not glyph.isascii())
 _TEXT = {
     **{special: f"\\{special}" for special in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"…": r"\dots{}", "[": "{[}", "]": "{]}"},
 }
 _SUBSCRIPT = re.compile(r"\b([A-Zλ])_(H|L|W|j|above)\b")
+_DERIVATIVE = re.compile(r"([∂d][^\s/]+)/([∂d][^\s/]+)")
 _TOKEN = re.compile(rf"{_SUBSCRIPT.pattern}|⁻¹|Π̄|.", re.DOTALL)
 
 
@@ -37,12 +39,14 @@ def _symbol(match: re.Match[str]) -> str | None:
     return _MATH.get(match[0])
 
 
-def math_latex(label: str) -> str:
-    """One of our own labels, such as "γ₃*", for math mode."""
+def math_latex(label: str, *, inline: bool = False) -> str:
+    """One of our own labels, such as "γ₃*" or "∂Π̄/∂n", for math mode."""
+    label = label if inline else _DERIVATIVE.sub(r"\\frac{\1}{\2}", label)
+    label = re.sub(r"(?<![\\_\w])[a-z]{4,}\b", r"\\text{\g<0>}", label)
     marked = _TOKEN.sub(
         lambda match: f"{symbol} " if (symbol := _symbol(match)) else match[0], label
     )
-    return re.sub(r" (?=[_^'()/])", "", marked.replace("*", "^*"))
+    return re.sub(r" (?=[_^'()/ }])", "", marked.replace("*", r"^{\ast}"))
 
 
 def escape_latex(text: str) -> str:

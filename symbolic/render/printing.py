@@ -1,5 +1,6 @@
 """Formulas in LaTeX and for the terminal, with terms in the order that the paper uses."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
@@ -15,6 +16,7 @@ _NAMES = {
     symbols.T_above: (r"T_\mathrm{above}", "T_above"),
     symbols.R_above: (r"R_\mathrm{above}", "R_above"),
     symbols.eta_star: (r"\eta^*", "η*"),
+    symbols.z_below: ("z^-", "z⁻"),
     symbols.z_star: ("z^*", "z*"),
     symbols.gamma_star: (r"\gamma^*", "γ*"),
 }
@@ -58,6 +60,11 @@ class _Latex(LatexPrinter):
         first, second, _, share = map(self._print, expr.args)
         return rf"I\left({share}; {first}, {second}\right)" + (f"^{{{exp}}}" if exp else "")
 
+    def _print_log(self, expr: sp.Expr, exp: str | None = None) -> str:
+        if expr.args[0].is_Symbol and not exp:
+            return rf"\ln {self._print(expr.args[0])}"
+        return super()._print_log(expr, exp)
+
     def _print_erfinv(self, expr: sp.Expr, exp: str | None = None) -> str:
         call = rf"\operatorname{{erf}}^{{-1}}\left({self._print(expr.args[0])}\right)"
         return call + (f"^{{{exp}}}" if exp else "")
@@ -70,6 +77,9 @@ class _Pretty(PrettyPrinter):
     def _print_Symbol(self, e: sp.Symbol, bold_name: bool = False) -> Any:
         return prettyForm(_NAMES[e][1]) if e in _NAMES else super()._print_Symbol(e, bold_name)
 
+    def _print_log(self, expr: sp.Expr) -> Any:
+        return self._helper_print_function(expr.func, expr.args, func_name="ln")
+
     def _print_Max(self, expr: sp.Expr) -> Any:
         if not _is_positive_part(expr):
             return self._print_Function(expr)
@@ -79,17 +89,31 @@ class _Pretty(PrettyPrinter):
 def latex(expression: sp.Basic) -> str:
     """LaTeX for math mode."""
     names = {symbol: tex for symbol, (tex, _) in _NAMES.items()}
-    return str(_Latex({"symbol_names": names}).doprint(expression))
+    return str(_Latex({"symbol_names": names, "ln_notation": True}).doprint(expression))
 
 
-def pretty(*parts: sp.Basic | str) -> str:
-    """Expressions and text side by side, drawn in Unicode on several lines."""
+def _side_by_side(printer: _Pretty, parts: Sequence[Any]) -> prettyForm:
+    drawn = [printer._print(part) if isinstance(part, sp.Basic) else part for part in parts]
+    return prettyForm(*prettyForm.next(*drawn))
+
+
+def pretty(*parts: sp.Basic | str, cases: Sequence[Sequence[sp.Basic | str]] = ()) -> str:
+    """Expressions and text side by side, drawn in Unicode; then `cases`, behind a brace."""
     printer = _Pretty({"use_unicode": True, "wrap_line": False})
     with SHARED_SETTINGS:
         previous = sp.pprint_use_unicode(True)
         try:
-            drawn = [part if isinstance(part, str) else printer._print(part) for part in parts]
-            text = prettyForm(*prettyForm.next(*drawn)).render(wrap_line=False, num_columns=None)
+            drawn = _side_by_side(printer, parts)
+            if cases:
+                rows = [_side_by_side(printer, case) for case in cases]
+                gap = [""] if max(row.height() for row in rows) > 1 else []
+                lines = [line for row in rows for line in (*gap, *row.picture)][len(gap) :]
+                lines += [] if len(lines) % 2 else [""]
+                stack = prettyForm("\n".join(lines), baseline=len(lines) // 2)
+                drawn = _side_by_side(
+                    printer, [drawn, prettyForm(*prettyForm(*stack.left(" ")).parens("{", ""))]
+                )
+            text = drawn.render(wrap_line=False, num_columns=None)
         finally:
             sp.pprint_use_unicode(previous)
     return "\n".join(line.rstrip() for line in text.splitlines())

@@ -23,6 +23,13 @@ def _lead_with_constant(expression: sp.Expr) -> sp.Expr:
 
 def neat(expression: sp.Expr) -> sp.Expr:
     """The shortest of a few equal forms; a factored one if it is nearly as short."""
+    expression = sp.powsimp(expression, combine="exp") if expression.has(sp.exp) else expression
+    # To factor, sympy would take exp(5000x) for a power of exp(x), and split exp(x + 1).
+    if calls := {
+        call: sp.Dummy(positive=True) for call in expression.atoms(sp.exp) if call.free_symbols
+    }:
+        back = {stand_in: call for call, stand_in in calls.items()}
+        return neat(expression.xreplace(calls)).xreplace(back)
     expanded = sp.expand_mul(sp.expand_multinomial(expression))
     factored = _lead_with_constant(sp.factor(expression))
     forms = [(factored, -2), (expanded, 0), (expression, 0), (sp.factor_terms(expanded), 1)]
@@ -43,3 +50,18 @@ def grouped(expression: sp.Expr, variables: Sequence[sp.Expr]) -> sp.Expr:
         constant, outside = outside.as_independent(*outside.free_symbols, as_Add=False)
         groups[outside] = groups.get(outside, 0) + number * constant * inside
     return sp.Add(*(outside * neat(inside) for outside, inside in groups.items()))
+
+
+def in_shares(expression: sp.Expr, level: sp.Symbol) -> sp.Expr:
+    """An `expression` with logarithms, written in p and 1 − p for a `level` p between 0 and 1."""
+    rest = sp.Dummy(positive=True)
+
+    def parts(formula: sp.Expr) -> sp.Expr:
+        return sp.factor(formula).xreplace({level - 1: -rest})
+
+    split = expression.replace(sp.log, lambda inner: sp.expand_log(sp.log(parts(inner))))
+    calls = [call for call in split.atoms(sp.log) if call.has(level, rest)]
+    terms = sp.collect(sp.expand_mul(split), calls, evaluate=False)
+    total = sp.Add(*(call * parts(factor) for call, factor in terms.items()))
+    outside, inside = sp.factor_terms(total).as_independent(level, rest, as_Add=False)
+    return outside * inside.xreplace({rest: 1 - level})

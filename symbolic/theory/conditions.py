@@ -6,6 +6,8 @@ import sympy as sp
 
 from symbolic.theory.symbols import C, F, Finv, L, R, beta, c0, c1, epsilon, m, n, sigma, z
 
+LINEAR_WAGES = c0 * m + c1 * n
+
 
 def expected_positive_part(shortage: sp.Expr) -> sp.Expr:
     """E[(u − vε)⁺] = v·L(u/v), for a `shortage` u − vε with v > 0."""
@@ -46,15 +48,20 @@ def in_terms_of_score(expression: sp.Expr) -> sp.Expr:
 
 
 @cache
-def objective() -> sp.Expr:
-    """The stochastic-fluid cost rate, equation (3)."""
-    return c0 * m + c1 * n + beta * expected_positive_part(R - servers())
+def objective(staffing: sp.Expr = LINEAR_WAGES) -> sp.Expr:
+    """The stochastic-fluid cost rate, equation (3). All the rest is derived from this."""
+    return staffing + beta * expected_positive_part(R - servers())
+
+
+def without_noise(cost: sp.Expr) -> sp.Expr:
+    """`cost` for ε = 0, whose loss function is z⁺."""
+    return cost.replace(sigma, lambda _: sp.S(1)).replace(L, lambda u: sp.Max(u, 0))
 
 
 @cache
 def fluid_objective() -> sp.Expr:
-    """Equation (4): the objective for ε = 0, whose loss function is z⁺."""
-    return objective().replace(sigma, lambda _: sp.S(1)).replace(L, lambda u: sp.Max(u, 0))
+    """Equation (4)."""
+    return without_noise(objective())
 
 
 @cache
@@ -78,4 +85,4 @@ def critical_fractile() -> sp.Expr:
 @cache
 def realised_cost() -> sp.Expr:
     """The cost rate given ε, for any customer cost C(N). Its mean is equation (2)."""
-    return c0 * m + c1 * n + C(servers())
+    return objective().replace(L, lambda _: sp.S(0)) + C(servers())

@@ -6,8 +6,8 @@ import sympy as sp
 from sympy.polys.ring_series import rs_mul
 from sympy.polys.rings import PolyElement
 
+from symbolic.theory import limits
 from symbolic.theory.conditions import (
-    expected_positive_part,
     linear_root,
     slope,
     solve_through_quantile,
@@ -18,24 +18,15 @@ from symbolic.theory.symbols import (
     F,
     L,
     R,
-    T,
-    T_above,
-    T_j,
-    beta,
-    c0,
-    c1,
     density_derivative,
-    epsilon,
     f,
     gamma,
     n,
     nu,
-    q,
     sigma,
     sigma_derivative,
     w,
     x,
-    xi,
     y,
     z,
     z0,
@@ -47,7 +38,7 @@ MAX_ORDER = 8
 @cache
 def hedge_objective() -> sp.Expr:
     """The limit of (cost − c₁R)/σ(R) for n = R + γσ(R), Theorem 3(b.II)."""
-    return c1 * gamma + beta * expected_positive_part(-gamma - epsilon)
+    return limits.pool_alone().value
 
 
 @cache
@@ -59,8 +50,7 @@ def gamma_star() -> sp.Expr:
 @cache
 def blended_hedge_objective() -> sp.Expr:
     """(EC.6): the limit objective of Theorem 4(b.II), for hedges x of m and y of the pool."""
-    shortage = expected_positive_part(-x - y - epsilon)
-    return c0 * (T_H + T_L) * x + c1 * T_H * y + beta * T_H * shortage
+    return limits.blend().value
 
 
 def blended_slope_gap() -> sp.Expr:
@@ -71,9 +61,7 @@ def blended_slope_gap() -> sp.Expr:
 @cache
 def two_period_hedge_objective() -> sp.Expr:
     """The limit objective of Theorem 4(b.III), with ξ = λ_L/λ_H."""
-    low_hedge = xi * gamma + nu
-    low = c1 * low_hedge + beta * expected_positive_part(-low_hedge - xi**q * epsilon)
-    return T_H * hedge_objective() + T_L * low
+    return T_H * hedge_objective() + T_L * limits.quiet_period().value
 
 
 @cache
@@ -88,13 +76,8 @@ def two_period_hedges() -> tuple[sp.Expr, sp.Expr]:
 
 @cache
 def fixed_hedge() -> sp.Expr:
-    """Theorem 6(a) for k periods: the hedge of the fixed level, with F the law of −δ/μ.
-
-    Fixed staff carry period j alone, and displace flexible workers in the busier periods.
-    """
-    wages = (c0 * T - c1 * T_above) * gamma
-    cost = wages + T_j * beta * expected_positive_part(-gamma - epsilon)
-    return solve_through_quantile(cost.diff(gamma), gamma)
+    """Theorem 6(a) for k periods: the hedge of the fixed level, with F the law of −δ/μ."""
+    return solve_through_quantile(limits.fixed_level().value.diff(gamma), gamma)
 
 
 def tail_ratio() -> sp.Expr:
@@ -129,7 +112,9 @@ def hedge_series(order: int) -> tuple[sp.Expr, ...]:
             total = derivative + rs_mul(total, step, t, terms) / (j + 1)
         return total
 
-    condition = sp.Poly(sp.expand((slope(n) - c1) / beta), z, L(z), F(z), sigma_derivative(1)(n))
+    saving = slope(n).as_independent(z, as_Add=True)[1]
+    scale = -saving.subs(sigma_derivative(1)(n), 0).coeff(F(z))
+    condition = sp.Poly(sp.expand(saving / scale), z, L(z), F(z), sigma_derivative(1)(n))
     score, hedge = start, -start
     for power in range(1, order):
         terms = power + 1

@@ -10,12 +10,18 @@ R, R_H, R_L, T_H, T_L = sp.symbols("R R_H R_L T_H T_L", positive=True)
 T, T_above, T_j = sp.symbols("T T_above T_j", positive=True)
 a, b, q, xi, eta, p = sp.symbols("a b q xi eta p", positive=True)
 c0_peak, eta_star, R_above = sp.symbols("c0_peak eta_star R_above", positive=True)
-n, y = sp.symbols("n y", positive=True)
+n, y, t = sp.symbols("n y t", positive=True)
 m = sp.Symbol("m", nonnegative=True)
 w, x, z, z0, gamma, nu = sp.symbols("w x z z0 gamma nu", real=True)
 epsilon, delta, gamma_star, z_star = sp.symbols("epsilon delta gamma_star z_star", real=True)
+z_below = sp.Symbol("z_below", real=True)  # just below z, where F may jump
 # A user's parameter of the same name would be mistaken for one of these.
 RESERVED = {value.name for value in list(globals().values()) if isinstance(value, sp.Symbol)}
+RESERVED -= {"t"}  # it is never in one formula with a user's symbol
+GLYPHS = {
+    "c0": "c₀", "c1": "c₁", "beta": "β", "mu": "μ", "xi": "ξ", "omega": "ω", "zeta0": "ζ₀",
+    "zeta1": "ζ₁", "kappa": "κ", "eta": "η*", "gamma": "γ*",
+}  # fmt: skip
 
 
 class Abstract(sp.Function):
@@ -68,6 +74,7 @@ def density_derivative(order: int) -> Any:
 
 sigma = sigma_derivative(0)
 f = density_derivative(0)
+M = derivative_of("M", "M", "M", 0)  # short for L(z) − zF(z), which is never negative
 C = derivative_of("C", "C", "C", 0)  # customers' cost rate, as a function of the servers
 
 

@@ -5,11 +5,11 @@ from functools import cache
 import sympy as sp
 
 from symbolic.theory.conditions import (
-    expected_positive_part,
     linear_root,
     objective,
     solve_through_quantile,
 )
+from symbolic.theory.limits import fluid
 from symbolic.theory.symbols import (
     R_H,
     R_L,
@@ -22,10 +22,9 @@ from symbolic.theory.symbols import (
     T,
     T_above,
     a,
-    beta,
     c0,
+    c0_peak,
     c1,
-    epsilon,
     eta,
     f,
     kappa,
@@ -34,6 +33,7 @@ from symbolic.theory.symbols import (
     sigma,
     x,
     y,
+    z,
 )
 
 
@@ -42,6 +42,11 @@ def cancel_arguments(expression: sp.Expr) -> sp.Expr:
     return expression.replace(
         lambda node: isinstance(node, F | L | f), lambda call: call.func(sp.cancel(call.args[0]))
     )
+
+
+def in_score(expression: sp.Expr) -> sp.Expr:
+    """`expression` with η eliminated in favour of the shortage score z = (1 − η)/(aη)."""
+    return cancel_arguments(expression.subs(eta, 1 / (1 + a * z)))
 
 
 @cache
@@ -83,13 +88,18 @@ def omega() -> sp.Expr:
 @cache
 def flexible_cost() -> sp.Expr:
     """Ξ₂(η) = V(0, η): the cost per unit of load without fixed staff. Its minimum is κ."""
-    return c1 * eta + beta * expected_positive_part(1 - eta - a * eta * epsilon)
+    return scaled_objective().subs({x: 0, y: eta})
 
 
 @cache
 def eta_condition() -> sp.Expr:
     """Ξ₂′(η), whose root is η* (EC.5)."""
     return cancel_arguments(sp.expand_mul(flexible_cost().diff(eta)))
+
+
+def _idle_cost(fixed: sp.Expr) -> sp.Expr:
+    """The cost rate of a period whose load the fixed staff cover."""
+    return fluid(fixed, fixed, sp.S(0))
 
 
 @cache
@@ -101,8 +111,8 @@ def peak_objective() -> sp.Expr:
     extra = R_H - R_L
     fixed = R_L + x * extra
     high = cancel_arguments(linear_objective().subs({R: R_H, m: fixed, n: y * extra}))
-    total = T_H * high + T_L * c0 * fixed
-    above_base = sp.cancel((total - c0 * R_L * (T_H + T_L)) / (T_H * extra))
+    total = T_H * high + T_L * _idle_cost(fixed)
+    above_base = sp.cancel((total - _idle_cost(R_L) * (T_H + T_L)) / (T_H * extra))
     parts = sp.collect(sp.expand_mul(above_base), [x, *above_base.atoms(L), y], evaluate=False)
     return cancel_arguments(sp.Add(*(key * sp.factor(part) for key, part in parts.items())))
 
@@ -110,7 +120,8 @@ def peak_objective() -> sp.Expr:
 @cache
 def peak_wage() -> sp.Expr:
     """c₀′: what a fixed worker who is needed only at the peak costs per unit of peak time."""
-    return sp.factor(peak_objective().replace(L, lambda _: 0).diff(x))
+    peak, steady = (cost.replace(L, lambda _: 0) for cost in (peak_objective(), scaled_objective()))
+    return sp.factor(linear_root((steady.subs(c0, c0_peak) - peak).diff(x), c0_peak))
 
 
 @cache
@@ -125,7 +136,18 @@ def newsvendor_cost() -> sp.Expr:
 
     The periods whose load exceeds m last T_above in all, with mean load R_above.
     """
-    return c0 * m * T + kappa * T_above * (R_above - m)
+    left = sp.Dummy(positive=True)
+    covered = cancel_arguments(linear_objective().subs({R: m + left, n: eta * left}))
+    busy = sp.expand(covered - left * flexible_cost()) + kappa * left
+    return sp.expand((T - T_above) * _idle_cost(m) + T_above * busy.subs(left, 0)) + (
+        T_above * busy.diff(left) * (R_above - m)
+    )
+
+
+@cache
+def fluid_wage() -> sp.Expr:
+    """κ without noise: what a unit of load costs when a pool covers it exactly."""
+    return fluid(R, m, R - m).diff(R)
 
 
 @cache

@@ -57,6 +57,7 @@ def run(arguments: Namespace) -> None:
         arguments.spread,
         demand_noise=arguments.demand_noise,
         at=_assignments(arguments.at),
+        cost=arguments.cost,
     )
     if arguments.json:
         text = json_text({"derivations": list(map(_as_json, document))})

@@ -9,4 +9,5 @@ from symbolic.codegen.export import export_solver
 
 def run(arguments: Namespace) -> None:
     check_outputs([arguments.out], [])
-    deliver(arguments.out, export_solver(arguments.noise, arguments.spread, arguments.backend))
+    source = export_solver(arguments.noise, arguments.spread, arguments.backend, arguments.cost)
+    deliver(arguments.out, source)

@@ -1,3 +1,7 @@
+import json
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -135,3 +139,68 @@ def test_json_and_names(cli):
     cli("derive", "theorm-2").refused("did you mean 'theorem-2'")
     cli("derive", "--spread", "0-n").refused("spread", "negative")
     cli("derive", "--at", "c1=5").refused("below beta")
+
+
+def test_every_result_follows_a_change_of_the_objective():
+    """In another process, as the derived formulas are cached."""
+    program = """
+import json, sympy as sp
+from symbolic.theory import conditions
+from symbolic.theory.symbols import beta, c0, c1
+from symbolic import derive_formulas
+from symbolic.theory import hedges, limits, statics, thresholds
+
+def results():
+    for module in (conditions, hedges, limits, statics, thresholds):
+        for value in vars(module).values():
+            getattr(value, "cache_clear", lambda: None)()
+    found = {f"{d.id} {key}": r for d in derive_formulas() for key, r in d.results.items()}
+    others = (hedges.blended_hedge_objective, hedges.fixed_hedge, thresholds.newsvendor_cost)
+    return found | {each.__name__: each() for each in others}
+
+before, original = results(), conditions.objective
+change = {beta: 2 * beta, c0: 3 * c0, c1: 5 * c1}
+conditions.objective = lambda *cost: original(*cost).xreplace(change)
+thresholds.objective = conditions.objective
+after = results()
+same = [k for k in before if sp.simplify(after[k] - before[k]) == 0]
+follow = [k for k in before if sp.simplify(after[k] - before[k].xreplace(change)) == 0]
+print(json.dumps([same, follow, [k for k in before if before[k].has(beta, c0, c1)]]))
+"""
+    ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert not ran.stderr
+    same, follow, with_costs = json.loads(ran.stdout)
+    # That slope is F(z)/(βf(z)) either way; it is z that moves.
+    assert len(with_costs) > 25 and set(same) & set(with_costs) == {
+        "comparative-statics gamma_beta"
+    }
+    assert set(follow) >= {
+        *("theorem-2 slope", "lemma-3 eta_condition", "effective-wage kappa", "theorem-3 gamma"),
+        *("theorem-4 nu", "theorem-6 gamma_0", "hedge-series gamma_2", "fixed_hedge"),
+        "blended_hedge_objective",
+    }
+
+
+def test_the_logistic_omega_is_an_entropy():
+    shown = [f.latex for step in derive("lemma-3", "logistic")[0].steps for f in step.formulas]
+    entropy = r"a \beta \left(p \ln p + \left(1 - p\right) \ln{\left(1 - p \right)}\right)"
+    assert shown[shown.index(r"p = \frac{c_{0}}{\beta}") + 1] == rf"\omega = {entropy}"
+
+
+def test_at_an_atom_the_conditions_are_inequalities():
+    document = derive(["theorem-2", "effective-wage"], "atoms({-1: 0.5, 1: 0.5})")
+    for derivation in document:
+        (step,) = (step for step in derivation.steps if "inequality" in step.text)
+        assert {formula.relation for formula in step.formulas} == {"≤", "≥"}
+    assert "κ = β⋅F(z)" not in str(document)
+    assert document[1].values["kappa"] == pytest.approx(4 / 9)  # a pool of 1/(1 − a) never fails
+
+
+def test_comparative_statics_have_the_signs_that_sympy_proves():
+    derivation = derive("comparative-statics", "uniform")[0]
+    # For uniform noise, ω = −a·c₀(1 − c₀/β) and γ* = 1 − 2c₁/β.
+    wanted = {"omega_c0": -0.1, "omega_a": -0.28, "omega_beta": -0.0225, "gamma_c1": -1.5}
+    assert {key: derivation.values[key] for key in wanted} == pytest.approx(wanted)
+    said = [step.text for step in derivation.steps]
+    assert "It rises with c₁, β and a; it does not depend on c₀." in said
+    assert sum("positive exactly when" in text for text in said) == 4

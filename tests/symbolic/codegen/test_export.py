@@ -61,3 +61,12 @@ def test_export_needs_numbers(cli, tmp_path):
         "give a a value"
     )
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("backend", ["numpy", "mpmath"])
+@pytest.mark.parametrize("cost", [None, "c0*m + c1*n + k*sqrt(n)"])
+def test_exported_modules_pass_the_linter(backend, cost):
+    source = export_solver("density(exp(-x^4), -inf, inf)", "n^0.75", backend, cost)
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F,B,W,E9", "-"]
+    ran = subprocess.run(command, input=source, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stdout

@@ -4,6 +4,8 @@ import subprocess
 
 import pytest
 
+from blendstaff import derive
+from symbolic.render.prose import prose_html, prose_latex, prose_markdown
 from tests.noises import HOSTILE
 
 
@@ -31,3 +33,21 @@ def test_latex_compiles(cli, tmp_path, noise):
         stdin=subprocess.DEVNULL,
     )
     assert "Overfull" not in (tmp_path / "page.log").read_text("latin-1")
+
+
+def test_variables_in_prose_are_set_as_mathematics_and_words_are_not():
+    text = "Case a, by Theorem 3(b.II) and (EC.4): a pool n = R + γσ(R) falls with "
+    text += "a and β (see V(x, y))."
+    assert prose_latex(text) == (
+        r"Case a, by Theorem 3(b.II) and (EC.4): a pool \(n = R + \gamma \sigma(R)\) falls with "
+        r"\(a\) and \(\beta \) (see \(V(x, y)\))."
+    )
+    assert (
+        prose_html("if m < R_H <em>") == "if <var>m</var> &lt; <var>R</var><sub>H</sub> &lt;em&gt;"
+    )
+    assert prose_markdown("the $x$ of m") == r"the \$x\$ of $m$"
+
+
+def test_pieces_are_cases_and_derivatives_are_fractions():
+    source = derive("theorem-2", "triangular").render("tex")
+    assert source.count(r"\begin{cases}") == 1 and r"\frac{\partial \bar\Pi}{\partial n}" in source

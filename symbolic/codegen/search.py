@@ -1,0 +1,82 @@
+"""The search of an exported solver. Its classes are copied into each one."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+
+class Plan(NamedTuple):
+    """The fixed level, each period's pool, and the sum of length times cost rate."""
+
+    fixed: float
+    flexible: list[float]
+    objective: float
+
+
+class Search(NamedTuple):
+    """Scans the whole range of each level, and follows every valley that it meets to the floor.
+
+    It needs no convexity. It is no proof: a valley narrower than the scan can escape it.
+    """
+
+    staffing: Callable[[float, float], float]  # of m and n
+    rate: Callable[[float, float, float], float]  # of m, n and the load
+    slopes: Callable[[float, float, float], tuple[float, float]]  # of the rate, in m and in n
+    root: Callable[[Callable[[float], float], float, float], float]
+
+    def _lowest(
+        self,
+        cost: Callable[[float], float],
+        slope: Callable[[float], float],
+        points: Iterable[float],
+    ) -> float:
+        marks = sorted(set(points))
+        signs = [slope(mark) for mark in marks]
+        valleys = [i for i in range(len(marks) - 1) if signs[i] < 0 < signs[i + 1]]
+        return min([*marks, *(self.root(slope, marks[i], marks[i + 1]) for i in valleys)], key=cost)
+
+    def _scan(self, wages: Callable[[float], float], start: float, budget: float) -> list[float]:
+        """Levels from 0 up to where the `wages` alone exceed the `budget`, and are rising."""
+        top = start
+        while not budget <= wages(top) < wages(2 * top):
+            if (top := 2 * top) > 1e9 * start:
+                raise ValueError("the staffing cost does not rise enough for any plan to be best")
+        shares = [0, 1e-6, 1e-4, 1e-3, 0.01, 0.03, *(k / 16 for k in range(1, 17))]
+        return [start, *(top * share for share in shares), *(start * k / 8 for k in range(1, 8))]
+
+    def best_pool(self, m: float, load: float) -> float:
+        """The cheapest pool for one period, given the fixed level."""
+        need = load - m if load > m else load or 1
+        budget = min(self.rate(m, n, load) for n in (0, need, 2 * need))
+        points = self._scan(lambda n: self.staffing(m, n), need, budget)
+        points = [n for n in points if self.staffing(m, n) <= budget]
+        points.append(1.25 * max(points))
+        return self._lowest(
+            lambda n: self.rate(m, n, load), lambda n: self.slopes(m, n, load)[1], points
+        )
+
+    def best_plan(self, loads: Sequence[float], lengths: Sequence[float]) -> Plan:
+        """The cheapest plan that the search finds."""
+        periods = list(zip(loads, lengths, strict=True))
+
+        @cache
+        def plan(m: float) -> Plan:
+            pools = [self.best_pool(m, load) for load in loads]
+            rates = (T * self.rate(m, n, R) for n, (R, T) in zip(pools, periods, strict=True))
+            return Plan(m, pools, sum(rates))
+
+        def slope(m: float) -> float:
+            total = 0.0
+            for pool, (load, length) in zip(plan(m).flexible, periods, strict=True):
+                in_m, in_n = self.slopes(m, pool, load)
+                if pool and abs(in_n) > 1e-9 * abs(
+                    in_m
+                ):  # the pool rests on a kink, and follows it
+                    step = 1e-7 * min(pool, abs(load - m) or pool)
+                    in_m += in_n * (self.best_pool(m + step, load) - pool) / step
+                total += length * in_m
+            return total
+
+        peak = max(loads) or 1
+        levels = self._scan(lambda m: self.staffing(m, 0), peak, self.staffing(peak, 0))
+        return plan(self._lowest(lambda m: plan(m).objective, slope, [*loads, *levels]))
