@@ -33,6 +33,7 @@ lint: .venv/installed-dev
 
 docs: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 8 --update-docs -m writes_docs
+	$(BIN)/python -m benchmarks.gaps docs/gaps.png
 
 bench: .venv/installed-dev .venv-peers/installed
 	$(BIN)/python -m benchmarks.run .venv-peers/bin/python

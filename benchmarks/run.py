@@ -140,6 +140,18 @@ def solving(_: str) -> Iterator[Result]:
         yield at_least(f"Exact solve, {name}", measured, plain.seconds / ours.seconds, 10)
 
 
+def certifying(_: str) -> Iterator[Result]:
+    wavy = paper_problem([100], 0.4, 0.3, "0.3*n*(1.05 + sin(n))")
+    for name, problem, seconds in (
+        ("one period with a wavy spread", wavy, 1),
+        ("the bank's Monday", bank_monday.PROBLEM, 10),
+    ):
+        ours = timed(partial(solve, problem, certify=True))
+        _require(ours.answer.status == "optimal", name)
+        work = f"Certifying {name}, against {seconds} s"
+        yield at_most(work, spoken(ours.seconds), ours.seconds / seconds, 1)
+
+
 def simulation(python: str) -> Iterator[Result]:
     problem = Problem(
         1,
@@ -249,7 +261,7 @@ def budgets(_: str) -> Iterator[Result]:
 def main() -> None:
     python, *chosen = sys.argv[1:]
     results = []
-    for group in (queues, solving, simulation, scaling, budgets):
+    for group in (queues, solving, certifying, simulation, scaling, budgets):
         if group.__name__ in chosen or not chosen:
             print(f"measuring {group.__name__}", file=sys.stderr)
             results += group(python)

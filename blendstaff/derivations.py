@@ -8,6 +8,7 @@ import sympy as sp
 
 from blendstaff.own_cost import cheapest_plan
 from numeric._numerics.lambdified import value_of
+from numeric.asymptotics.diffusion import square_root_hedge, steady_blend
 from numeric.asymptotics.prescriptions import demand_hedge
 from numeric.asymptotics.statics import at_root
 from numeric.asymptotics.theory import Theory
@@ -22,7 +23,7 @@ from symbolic.parsing.formula import exact
 from symbolic.parsing.spread import spread_text
 from symbolic.render.derivation import Derivation, Formula, Step
 from symbolic.render.document import Document
-from symbolic.theory import statics, symbols
+from symbolic.theory import statics, surge, symbols
 from symbolic.theory.conditions import LINEAR_WAGES
 from symbolic.theory.own_cost import is_linear
 
@@ -30,6 +31,7 @@ from symbolic.theory.own_cost import is_linear
 EXAMPLE = {
     "c0": 0.4, "c1": 1 / 3, "beta": 4 / 3, "mu": 1.0, "R": 100.0,
     "a": 0.25, "q": 0.75, "xi": 0.5, "T_H": 1.0, "T_L": 1.0, "b": 1.0,
+    "theta": 3.0, "swing": 30.0,
 }  # fmt: skip
 _USES = {
     "theorem-2": "c1 beta R",
@@ -40,6 +42,8 @@ _USES = {
     "theorem-4": "c1 beta xi q",
     "theorem-6": "c0 c1 beta mu b",
     "hedge-series": "c1 beta R",
+    "diffusion": "c0 c1 beta a theta mu",
+    "seen-demand": "c0 c1 beta a R swing",
     "comparative-statics": "c0 c1 beta a T_H T_L",
 }
 # The key in `values`, the label in a document, and how to compute it.
@@ -74,7 +78,22 @@ def _quantities(
         for parameter in statics.PARAMETERS
         if statics.effect(name, parameter).sign != 0 and (covers_peak or name != "zeta1")
     ]
+    law, impatience = law_of(theory.noise), at["theta"] / at["mu"]
+    prices = {"c0": c0, "c1": c1, "beta": at["beta"], "a": a}
+    limits: list[Quantity] = [("y", "y*", lambda: square_root_hedge(law, impatience, **prices))]
+    if c1 < c0 < at["beta"] and theory.zeta0(c0, a) < c1:
+        blend = cache(lambda: steady_blend(law, impatience, **prices))
+        limits += [("x", "x*", lambda: blend()[0]), ("k", "k*", lambda: blend()[1])]
+
+    def base_level() -> float:
+        if (kappa := theory.kappa(c1, a)) <= c0:
+            return 0.0
+        known = {"c0": c0, "kappa": kappa, "R": at["R"], "s": at["swing"]}
+        return max(float(value_of(surge.fixed_level(), law_of(setting.demand_noise), **known)), 0)
+
     return {
+        "diffusion": limits if c1 < at["beta"] else [],
+        "seen-demand": [("kappa", "κ", lambda: theory.kappa(c1, a)), ("fixed", "m", base_level)],
         **({} if setting.discrete else {"comparative-statics": slopes}),
         "theorem-2": [("pool", "n", lambda: theory.best_pool(c1, spread, at["R"]))],
         "lemma-3": [
@@ -166,7 +185,9 @@ def _with_numbers(document: Document, setting: Setting, at: Mapping[str, float])
     def listed(names: list[str], numbers: Mapping[str, float]) -> str:
         names = [*names, *sorted(set(own))]
         given = [f"{symbols.GLYPHS.get(name, name)} = {numbers[name]:.4g}" for name in names]
-        return ", ".join([*given, f"σ = {spread_text(spread)}"] if "R" in names else given)
+        return ", ".join(
+            [*given, f"σ = {spread_text(spread)}"] if "R" in names and "a" not in names else given
+        )
 
     work: dict[str, tuple[list[Quantity], str]] = {}
     if is_linear(setting.cost):
@@ -175,7 +196,7 @@ def _with_numbers(document: Document, setting: Setting, at: Mapping[str, float])
             for wage, staff in (("c0", symbols.m), ("c1", symbols.n))
         }
         for id, quantities in _quantities(setting, spread, {**at, **wages}).items():
-            alone = " and m = 0" if "R" in _USES[id] else ""
+            alone = " and m = 0" if _USES[id].endswith("R") else ""
             work[id] = quantities, listed(_USES[id].split(), {**at, **wages}) + alone
     if setting.cost != LINEAR_WAGES:
         names = [*sorted(map(str, setting.cost.free_symbols - {symbols.m, symbols.n})), "beta", "R"]
@@ -202,8 +223,9 @@ def derive(
             None keeps its distribution function F abstract.
         spread: σ, a formula in n that may hold symbols, such as "a*n". None keeps it abstract.
         demand_noise: δ of Theorem 6; by default the same as ε.
-        at: Numbers for the worked values: c0, c1, beta, mu, R, a, q, xi, T_H, T_L and b,
-            and your own symbols. They are computed once the noise and the cost are in numbers.
+        at: Numbers for the worked values: c0, c1, beta, mu, R, a, q, xi, T_H, T_L, b,
+            theta, swing and your own symbols. They are computed once the noise and the cost are
+            in numbers.
         cost: The staffing cost rate, a smooth formula in m and n that may hold symbols of your
             own; by default c0*m + c1*n. A result that does not carry over says why.
 

@@ -4,10 +4,10 @@ from numeric.asymptotics.theory import Theory
 from numeric.distributions.durations import Duration
 from numeric.distributions.parse_duration import as_duration
 from numeric.estimation.estimate import Estimate
-from numeric.evaluation.pricing import Evaluation, PeriodOutcome, evaluate
+from numeric.given_plan import Evaluation, PeriodOutcome, evaluate
 from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply, Targets
 from numeric.model.example import example_problem
-from numeric.plans import Comparison, Plan
+from numeric.plans import Comparison, Plan, Surge
 from numeric.queueing.erlang import erlang_a
 from numeric.queueing.fewest import fewest_servers
 from numeric.queueing.general import Queue, general_queue
@@ -30,6 +30,7 @@ __all__ = [
     "SimulatedPeriod",
     "Simulation",
     "Supply",
+    "Surge",
     "Targets",
     "Theory",
     "as_duration",

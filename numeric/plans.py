@@ -3,11 +3,60 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from numeric.optimize.reasons import Kind, workforce_kind
 from numeric.optimize.staffing import Status
+from symbolic.errors import InputError
 from symbolic.results import Result, Row
 
-Method: TypeAlias = Literal["exact", "stochastic-fluid", "fluid", "asymptotic"]
+Method: TypeAlias = Literal["exact", "stochastic-fluid", "fluid", "asymptotic", "diffusion"]
+
+
+@dataclass(frozen=True, repr=False)
+class Surge(Result):
+    """The pools of a plan whose demand is `seen`. Its data frame has a row for each rate.
+
+    Attributes:
+        arrival_rates: For each period, the rates that the plan was worked out for, rising.
+        chances: The share of days that each of those stands for.
+        pools: The pool for each.
+        cost_unseen: The cost of the exact plan that must invite beforehand; None if no such plan
+            meets the targets.
+        value_of_information: What this plan saves against that one.
+
+    >>> costs, demand = Costs("1/3", 0.45, 1, 1), Demand("0.3*lam", seen=True)
+    >>> problem = Problem(1, "exponential(rate=3)", costs, Supply("n/4"), [Period(200)], demand)
+    >>> surge = solve(problem).surge
+    >>> round(surge.pool(250)), round(surge.value_of_information, 2)
+    (71, 4.87)
+    """
+
+    arrival_rates: tuple[tuple[float, ...], ...]
+    chances: tuple[tuple[float, ...], ...]
+    pools: tuple[tuple[float, ...], ...]
+    cost_unseen: float | None
+    value_of_information: float | None
+
+    def pool(self, arrival_rate: float, period: int = 0) -> float:
+        """The pool to invite on seeing this rate, by interpolation. Periods count from 0."""
+        rates = self.arrival_rates[period]
+        room = (rates[-1] - rates[0]) / 50  # the rates stop just short of the ends of demand
+        if not rates[0] - room <= arrival_rate <= rates[-1] + room:
+            raise InputError(f"the plan covers rates from {rates[0]:.4g} to {rates[-1]:.4g}")
+        return float(np.interp(arrival_rate, rates, self.pools[period]))
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"period": i, "arrival_rate": rate, "chance": chance, "pool": pool}
+            for i, days in enumerate(
+                zip(self.arrival_rates, self.chances, self.pools, strict=True), 1
+            )
+            for rate, chance, pool in zip(*days, strict=True)
+        ]
+
+    def _headline(self) -> Row:
+        return {"periods": len(self.pools), "value_of_information": self.value_of_information}
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,6 +67,7 @@ class Plan(Result):
         method: The method that made it.
         fixed: m, the employees, who are on duty in every period.
         flexible: nᵢ, the expected turnout of each period; under `ShowUp`, the number invited.
+            If demand is seen, it is the mean over the days.
         cost: The exact expected cost of this plan, whatever the method.
         objective: Its cost in the method's own model; stochastic-fluid for `asymptotic`.
         source: The equation or result behind the plan.
@@ -26,6 +76,8 @@ class Plan(Result):
         status: How sure it is, in the method's own model: proved "optimal"; the "best found" by
             a search that ran to its end; from one that "stopped early"; or "prescribed" by a
             formula for large systems.
+        lower_bound: No plan costs less than this; None unless the plan was certified.
+        surge: If demand is seen, the pool for each demand, and what seeing it is worth.
 
     >>> plan = solve(example_problem(), integer=True)
     >>> plan
@@ -43,6 +95,8 @@ class Plan(Result):
     reason: str
     warnings: tuple[str, ...]
     status: Status = "best found"
+    lower_bound: float | None = None
+    surge: Surge | None = None
 
     @property
     def pool(self) -> float:

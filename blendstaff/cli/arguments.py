@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-_METHODS = "exact, stochastic-fluid, fluid or asymptotic"
+_METHODS = "exact, diffusion, stochastic-fluid, fluid or asymptotic"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,7 +52,7 @@ def _given_plan(command: Any) -> None:
     _scenario(command)
     command.add_argument("--fixed", required=True, metavar="M", help="the fixed level")
     command.add_argument(
-        "--flexible", required=True, metavar="N1,N2", help="the flexible pool of each period"
+        "--flexible", metavar="N1,N2", help="the pool of each period, unless demand is seen"
     )
     command.add_argument("--within", metavar="TIME", help="give the service level at this time")
 
@@ -77,9 +77,13 @@ def _staffing_commands(commands: Any) -> None:
 
     solve = _command(commands, "solve", "staff a scenario", "scenario.toml --integer")
     _scenario(solve, method=True, integer=True)
+    solve.add_argument("--certify", action="store_true", help="prove that no plan is 1e-6 cheaper")
 
-    compare = _command(commands, "compare", "staff a scenario by all four methods", "scenario.toml")
+    compare = _command(commands, "compare", "staff a scenario by every method", "scenario.toml")
     _scenario(compare, integer=True)
+    compare.add_argument(
+        "--methods", metavar="A,B", help='or "all" (default: all; with --json, the paper\'s four)'
+    )
 
     plan = "scenario.toml --fixed 110 --flexible 100,0"
     _given_plan(_command(commands, "evaluate", "price any plan exactly", plan))

@@ -1,15 +1,17 @@
 """Scenario files: TOML in, a checked `Problem` out."""
 
+import inspect
 import tomllib
 import warnings
 from collections.abc import Mapping
-from dataclasses import MISSING, fields
+from dataclasses import fields
 from typing import Any
 
 from blendstaff.io.files import FilePath, decode, read_bytes
 from blendstaff.io.units import share
 from numeric.distributions.parse_duration import as_duration
 from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply, Targets
+from numeric.model.uncertainty import nothing_to_see
 from symbolic.errors import InputError, naming, quoted, unknown, whole
 
 VERSION = 1  # of the format; a file that names none is version 1
@@ -40,9 +42,9 @@ def _arguments(table: Any, kind: type, place: str) -> dict[str, Any]:
         if key not in names:
             others = [field.name for field in fields(ShowUp)] if kind is Supply else []
             raise unknown(f"key in {place}:", key, names + others)
-    for field in fields(kind):
-        if field.default is MISSING and field.name not in table:
-            raise InputError(f"{place} needs the key '{field.name}'")
+    for name, argument in inspect.signature(kind).parameters.items():
+        if argument.default is argument.empty and name not in table:
+            raise InputError(f"{place} needs the key '{name}'")
     return dict(table)
 
 
@@ -80,6 +82,8 @@ def problem_from(scenario: Mapping[str, Any]) -> Problem:
     if (version := whole("version", scenario.get("version", 1), least=1)) > VERSION:
         raise InputError(f"it is of version {version}, which needs a newer blendstaff")
     scenario = {key: value for key, value in scenario.items() if key != "version"}
+    if "seen" in scenario:
+        raise InputError("seen belongs under [demand], beside the spread of demand")
     if "service" in scenario:
         with naming("service"):
             scenario = {"service_rate": 1 / as_duration(scenario["service"]).mean, **scenario}
@@ -90,6 +94,12 @@ def problem_from(scenario: Mapping[str, Any]) -> Problem:
     if "shrinkage" in scenario:
         arguments["shrinkage"] = share("shrinkage", scenario["shrinkage"])
     if "demand" in scenario:
+        if (
+            isinstance(table := scenario["demand"], Mapping)
+            and "seen" in table
+            and "spread" not in table
+        ):
+            raise nothing_to_see()
         arguments["demand"] = Demand(**_arguments(scenario["demand"], Demand, "[demand]"))
     if "targets" in scenario:
         arguments["targets"] = _targets(scenario["targets"])

@@ -15,12 +15,13 @@ from symbolic.theory import hedges, thresholds
 
 
 class NoPrescriptionError(InputError):
-    """The paper has no asymptotic plan for this problem."""
+    """A method does not apply to this problem."""
 
-    def __init__(self, case: str) -> None:
-        super().__init__(
-            f"the paper has no asymptotic prescription for {case}; use exact or stochastic-fluid"
-        )
+
+def _not_in_the_paper(case: str) -> NoPrescriptionError:
+    return NoPrescriptionError(
+        f"the paper has no asymptotic prescription for {case}; use exact or stochastic-fluid"
+    )
 
 
 class HedgedPlan(NamedTuple):
@@ -194,15 +195,15 @@ def _demand_hedges(
 def hedged_plan(problem: Problem, order: int = 1) -> HedgedPlan:
     """The paper's plan for the regime that the spreads are in."""
     if feature := beyond_the_paper(problem):
-        raise NoPrescriptionError(feature)
+        raise _not_in_the_paper(feature)
     supply, pays = _paper_supply(problem), problem.pays(problem.costs.flexible)
     power, coefficient = supply.scale.growth() if pays else (0.0, 0.0)
     if not power <= 1:
-        raise NoPrescriptionError("a spread that is not of the order of n^q with q ≤ 1")
+        raise _not_in_the_paper("a spread that is not of the order of n^q with q ≤ 1")
     if problem.demand and problem.demand.spread != 0:
         demand_power, _ = problem.demand.scale.growth()
         if power == 1 or not demand_power <= 1:
-            raise NoPrescriptionError("random demand with a spread as large as this")
+            raise _not_in_the_paper("random demand with a spread as large as this")
         if order > 1:
             raise InputError("`order`: the hedge series is for known demand; use order 1")
         return _demand_hedges(problem, supply, problem.demand, power, demand_power)

@@ -189,7 +189,7 @@ class Theory:
         supply = Supply(spread, self.noise)
         costs = Costs(1, float(wage), abandonment=self._float_beta)
         problem = Problem(1, "exponential(rate=1)", costs, supply, [Period(float(load))])
-        near = float(profile_at(Objective(problem, supply, fluid=True), np.zeros(1)).pools[0, 0])
+        near = float(profile_at(Objective(problem, supply, "fluid"), np.zeros(1)).pools[0, 0])
         if not (self._mp and near):
             return near
         known: dict[str, object] = {"R": load, "m": 0, "c1": wage, "sigma": supply.scale}

@@ -1,11 +1,13 @@
 """What happens on one day, once its arrival rate and its headcount are known."""
 
 from collections.abc import Callable
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import TINY, Array
 from numeric.model import Measure, Problem
+from numeric.queueing.diffusion import initial_hazard, unserved_load
 from numeric.queueing.erlang import queue_of
 from numeric.queueing.general import Queue
 
@@ -14,6 +16,7 @@ from numeric.queueing.general import Queue
 Outcome = Callable[[Array, Array, Array], Array]
 
 _NEAR_ZERO = np.array([0, 1e-5, 1e-3, 0.02, 0.15, 0.5])  # shares of the balance
+_FAR_ABOVE = 20.0  # in √R: nobody waits there, and further out the limit is only rounding
 _LADDER_RATIO = 3.0  # between cuts: what a Gauss rule of order 10 spans beside a bend
 
 
@@ -48,6 +51,19 @@ def fluid_cost(problem: Problem, rates: Array, service_rates: Array, heads: Arra
     )
     lost = np.maximum(rates - capacity, 0)
     return problem.costs.waiting * rates * waits + problem.costs.abandonment * lost
+
+
+def diffusion_cost(problem: Problem, rates: Array, service_rates: Array, heads: Array) -> Array:
+    """The same in the diffusion limit, where the density of patience at 0 stands for θ."""
+    theta, loads = initial_hazard(problem.patience) or np.nan, rates / service_rates
+    root = np.sqrt(np.maximum(loads, TINY))
+    surplus = np.minimum((heads * problem.on_phones - loads) / root, _FAR_ABOVE)
+    lost = service_rates * root * unserved_load(surplus, theta / service_rates)
+    return (problem.costs.waiting / theta + problem.costs.abandonment) * np.maximum(lost, 0)
+
+
+QueueModel: TypeAlias = Literal["exact", "diffusion", "fluid"]
+CUSTOMER_COSTS = {"exact": queue_cost, "diffusion": diffusion_cost, "fluid": fluid_cost}
 
 
 def share_of(measure: Measure, queue: Queue[Array], within: float) -> Array:

@@ -64,9 +64,18 @@ class TurnoutMean:
         self._curves = Curves(function, edges, tolerance)
         self.block = max(120_000 // self._law.nodes_per_rule(self._curves.edges.shape[1]), 1)
 
-    def __call__(self, period: Integers, fixed: Array, pool: Array) -> list[Array]:
-        """The mean and its two slopes, for flat arrays of at most `block` cases."""
-        spread, planned = self._spread(pool), fixed + pool
+    def steepest_and_bulge(self) -> tuple[Array, Array]:
+        """For each period, how fast C falls at most, and how far its slope ever falls back."""
+        edges, shares = self._curves.edges, np.linspace(0.02, 0.98, 5)
+        points = edges[:, :-1, None] + np.diff(edges)[..., None] * shares
+        curve = np.arange(len(edges)).repeat(edges.shape[1] - 1)
+        slopes = self._curves(curve, points.reshape(-1, shares.size))[1].reshape(len(edges), -1)
+        at_zero = self._curves(np.arange(len(edges)), edges[:, :1])[1]
+        slopes = np.hstack([at_zero, slopes])
+        return -slopes.min(axis=1), (np.maximum.accumulate(slopes, axis=1) - slopes).max(axis=1)
+
+    def moments(self, period: Integers, planned: Array, spread: Array) -> list[Array]:
+        """The means of C, C′ and εC′ at planned + spread·ε, for at most `block` cases."""
         cuts = (self._curves.edges[period] - planned[:, None]) / np.maximum(spread, TINY)[:, None]
         rule = self._law.rule(cuts, _ORDER)
         curve = period[rule.owner]
@@ -77,11 +86,16 @@ class TurnoutMean:
             slope = 0 if self._below_zero is None else self._below_zero[curve, None]
             values += slope * np.minimum(heads, 0)
             slopes = np.where(heads < 0, slope, slopes)
+        return [rule.total(values), rule.total(slopes), rule.total(slopes * rule.nodes)]
+
+    def __call__(self, period: Integers, fixed: Array, pool: Array) -> list[Array]:
+        """The mean and its two slopes, for flat arrays of at most `block` cases."""
+        level, mean_slope, tilt = self.moments(period, fixed + pool, self._spread(pool))
         return values_of(
             _mean_conditions(),
-            level=rule.total(values),
-            mean_slope=rule.total(slopes),
-            tilt=rule.total(slopes * rule.nodes),
+            level=level,
+            mean_slope=mean_slope,
+            tilt=tilt,
             m=fixed,
             n=pool,
             sigma_1=lambda size: self._spread(size, 1),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from numeric._numerics.arrays import TINY, Array, Mask, in_blocks
+from numeric._numerics.arrays import TINY, Array, Integers, Mask, in_blocks
 from numeric.distributions.durations import Exponential
 from numeric.evaluation.outcomes import queue_at
 from numeric.evaluation.targets import bounds_of
@@ -59,12 +59,19 @@ def expected_turnout(problem: Problem, pools: Array) -> Array:
     return pools * (problem.supply.show_rate if isinstance(problem.supply, ShowUp) else 1)
 
 
-def _named(periods: Mask) -> str:
-    return f"period {first_few((np.flatnonzero(periods) + 1).tolist())}"
+def plan_warnings(
+    problem: Problem,
+    fixed: float,
+    pools: Array,
+    within: float | None,
+    owner: Integers | None = None,
+) -> list[str]:
+    """A sentence for each doubt. It names each period by its `owner`, counting from 1."""
+    numbers = 1 + (np.arange(pools.size) if owner is None else owner)
 
+    def named(periods: Mask) -> str:
+        return f"period {first_few(np.unique(numbers[periods]).tolist())}"
 
-def plan_warnings(problem: Problem, fixed: float, pools: Array, within: float | None) -> list[str]:
-    """A sentence for each doubt. Periods count from 1."""
     warnings = []
     if not isinstance(problem.service_time, Exponential):
         warnings.append(
@@ -78,20 +85,20 @@ def plan_warnings(problem: Problem, fixed: float, pools: Array, within: float | 
         if (negative := chance > NEGATIVE_TURNOUT).any():
             warnings.append(
                 f"turnout is negative with probability up to {chance.max():.1%} in "
-                f"{_named(negative)}: the spread does not describe a pool of that size"
+                f"{named(negative)}: the spread does not describe a pool of that size"
             )
     if found := flattery(problem, fixed + expected_turnout(problem, pools), within):
         warnings.append(
             f"shrinkage counts each worker as a fraction of a server, which flatters period "
-            f"{found.period + 1}: {found.as_fractions:.1%} of calls are answered"
+            f"{numbers[found.period]}: {found.as_fractions:.1%} of calls are answered"
             f"{'' if within is None else ' in time'}, but {found.with_breaks:.1%} if breaks fall "
             "at random"
         )
     for bound in bounds_of(problem):
         if (missed := bound.missed(fixed, pools)).any():
-            warnings.append(f"the plan misses the target {bound.target.name} in {_named(missed)}")
+            warnings.append(f"the plan misses the target {bound.target.name} in {named(missed)}")
     if problem.max_fixed is not None and fixed > problem.max_fixed:
         warnings.append(f"the plan has more employees than max_fixed = {problem.max_fixed}")
     if problem.max_pool is not None and (over := pools > problem.max_pool).any():
-        warnings.append(f"the pool is above max_pool = {problem.max_pool} in {_named(over)}")
+        warnings.append(f"the pool is above max_pool = {problem.max_pool} in {named(over)}")
     return warnings

@@ -1,6 +1,6 @@
 """How many flexible workers come, and how many calls."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import ClassVar
 
@@ -12,7 +12,7 @@ from numeric.distributions.spreads import Spread
 from numeric.distributions.turnout import Turnout
 from numeric.model.parts import settle
 from symbolic.distributions.noise import Noise, NoiseLike, as_noise
-from symbolic.errors import InputError, naming, number
+from symbolic.errors import InputError, naming, number, quoted
 from symbolic.inputs import FormulaLike, Number
 from symbolic.parsing.spread import parse_spread, spread_text
 
@@ -40,7 +40,7 @@ class _Noisy:
         return f"{type(self).__name__}(spread={spread!r}, noise={self.noise.label!r})"
 
     def __getstate__(self) -> dict[str, object]:
-        return {"spread": self.spread, "noise": self.noise}  # compiled functions cannot be sent
+        return {f.name: getattr(self, f.name) for f in fields(self)}  # no compiled functions
 
     @cached_property
     def scale(self) -> Spread:
@@ -67,18 +67,44 @@ class Supply(_Noisy):
     _table, _variable = "supply", "n"
 
 
+@dataclass(frozen=True, init=False, repr=False)
 class Demand(_Noisy):
     """The true arrival rate is λ + η(λ)·δ for a forecast λ, and never below 0: equation (10).
 
     Args:
         spread: η, how far it strays, as a formula in `lam`.
         noise: δ, the shape of that straying, with mean 0: anything that `as_noise` takes.
+        seen: Whether each pool is invited only once the true rate is known. Employees are always
+            hired before.
 
     >>> Demand("0.1*lam", "normal")  # a forecast error of 10%
     Demand(spread='lam/10', noise='normal')
     """
 
+    seen: bool = False
+
     _table, _variable = "demand", "lam"
+
+    def __init__(
+        self, spread: FormulaLike, noise: NoiseLike = "uniform", seen: bool = False
+    ) -> None:
+        super().__init__(spread, noise)
+        if not isinstance(seen, bool):
+            raise InputError(f"demand.seen must be true or false, not {quoted(seen)}")
+        if seen and self.spread == 0:
+            raise nothing_to_see()
+        settle(self, seen=seen)
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + (", seen=True)" if self.seen else ")")
+
+
+def nothing_to_see() -> InputError:
+    """The refusal of `seen` for a demand that is known anyway."""
+    return InputError(
+        'seen needs a spread under [demand], such as spread = "0.3*lam": without one, demand is '
+        "known beforehand"
+    )
 
 
 @dataclass(frozen=True, init=False)

@@ -9,7 +9,7 @@ from numeric._numerics.arrays import TINY, Array, Integers, Values, in_blocks
 from numeric._numerics.lambdified import value_of, values_of
 from numeric._numerics.roots import find_roots
 from numeric.evaluation.demand import ample_heads, over_demand
-from numeric.evaluation.outcomes import fluid_cost, queue_cost
+from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
 from numeric.evaluation.targets import bounds_of
 from numeric.evaluation.turnout_mean import TurnoutMean
 from numeric.model import Problem, Supply
@@ -38,28 +38,29 @@ def _stacked(
 
 
 class Objective:
-    """The exact objective of a problem, or with `fluid` the stochastic-fluid one.
+    """The exact objective of a problem, or that of another `model` of the queue.
 
     Its periods are those of `problem.merged`, and `place` leads back to the given ones.
     """
 
-    def __init__(self, problem: Problem, supply: Supply, fluid: bool) -> None:
+    def __init__(self, problem: Problem, supply: Supply, model: QueueModel = "exact") -> None:
         self.problem, self.place = problem.merged
-        self.supply, self.fluid = supply, fluid
+        self.supply, self.model, self.fluid = supply, model, model == "fluid"
         self.loads, self.ample = self.problem.loads, ample_heads(self.problem)
         self._function: WithSlopes = self._from_loss_function
         self._block = 20_000
-        if not (fluid and problem.memoryless and problem.demand is None):
-            self._function = mean = self._fitted()
-            self._block = mean.block
+        if not (self.fluid and problem.memoryless and problem.demand is None):
+            self._function, self._block = self.turnout_mean, self.turnout_mean.block
 
     def __call__(self, period: Integers | int, fixed: Values, pool: Values) -> Array:
         """Cost rate, slope in m and slope in n, stacked, for arguments that broadcast."""
         return _stacked(self._function, self._block, period, fixed, pool)
 
-    def _fitted(self) -> TurnoutMean:
+    @cached_property
+    def turnout_mean(self) -> TurnoutMean:
+        """The customers' cost, fitted in the headcount."""
         problem, costs = self.problem, self.problem.costs
-        outcome = partial(fluid_cost if self.fluid else queue_cost, problem)
+        outcome = partial(CUSTOMER_COSTS[self.model], problem)
         per_worker = _FIT_ERROR * min(costs.fixed, costs.flexible) + 1e-12 * problem.beta
         return TurnoutMean(
             problem,

@@ -16,6 +16,7 @@ class Staffing(NamedTuple):
     pools: Array
     status: Status
     source: str = ""
+    lower_bound: float | None = None
 
 
 class UnreachableTargetError(InputError):

@@ -20,7 +20,7 @@ from numeric._numerics.roots import Test, first_true
 from numeric.distributions.turnout import MAX_INVITED, Turnout
 from numeric.evaluation.demand import ample_heads
 from numeric.evaluation.headcount_table import HeadcountTable, by_headcount
-from numeric.evaluation.outcomes import fluid_cost, queue_cost
+from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
 from numeric.evaluation.targets import SLACK, bounds_of
 from numeric.model import Problem, ShowUp, Target
 from numeric.optimize.staffing import UnreachableTargetError
@@ -52,11 +52,11 @@ class TabulatedProblem:
     max_pool: int | None
 
     @classmethod
-    def of(cls, given: Problem, supply: ShowUp, fluid: bool = False) -> "TabulatedProblem":
-        """With the customers' exact cost, or their `fluid` one."""
+    def of(cls, given: Problem, supply: ShowUp, model: QueueModel = "exact") -> "TabulatedProblem":
+        """With the customers' cost in this `model` of the queue."""
         problem, place = given.merged
-        outcome = partial(fluid_cost if fluid else queue_cost, problem)
-        rows = partial(by_headcount, problem, outcome, kinked=fluid)
+        outcome = partial(CUSTOMER_COSTS[model], problem)
+        rows = partial(by_headcount, problem, outcome, kinked=model == "fluid")
         limits = [TargetTable(each.target, each.table(), each.most) for each in bounds_of(problem)]
         cost = HeadcountTable.of(rows, ample_heads(problem)) if problem.beta or not limits else None
         return cls(problem, place, supply.turnout(), cost, limits, problem.max_pool)

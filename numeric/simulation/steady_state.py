@@ -17,8 +17,10 @@ from numeric._numerics.arrays import Array, Integers, Values
 from numeric._numerics.parallel import Progress, results_in_order
 from numeric.distributions.durations import Duration
 from numeric.estimation.estimate import Estimate, estimate_rows
-from numeric.evaluation.pricing import checked_plan, target_time, wage_rates
+from numeric.evaluation.pricing import target_time, wage_rates
+from numeric.given_plan import checked_plan
 from numeric.model import Problem, ShowUp
+from numeric.optimize.surge import best_rule, is_seen
 from numeric.simulation.kernel import Servers, block_size
 from symbolic.errors import InputError, number, whole
 from symbolic.inputs import Number, Numbers
@@ -28,6 +30,7 @@ BATCHES = 10
 MAX_SERVERS = 10_000_000
 MAX_CUSTOMERS = 1e11
 _FEWEST_STRATA, _MOST_STRATA = 4, 200
+Rule = tuple[Array, Array]  # arrival rates, and the pool to invite on seeing each
 _QUEUE_STRIDE = 32  # arrivals for each count of the queue, as closer counts add little
 
 
@@ -168,25 +171,28 @@ def stratified(random: np.random.Generator, strata: int) -> Array:
 
 
 def _draws(
-    problem: Problem, rate: float, fixed: float, pool: float, strata: int, seed: tuple[int, ...]
+    problem: Problem, rate: float, fixed: float, rule: Rule, strata: int, seed: tuple[int, ...]
 ) -> tuple[Array, Integers]:
     """Arrival rates and whole servers for one batch: a Latin hypercube."""
     random, supply = np.random.default_rng(seed), problem.supply
-    if isinstance(supply, ShowUp):
-        servers = fixed + supply.turnout().quantiles(
-            np.array(pool, int), stratified(random, strata)
-        )
-    else:
-        noise = supply.law.quantile(stratified(random, strata))
-        servers = np.maximum(fixed + pool + supply.scale(pool) * noise, 0)
-    if problem.shrinkage or not isinstance(supply, ShowUp):
-        # A fraction of a server is a whole one on that share of days.
-        servers = np.floor(np.round(servers * problem.on_phones, 9) + stratified(random, strata))
-    if servers.max() > MAX_SERVERS:
-        raise InputError(f"the simulator takes up to {MAX_SERVERS:,} servers")
+    is_split = problem.shrinkage or not isinstance(supply, ShowUp)
+    luck, fractions = stratified(random, strata), stratified(random, strata) if is_split else None
     rates = np.full(strata, rate)
     if demand := problem.demand:
         rates += demand.scale(rate) * demand.law.quantile(stratified(random, strata))
+    pool = np.interp(rates, *rule)
+    if isinstance(supply, ShowUp):
+        draws = zip(np.round(pool).astype(int), luck[:, None], strict=True)
+        servers = fixed + np.concatenate(
+            [supply.turnout().quantiles(np.array(k), u) for k, u in draws]
+        )
+    else:
+        servers = np.maximum(fixed + pool + supply.scale(pool) * supply.law.quantile(luck), 0)
+    if fractions is not None:
+        # A fraction of a server is a whole one on that share of days.
+        servers = np.floor(np.round(servers * problem.on_phones, 9) + fractions)
+    if servers.max() > MAX_SERVERS:
+        raise InputError(f"the simulator takes up to {MAX_SERVERS:,} servers")
     return np.maximum(rates, 0), servers.astype(int)
 
 
@@ -229,7 +235,7 @@ def _memory(duration: Duration) -> float:
 def simulate(
     problem: Problem,
     fixed: Number,
-    flexible: Numbers,
+    flexible: Numbers | None = None,
     *,
     customers: int = 1_000_000,
     seed: int = 0,
@@ -244,6 +250,7 @@ def simulate(
         problem: The system, whose `service` distribution is used in full.
         fixed: m, the employees on duty in every period.
         flexible: nᵢ, the expected turnout of each period; under `ShowUp`, the number invited.
+            If demand is seen, leave it out: each day gets the best pool for its demand.
         customers: How many to measure in each period, after the warm-ups.
         seed: Any whole number from 0 up.
         within: The target time of the service level; by default that of the problem's targets.
@@ -263,6 +270,14 @@ def simulate(
     seed, target = whole("`seed`", seed), target_time(problem, within)
     patience, given = problem.patience, None if warm_up is None else number("`warm_up`", warm_up)
     runs, counts = [], []
+    rules = [(np.zeros(1), np.array([pool])) for pool in pools]
+    if is_seen(problem):
+        days, by_day = best_rule(problem, fixed)
+        pools = days.mean(by_day)
+        rules = [
+            (days.problem.rates[days.owner == i], by_day[days.owner == i])
+            for i in range(pools.size)
+        ]
     for period, (rate, pool) in enumerate(zip(problem.rates, pools, strict=True)):
         service = problem.service_time
         if (own := problem.periods[period].service_rate) is not None:
@@ -275,7 +290,9 @@ def simulate(
         counts.append(BATCHES * strata)
         for batch in range(BATCHES):
             key = (seed, period, batch)
-            draws = zip(*_draws(problem, rate, fixed, pool, strata, (*key, 0)), strict=True)
+            draws = zip(
+                *_draws(problem, rate, fixed, rules[period], strata, (*key, 0)), strict=True
+            )
             for i, (arrivals, servers) in enumerate(draws, 1):
                 discarded = math.ceil(arrivals * fade) + 20 * (fade > 0)
                 runs.append(

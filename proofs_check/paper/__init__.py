@@ -3,6 +3,7 @@
 from proofs_check.claims import Claim
 from proofs_check.paper import (
     bounds,
+    diffusion,
     formulas,
     gaps,
     limits,
@@ -13,7 +14,18 @@ from proofs_check.paper import (
     two_periods,
 )
 
-_MODULES = (queueing, formulas, one_period, two_periods, prescribed, gaps, bounds, limits, statics)
+_MODULES = (
+    queueing,
+    formulas,
+    one_period,
+    two_periods,
+    prescribed,
+    gaps,
+    bounds,
+    limits,
+    statics,
+    diffusion,
+)
 
 CLAIMS: dict[str, Claim] = {
     claim.id: claim

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from symbolic.catalogue import hedging, linear_spread, one_period, own_cost, statics
+from symbolic.catalogue import beyond, hedging, linear_spread, one_period, own_cost, statics
 from symbolic.catalogue.setting import Setting
 from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.errors import InputError, naming, unknown
@@ -31,6 +31,9 @@ CATALOGUE: dict[str, Callable[[Setting], Derivation]] = {
     "theorem-6": hedging.theorem_6,
     "hedge-series": hedging.hedge_series,
     "comparative-statics": statics.comparative_statics,
+    "diffusion-limit": beyond.diffusion_limit,
+    "diffusion": beyond.diffusion_plan,
+    "seen-demand": beyond.seen_demand,
 }
 
 

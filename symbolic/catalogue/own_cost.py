@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symbolic.catalogue import one_period
+from symbolic.catalogue import beyond, one_period
 from symbolic.catalogue.one_period import CENTRED, SUBLINEAR
 from symbolic.catalogue.setting import Setting
 from symbolic.render.derivation import Derivation, Formula, Step
@@ -173,6 +173,7 @@ def _hedge(setting: Setting) -> Derivation:
 
 DERIVATIONS: dict[str, Callable[[Setting], Derivation]] = {
     "noise": one_period.noise,
+    "diffusion-limit": beyond.diffusion_limit,
     "objective": _objective,
     "theorem-2": _first_order,
     "second-derivative": _second_order,

@@ -6,6 +6,7 @@ from importlib.resources import files
 from string import Template
 from typing import Any, Literal
 
+import numpy as np
 import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
@@ -17,20 +18,26 @@ from symbolic.inputs import FormulaLike
 from symbolic.parsing.cost import own_symbols
 from symbolic.render.printing import human_order
 from symbolic.render.tidy import grouped
-from symbolic.theory import conditions, hedges, own_cost, symbols, thresholds
+from symbolic.theory import conditions, diffusion, hedges, own_cost, symbols, thresholds
 from symbolic.theory.symbols import m, n, x, z
 
 _FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tanh", "cosh", "sinh", "asin", "acos", "atan")
+_GAUSS_ORDER = 12
 _SPECIAL = ("erf", "erfc", "erfinv")
 _ABSTRACT = {
     "F": "cdf",
     "L": "loss",
     "Finv": "quantile",
+    "H": "_hazard",
     "sigma": "spread",
     "sigma_1": "spread_slope",
 }
 _HELPERS = {
-    "numpy": """def _root(function, low, high):
+    "numpy": """def _hazard(u):
+    return 0.7978845608028654/float(special.erfcx(max(u, -12)*0.7071067811865476))
+
+
+def _root(function, low, high):
     return optimize.brentq(function, low, high, xtol=1e-14, maxiter=500)
 
 
@@ -40,7 +47,11 @@ def _integral(function, low, high):
 
     with np.errstate(all="ignore"):
         return integrate.quad(defined, low, high, epsabs=1e-12, limit=200)[0]""",
-    "mpmath": '''def _root(function, low, high):
+    "mpmath": '''def _hazard(u):
+    return mp.npdf(u)/mp.ncdf(-u)
+
+
+def _root(function, low, high):
     """By the Illinois rule, which keeps a bracket and so cannot accept a non-root."""
     a, b = mp.mpf(low), mp.mpf(high)
     fa, fb = function(a), function(b)
@@ -103,7 +114,7 @@ class _Code(PythonCodePrinter):
         return super()._print_Pow(expr, rational=True)
 
 
-def _listed(name: str, values: tuple[float, ...]) -> str:
+def _listed(name: str, values: tuple[object, ...]) -> str:
     return (
         f"{name} = [\n{textwrap.indent(textwrap.fill(', '.join(map(repr, values)), 92), '    ')}\n]"
     )
@@ -223,6 +234,17 @@ def _formulas(spread: sp.Expr, cost: sp.Expr) -> dict[str, sp.Expr]:
     }
 
 
+def _diffusion_fields(code: _Code) -> dict[str, str]:
+    lost = diffusion.unserved_load()
+    names = sp.numbered_symbols("t")
+    steps, results = sp.cse([lost.diff(symbols.surplus, order) for order in range(3)], names)
+    lines = [f"{name} = {code.doprint(value)}" for name, value in steps]
+    lines.append(f"return {', '.join(map(code.doprint, results))}")
+    nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_ORDER)
+    rule = tuple(zip(((nodes + 1) / 2).tolist(), (weights / 2).tolist(), strict=True))
+    return {"g": textwrap.indent("\n".join(lines), "    "), "gauss": _listed("GAUSS", rule)}
+
+
 def _source(name: str) -> str:
     return (files("symbolic.codegen") / name).read_text("utf-8")
 
@@ -256,7 +278,7 @@ def export_solver(
     backend: Literal["numpy", "mpmath"] = "numpy",
     cost: FormulaLike | None = None,
 ) -> str:
-    """The source of a module with the thresholds, the hedges and the stochastic-fluid solver.
+    """The source of a module with the thresholds, the hedges, `solve` and `solve_diffusion`.
 
     Args:
         noise: ε, anything that `as_noise` takes.
@@ -286,11 +308,11 @@ def export_solver(
     fields |= _noise_code(setting.noise, code)
     # The label is the only text of the user's here, and nothing in it can end a docstring.
     fields["noise"] = re.sub(r"[^\w .,()*/+^<>=-]", "?", setting.noise.label)
-    fields |= _cost_fields(setting.cost, fields)
+    fields |= _cost_fields(setting.cost, fields) | _diffusion_fields(code)
     template = Template(_source("solver_template.txt"))
     helpers = _HELPERS[backend]
     if "_integral(" not in fields["data"] + fields["loss"]:
-        helpers = helpers.split("\n\n\n")[0]
+        helpers = helpers.partition("\n\n\ndef _integral")[0]
     fields["cache"] = ", lru_cache" if "lru_cache" in fields["data"] else ""
     body = template.substitute(fields, helpers=helpers, imports="")
     used = [name for name in ("integrate", "optimize", "special", "stats") if f"{name}." in body]

@@ -23,6 +23,7 @@ class Search(NamedTuple):
     rate: Callable[[float, float, float], float]  # of m, n and the load
     slopes: Callable[[float, float, float], tuple[float, float]]  # of the rate, in m and in n
     root: Callable[[Callable[[float], float], float, float], float]
+    steps: int = 16  # of a scan
 
     def _lowest(
         self,
@@ -41,8 +42,20 @@ class Search(NamedTuple):
         while not budget <= wages(top) < wages(2 * top):
             if (top := 2 * top) > 1e9 * start:
                 raise ValueError("the staffing cost does not rise enough for any plan to be best")
-        shares = [0, 1e-6, 1e-4, 1e-3, 0.01, 0.03, *(k / 16 for k in range(1, 17))]
-        return [start, *(top * share for share in shares), *(start * k / 8 for k in range(1, 8))]
+        shares = [
+            0,
+            1e-6,
+            1e-4,
+            1e-3,
+            0.01,
+            0.03,
+            *((k + 1) / self.steps for k in range(self.steps)),
+        ]
+        return [
+            start,
+            *(top * share for share in shares),
+            *(2 * start * k / self.steps for k in range(self.steps // 2)),
+        ]
 
     def best_pool(self, m: float, load: float) -> float:
         """The cheapest pool for one period, given the fixed level."""
@@ -55,8 +68,8 @@ class Search(NamedTuple):
             lambda n: self.rate(m, n, load), lambda n: self.slopes(m, n, load)[1], points
         )
 
-    def best_plan(self, loads: Sequence[float], lengths: Sequence[float]) -> Plan:
-        """The cheapest plan that the search finds."""
+    def best_plan(self, loads: Sequence[float], lengths: Sequence[float], reach: float = 0) -> Plan:
+        """The cheapest plan found. Staff can be of use up to `reach` above the peak load."""
         periods = list(zip(loads, lengths, strict=True))
 
         @cache
@@ -77,6 +90,6 @@ class Search(NamedTuple):
                 total += length * in_m
             return total
 
-        peak = max(loads) or 1
+        peak = max(loads) + reach or 1
         levels = self._scan(lambda m: self.staffing(m, 0), peak, self.staffing(peak, 0))
         return plan(self._lowest(lambda m: plan(m).objective, slope, [*loads, *levels]))

@@ -15,7 +15,7 @@ _MATH = {
     **{glyph: f"\\{name}" for glyph, name in _GREEK.items()},
     **{chr(0x2080 + digit): f"_{digit}" for digit in range(10)},
     **{"ᵢ": "_i", "ⱼ": "_j", "⁺": "^+", "′": "'", "″": "''", "−": "-", "<": "<", ">": ">"},
-    **{"|": "|", "⁻¹": "^{-1}", "Π̄": r"\bar\Pi", "²": "^2", "⁻": "^-"},
+    **{"|": "|", "⁻¹": "^{-1}", "Π̄": r"\bar\Pi", "²": "^2", "⁻": "^-", "√": r"\surd"},
 }
 MATH_GLYPHS = "".join(glyph for glyph in _MATH if not glyph.isascii())
 _TEXT = {
@@ -46,6 +46,7 @@ def math_latex(label: str, *, inline: bool = False) -> str:
     marked = _TOKEN.sub(
         lambda match: f"{symbol} " if (symbol := _symbol(match)) else match[0], label
     )
+    marked = re.sub(r"\\surd (\w)", r"\\sqrt{\1}", marked)
     return re.sub(r" (?=[_^'()/ }])", "", marked.replace("*", r"^{\ast}"))
 
 

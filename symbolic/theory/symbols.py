@@ -18,9 +18,11 @@ z_below = sp.Symbol("z_below", real=True)  # just below z, where F may jump
 # A user's parameter of the same name would be mistaken for one of these.
 RESERVED = {value.name for value in list(globals().values()) if isinstance(value, sp.Symbol)}
 RESERVED -= {"t"}  # it is never in one formula with a user's symbol
+v = sp.Symbol("v", positive=True)  # √(θ/μ)
+surplus = sp.Symbol("y", real=True)  # servers above the load, in units of √R
 GLYPHS = {
     "c0": "c₀", "c1": "c₁", "beta": "β", "mu": "μ", "xi": "ξ", "omega": "ω", "zeta0": "ζ₀",
-    "zeta1": "ζ₁", "kappa": "κ", "eta": "η*", "gamma": "γ*",
+    "zeta1": "ζ₁", "kappa": "κ", "eta": "η*", "gamma": "γ*", "theta": "θ", "swing": "s",
 }  # fmt: skip
 
 
@@ -74,6 +76,7 @@ def density_derivative(order: int) -> Any:
 
 sigma = sigma_derivative(0)
 f = density_derivative(0)
+g = derivative_of("g", "g", "g", 0)  # the load that hangs up in the diffusion limit
 M = derivative_of("M", "M", "M", 0)  # short for L(z) − zF(z), which is never negative
 C = derivative_of("C", "C", "C", 0)  # customers' cost rate, as a function of the servers
 
@@ -107,3 +110,18 @@ class L(Abstract):
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return F(self.args[0])
+
+
+class H(Abstract):
+    """The hazard rate of the standard normal law."""
+
+    tex = glyph = "H"
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return self * (self - self.args[0])
+
+
+class Mean(Abstract):
+    """The mean over ε, for display."""
+
+    tex, glyph = r"\mathrm{E}", "E"

@@ -6,7 +6,7 @@ from blendstaff.cli.commands.solve import plan_json
 from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar, warn
 from blendstaff.io.scenario import load
 from numeric.plans import Plan
-from numeric.solvers import compare
+from numeric.solvers import METHODS, PAPER_METHODS, compare
 
 _MOST_POOLS = 6
 
@@ -19,8 +19,11 @@ def _pools(plan: Plan) -> str:
 
 def run(arguments: Namespace) -> None:
     problem = load(arguments.scenario)
+    methods = PAPER_METHODS if arguments.json and not arguments.methods else METHODS
+    if arguments.methods not in (None, "all"):
+        methods = tuple(name.strip() for name in arguments.methods.split(","))
     with progress_bar("solving"):
-        comparison = compare(problem, arguments.integer)
+        comparison = compare(problem, arguments.integer, methods)
     best, plans = comparison.plans[0], list(zip(comparison.plans, comparison.gaps, strict=True))
     shares = [gap / best.cost if best.cost else 0.0 for _, gap in plans]
     warn(

@@ -5,12 +5,14 @@ from dataclasses import asdict
 
 from blendstaff.cli.terminal import figure, print_json, print_table, warn
 from blendstaff.io.scenario import load
-from numeric.evaluation.pricing import evaluate
+from numeric.given_plan import evaluate
 from symbolic.errors import number
 
 
-def given_pools(arguments: Namespace) -> list[float]:
+def given_pools(arguments: Namespace) -> list[float] | None:
     """The numbers after `--flexible`."""
+    if arguments.flexible is None:
+        return None
     return [number("--flexible", pool) for pool in arguments.flexible.split(",")]
 
 

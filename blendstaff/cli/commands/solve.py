@@ -4,11 +4,38 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar, warn
 from blendstaff.io.scenario import load
-from numeric.model import ShowUp
-from numeric.plans import Plan
+from numeric.model import Problem, ShowUp
+from numeric.plans import Plan, Surge
 from numeric.solvers import solve
+
+_ASSUMES = (
+    ": no plan costs less, given that the customers' cost is convex in\n"
+    "         the headcount (checked on a grid) and that quadrature is right to 2e-8"
+)
+_DAYS = (0.1, 0.3, 0.5, 0.7, 0.9, 0.99)
+
+
+def _print_surge(problem: Problem, surge: Surge) -> None:
+    rows = []
+    for i, period in enumerate(problem.periods):
+        for share in _DAYS:
+            day = np.searchsorted(np.cumsum(surge.chances[i])[:-1], share)
+            rate, pool = surge.arrival_rates[i][day], surge.pools[i][day]
+            rows.append(
+                [period.name or str(i + 1), f"{share:.0%}", figure(rate, 4), figure(pool, 4)]
+            )
+    print_table(["period", "quieter days", "rate seen", "pool"], rows)
+    if surge.cost_unseen is None or surge.value_of_information is None:
+        print("\nNo plan that invites before demand is seen meets the targets.")
+    else:
+        print(
+            f"\nThe exact plan that invites beforehand costs {figure(surge.cost_unseen, 7)}, so "
+            f"seeing demand first is worth {figure(surge.value_of_information, 4)} to this plan."
+        )
 
 
 def plan_json(plan: Plan) -> dict[str, Any]:
@@ -19,7 +46,13 @@ def plan_json(plan: Plan) -> dict[str, Any]:
 def run(arguments: Namespace) -> None:
     problem = load(arguments.scenario)
     with progress_bar("solving"):
-        plan = solve(problem, arguments.method, arguments.integer, order=arguments.order)
+        plan = solve(
+            problem,
+            arguments.method,
+            arguments.integer,
+            order=arguments.order,
+            certify=arguments.certify,
+        )
     warn(plan.warnings)
     if arguments.json:
         print_json(plan_json(plan))
@@ -28,13 +61,20 @@ def run(arguments: Namespace) -> None:
     print(f"method   {plan.method}: {plan.source}")
     print(f"status   {plan.status}")
     print(f"fixed    {figure(plan.fixed)}")
-    print(f"pool     {figure(plan.pool)}")
+    print(f"pool     {figure(plan.pool)}{' on average' if plan.surge else ''}")
     own = (
         ""
         if plan.method == "exact"
         else f" (in the method's own model, {figure(plan.objective, 8)})"
     )
-    print(f"cost     {figure(plan.cost, 8)}{own}\n")
+    print(f"cost     {figure(plan.cost, 8)}{own}")
+    if plan.lower_bound is not None:
+        assumes = "" if isinstance(problem.supply, ShowUp) else _ASSUMES
+        print(f"bound    {figure(plan.lower_bound, 8)}{assumes}")
+    print()
+    if plan.surge:
+        _print_surge(problem, plan.surge)
+        return
     flexible = "invited" if isinstance(problem.supply, ShowUp) else "flexible"
     rows = zip(problem.periods, plan.flexible, plan.caps, strict=True)
     print_table(

@@ -59,3 +59,10 @@ def test_a_scenario_takes_targets_and_shrinkage(cli, scenario):
     assert peak["service_level"] == pytest.approx(0.8, abs=1e-8)
     assert "fluid: the plan misses the target" in cli("compare", path).err
     cli("solve", scenario(more=("[costs]", "[targets]\nmax_abandon = 1\n[costs]"))).refused("1%")
+
+
+def test_the_noise_may_be_left_out(cli, tmp_path):
+    lines = [line for line in cli("example").out.splitlines() if not line.startswith("noise")]
+    (tmp_path / "plain.toml").write_text("\n".join([*lines, "[demand]", 'spread = "lam/9"']))
+    problem = load(tmp_path / "plain.toml")
+    assert problem.supply.noise.label == problem.demand.noise.label == "uniform"

@@ -1,0 +1,131 @@
+import os
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from blendstaff import Demand, InputError, ShowUp, Targets, evaluate, solve
+from numeric._numerics.intervals import enclose
+from numeric.optimize import certificate
+from numeric.optimize.objectives import Objective
+from symbolic.parsing.spread import parse_spread
+from symbolic.theory.symbols import n
+from tests.witnesses import paper_problem
+
+WAVY = paper_problem([100], 0.4, 0.3, "0.3*n*(1.05 + sin(n))")
+SPREADS = [
+    *("{a}*n", "{a}*n^0.75", "3*{a}*sqrt(n)", "{a}*n*(1.05 + sin(n))", "{a}*n*abs(cos(n/3))"),
+    *("{a}*n^0.8*(1.2 + sin(5*log(n)))", "min({a}*n, 4)", "2 if n < 12 else {a}*n", "5*{a}"),
+]
+NOISES = [
+    "uniform",
+    "beta(2, 5)",
+    "beta(4, 1)",
+    "normal",
+    "exponential",
+    "atoms({-2: 0.2, 0.5: 0.8})",
+]
+
+
+def drawn_problem(seed):
+    draw = np.random.default_rng(seed)
+    wage, spread = draw.uniform(0.1, 0.9), str(draw.choice(SPREADS))
+    return paper_problem(
+        list(10 ** draw.uniform(0, 2, draw.integers(1, 4))),
+        wage,
+        wage * draw.uniform(0.6, 1.5),
+        spread.format(a=round(draw.uniform(0.1, 0.9), 2)),
+        str(draw.choice(NOISES)),
+        patience=f"exponential(rate={draw.choice([0.3, 1, 3])})",
+    )
+
+
+def brute_force(problem, integer):
+    """Finer and finer grids find the plan, and plain quadrature prices it."""
+    objective, top = Objective(problem, problem.supply), 2.5 * problem.loads.max() + 10
+    levels = np.arange(top // 2) if integer else np.linspace(0, top / 1.5, 40)
+    grids = [np.arange(top) if integer else np.linspace(0, top, 250)] * problem.loads.size
+    for _ in range(1 if integer else 4):
+        tables = [
+            objective(i, levels[:, None], g)[0] for i, g in zip(objective.place, grids, strict=True)
+        ]
+        best = np.argmin(sum(table.min(axis=1) for table in tables))
+        plan = [levels[best], *(g[t[best].argmin()] for g, t in zip(grids, tables, strict=True))]
+        levels, *grids = (
+            np.maximum(at + (grid[-1] - grid[-2]) * np.linspace(-2, 2, 21), 0)
+            for at, grid in zip(plan, [levels, *grids], strict=True)
+        )
+    return evaluate(problem, plan[0], plan[1:]).cost
+
+
+@pytest.mark.parametrize("seed", range(2 * int(os.environ.get("EXAMPLES", 15))))
+def test_no_plan_by_brute_force_is_below_the_bound(seed):
+    problem, integer = drawn_problem(seed), seed % 5 == 0
+    plan = solve(problem, integer=integer, certify=True)
+    assert plan.lower_bound <= brute_force(problem, integer)
+    assert plan.status == "optimal" and plan.cost * (1 - 1e-6) <= plan.lower_bound <= plan.cost
+
+
+def test_the_valley_that_a_scan_misses():
+    for plan in (solve(WAVY, certify=True), solve(WAVY)):
+        assert (plan.fixed, round(plan.pool, 2), round(plan.cost, 4)) == (0, 111.44, 34.8804)
+
+
+def test_a_search_that_runs_out_says_so_and_keeps_a_valid_bound(monkeypatch):
+    monkeypatch.setattr(certificate, "_MOST_BOXES", 40)
+    plan = solve(WAVY, certify=True)
+    assert plan.status == "stopped early" and "stopped early" in plan.warnings[0]
+    assert plan.lower_bound < 34.8804
+
+
+def test_limits_random_demand_and_show_up_are_certified():
+    for more in ({"max_pool": 20, "max_fixed": 70}, {"demand": Demand("0.2*lam", "normal")}):
+        plan = solve(paper_problem(**more), certify=True)
+        assert plan.status == "optimal" and plan.cost == pytest.approx(
+            solve(paper_problem(**more)).cost
+        )
+    plan = solve(paper_problem(supply=ShowUp(0.8)), certify=True)
+    assert plan.lower_bound == plan.cost and solve(paper_problem()).lower_bound is None
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ({"spread": sp.asinh(n)}, "cannot enclose asinh"),
+        ({"spread": "abs(1/(n - 50.123))"}, "cannot enclose the spread near n = 50.12"),
+        ({"patience": "deterministic(mean=1)"}, "not convex"),
+        ({"targets": Targets(max_abandon=0.05)}, "targets"),
+    ],
+)
+def test_what_cannot_be_certified_says_why(more, cause):
+    with pytest.raises(InputError, match=cause):
+        solve(paper_problem(**more), certify=True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(spread.format(a=0.4) for spread in SPREADS),
+        *(
+            "n^(1/(1 + n))",
+            "cosh(n - 3)/(1 + (n - 5)^2)",
+            "tanh(n - 2)^3 + exp(-n)",
+            "max(1, n - 4)^-1.5",
+        ),
+    ],
+)
+def test_enclosures_hold_and_close_in(text):
+    formula, low = parse_spread(text), np.random.default_rng(0).uniform(0.01, 30, 300)
+    for width in (5, 1e-6):
+        least, most = enclose(formula, (low, low + width))
+        values = sp.lambdify(n, formula)(low + width * np.linspace(0, 1, 200)[:, None])
+        assert (least <= values).all() and (values <= most).all()
+    assert (most - least <= 1e-4 * (1 + abs(most))).all()
+
+
+def test_the_command_says_what_the_bound_assumes(cli):
+    cli("example", "--out", "scenario.toml")
+    plan = cli("solve", "scenario.toml", "--certify", "--json").json
+    assert 0 < plan["cost"] - plan["lower_bound"] <= 1e-6 * plan["cost"]
+    assert "convex" in cli("solve", "scenario.toml", "--certify").out
+    cli("solve", "scenario.toml", "--certify", "--method", "fluid").refused("--certify", "exact")
