@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from blendstaff.derivations import derive
     from blendstaff.io.attendance import fit
-    from blendstaff.io.cells import Reading
+    from blendstaff.io.reading import Reading
     from blendstaff.io.scenario import load
+    from blendstaff.planning.agents import AgentsNeeded, agents
+    from blendstaff.planning.history import History, history
     from blendstaff.planning.planner import plan
+    from blendstaff.planning.preview import Preview, preview
     from blendstaff.planning.staffing_plan import StaffingPlan
     from blendstaff.sweeps import sweep
     from numeric import (
@@ -46,6 +49,7 @@ if TYPE_CHECKING:
     from symbolic import Derivation, Document, InputError, export_solver
 
 __all__ = [
+    "AgentsNeeded",
     "Cell",
     "Comparison",
     "Costs",
@@ -55,10 +59,12 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "Finding",
+    "History",
     "InputError",
     "Period",
     "PeriodOutcome",
     "Plan",
+    "Preview",
     "Problem",
     "Queue",
     "Reading",
@@ -71,6 +77,7 @@ __all__ = [
     "Surge",
     "Targets",
     "Theory",
+    "agents",
     "compare",
     "derive",
     "erlang_a",
@@ -80,8 +87,10 @@ __all__ = [
     "fewest_servers",
     "fit",
     "general_queue",
+    "history",
     "load",
     "plan",
+    "preview",
     "reproduce",
     "simulate",
     "solve",
@@ -94,10 +103,13 @@ _HOMES = {
     **dict.fromkeys(["Cell", "Finding", "reproduce", "verify"], "proofs_check"),
     "ShowUpFit": "numeric.estimation.show_up",
     "StaffingPlan": "blendstaff.planning.staffing_plan",
+    **dict.fromkeys(["AgentsNeeded", "agents"], "blendstaff.planning.agents"),
+    **dict.fromkeys(["History", "history"], "blendstaff.planning.history"),
+    **dict.fromkeys(["Preview", "preview"], "blendstaff.planning.preview"),
     "derive": "blendstaff.derivations",
     "plan": "blendstaff.planning.planner",
     "fit": "blendstaff.io.attendance",
-    "Reading": "blendstaff.io.cells",
+    "Reading": "blendstaff.io.reading",
     "load": "blendstaff.io.scenario",
     "sweep": "blendstaff.sweeps",
 }

@@ -107,6 +107,8 @@ def is_caught(root, path, node, data, seconds):
     reached = max((line for line in by_line if line <= node.lineno), default=0)
     # Quick tests first. A line that runs only on import could matter to any test.
     tests = {test.partition("[")[0] for test in by_line.get(reached, ()) if test} or set(seconds)
+    if "simulation" in path.parts:  # what numba compiles leaves no trace in the coverage
+        tests |= {test for test in seconds if "simulation" in test}
     path.write_text(planted(source, node))
     try:
         limit = 30 + 3 * sum(seconds[test] for test in tests)

@@ -1,6 +1,7 @@
 """A synthetic call centre, as the planner takes it."""
 
 from datetime import datetime, timedelta
+from pathlib import Path
 
 from tests.conftest import ROOT
 
@@ -26,3 +27,6 @@ def forecast(calls, minutes=30):
         {"start": datetime(2027, 3, 1, 8) + timedelta(minutes=minutes * i), "calls": count}
         for i, count in enumerate(calls)
     ]
+
+
+SYNTHETIC = Path(__file__).parent / "blendstaff/io/synthetic"

@@ -3,6 +3,8 @@
 import argparse
 from typing import Any, NoReturn
 
+from blendstaff.cli.planner_arguments import new_command, planner_commands
+
 _METHODS = "exact, diffusion, stochastic-fluid, fluid or asymptotic"
 
 
@@ -17,19 +19,6 @@ class _Version(argparse.Action):
 
         print(f"blendstaff {version('blendstaff')}")
         parser.exit()
-
-
-def _command(commands: Any, name: str, summary: str, example: str, json: bool = True) -> Any:
-    command = commands.add_parser(
-        name,
-        description=f"{summary[0].upper()}{summary[1:]}.",
-        epilog=f"example:\n  blendstaff {name} {example}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
-    if json:
-        command.add_argument("--json", action="store_true", help="print JSON")
-    return command
 
 
 def _scenario(command: Any, *, method: bool = False, integer: bool = False) -> None:
@@ -69,26 +58,28 @@ def _model(command: Any, required: bool = False) -> None:
 
 
 def _staffing_commands(commands: Any) -> None:
-    example = _command(commands, "example", "print a file to start from", "> scenario.toml", False)
+    example = new_command(
+        commands, "example", "print a file to start from", "> scenario.toml", False
+    )
     example.add_argument(
         "kind", nargs="?", default="scenario", choices=["scenario", "forecast", "attendance"]
     )
     example.add_argument("--out", metavar="PATH", help="write it to a new file")
 
-    solve = _command(commands, "solve", "staff a scenario", "scenario.toml --integer")
+    solve = new_command(commands, "solve", "staff a scenario", "scenario.toml --integer")
     _scenario(solve, method=True, integer=True)
     solve.add_argument("--certify", action="store_true", help="prove that no plan is 1e-6 cheaper")
 
-    compare = _command(commands, "compare", "staff a scenario by every method", "scenario.toml")
+    compare = new_command(commands, "compare", "staff a scenario by every method", "scenario.toml")
     _scenario(compare, integer=True)
     compare.add_argument(
         "--methods", metavar="A,B", help='or "all" (default: all; with --json, the paper\'s four)'
     )
 
     plan = "scenario.toml --fixed 110 --flexible 100,0"
-    _given_plan(_command(commands, "evaluate", "price any plan exactly", plan))
+    _given_plan(new_command(commands, "evaluate", "price any plan exactly", plan))
 
-    simulate = _command(commands, "simulate", "simulate any plan", plan + " --seed 1")
+    simulate = new_command(commands, "simulate", "simulate any plan", plan + " --seed 1")
     _given_plan(simulate)
     simulate.add_argument(
         "--customers", default=1_000_000, metavar="N", help="to measure a period (default: 1000000)"
@@ -97,7 +88,7 @@ def _staffing_commands(commands: Any) -> None:
     simulate.add_argument("--warm-up", metavar="TIME", help="the time to discard from each run")
     _parallel(simulate)
 
-    sweep = _command(
+    sweep = new_command(
         commands,
         "sweep",
         "solve over a grid of one or two scenario keys",
@@ -116,7 +107,7 @@ def _staffing_commands(commands: Any) -> None:
     sweep.add_argument("--plot", metavar="PATH", help="draw the map as .png, .svg or .pdf")
     _parallel(sweep)
 
-    queue = _command(
+    queue = new_command(
         commands,
         "queue",
         "measure one queue, or find the fewest servers that meet a target",
@@ -136,7 +127,7 @@ def _staffing_commands(commands: Any) -> None:
 
 
 def _research_commands(commands: Any) -> None:
-    derive = _command(
+    derive = new_command(
         commands,
         "derive",
         "work out the paper's results, for any noise and spread",
@@ -154,7 +145,7 @@ def _research_commands(commands: Any) -> None:
     )
     derive.add_argument("--out", metavar="PATH")
 
-    export = _command(
+    export = new_command(
         commands,
         "export",
         "write a stand-alone Python solver for one noise and spread",
@@ -176,7 +167,7 @@ def _research_commands(commands: Any) -> None:
     )
     export.add_argument("--out", metavar="PATH", help="(default: print it)")
 
-    verify = _command(
+    verify = new_command(
         commands, "verify", "prove, support or refute each claim", "lemma-5 --report verdicts.html"
     )
     verify.add_argument("ids", nargs="*", metavar="ID", help="ids, or their starts (default: all)")
@@ -190,82 +181,10 @@ def _research_commands(commands: Any) -> None:
     verify.add_argument("--report", metavar="PATH", help="write an HTML page with plots")
     _parallel(verify)
 
-    reproduce = _command(commands, "reproduce", "recompute the paper's tables", "2 3")
+    reproduce = new_command(commands, "reproduce", "recompute the paper's tables", "2 3")
     reproduce.add_argument("tables", nargs="*", type=int, metavar="1-5", help="(default: all)")
     reproduce.add_argument("--format", default="text", choices=["text", "md", "json"])
     _parallel(reproduce)
-
-
-def _spreadsheet(command: Any) -> Any:
-    reading = command.add_argument_group("reading files, where they are ambiguous")
-    reading.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark")
-    reading.add_argument("--encoding", help="such as cp1251")
-    reading.add_argument("--sheet", metavar="NAME", help="of a workbook")
-    reading.add_argument("--scheduled-column", metavar="NAME", help="in the attendance file")
-    reading.add_argument("--showed-column", metavar="NAME", help="in the attendance file")
-    return reading
-
-
-def _planner_commands(commands: Any) -> None:
-    plan = _command(
-        commands,
-        "plan",
-        "turn a forecast of calls into a staffing plan",
-        "week.csv --handle-time 4min --patience 3min --fixed-wage 24 --flexible-wage 28 \\\n"
-        "      --waiting-cost 15 --abandon-cost 6 --show-rate 0.85 --show-correlation 0.05 \\\n"
-        "      --report plan.html",
-    )
-    plan.add_argument("forecast", metavar="FORECAST", help="calls an interval: CSV, TSV or xlsx")
-    calls = plan.add_argument_group("calls")
-    calls.add_argument(
-        "--handle-time", metavar="TIME", help="such as 4min; or a column of the file"
-    )
-    calls.add_argument(
-        "--patience",
-        required=True,
-        metavar="TIME",
-        help='mean time to hang up, or a law such as "weibull(mean=3min, shape=2)"',
-    )
-    calls.add_argument("--interval", metavar="TIME", help="sum finer data to this, such as 30min")
-    calls.add_argument("--forecast-error", metavar="SHARE", help="standard deviation, such as 10%%")
-    staff = plan.add_argument_group("staff")
-    staff.add_argument("--fixed-wage", required=True, metavar="MONEY", help="an hour")
-    staff.add_argument("--flexible-wage", required=True, metavar="MONEY", help="an hour worked")
-    staff.add_argument("--show-rate", metavar="SHARE", help="of invited workers who come")
-    staff.add_argument(
-        "--show-correlation", metavar="SHARE", help="between two workers (default: 0)"
-    )
-    staff.add_argument("--attendance", metavar="FILE", help="estimate those two from a record")
-    staff.add_argument("--max-pool", metavar="N", help="the most flexible workers to invite")
-    staff.add_argument("--max-fixed", metavar="N", help="the most employees on a shift")
-    staff.add_argument("--shrinkage", metavar="SHARE", help="of paid time spent off the phones")
-    staff.add_argument("--shifts", metavar="07:00-14:00,…", help="one fixed level for each")
-    goals = plan.add_argument_group("goals: give customer costs, targets or both")
-    goals.add_argument("--waiting-cost", metavar="MONEY", help="an hour of one caller's waiting")
-    goals.add_argument("--abandon-cost", metavar="MONEY", help="a caller who hangs up")
-    goals.add_argument("--service-level", metavar="80/20", help="percent answered within seconds")
-    goals.add_argument("--max-abandon", metavar="SHARE")
-    goals.add_argument("--max-occupancy", metavar="SHARE")
-    goals.add_argument("--confidence", metavar="SHARE", help="of days, instead of on average")
-    output = plan.add_argument_group("output")
-    output.add_argument("--check", action="store_true", help="simulate, with queues carried over")
-    output.add_argument("--seed", default=0, metavar="N", help="for --check (default: 0)")
-    output.add_argument("--out", metavar="PATH", help="the plan as .csv or .xlsx")
-    output.add_argument("--report", metavar="PATH", help="an HTML page with charts")
-    reading = _spreadsheet(plan)
-    reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"])
-    reading.add_argument(
-        "--blank-calls", choices=["zero", "closed"], help="what an empty count means"
-    )
-    reading.add_argument("--start-column", metavar="NAME")
-    reading.add_argument("--calls-column", metavar="NAME")
-    reading.add_argument("--handle-time-unit", choices=["s", "min", "h"], help="of that column")
-
-    fit = _command(
-        commands, "fit", "estimate show-up from a record of attendance", "attendance.csv"
-    )
-    fit.add_argument("attendance", metavar="FILE", help="with columns such as scheduled and showed")
-    _spreadsheet(fit)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -283,7 +202,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     groups = []
     for title, add_commands in (
-        ("for planners", _planner_commands),
+        ("for planners", planner_commands),
         ("for researchers, on a scenario", _staffing_commands),
         ("for researchers, on the paper", _research_commands),
     ):

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from blendstaff.io.cells import Reading, Table, naming_source, rows_of
+from blendstaff.io.cells import Table, naming_source, rows_of
 from blendstaff.io.numbers import is_number, numbers_in
+from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import Sheet, find_sheet, listed
 from numeric._numerics.arrays import Integers
 from numeric.estimation.show_up import ShowUpFit, fit_show_up
@@ -69,7 +70,7 @@ def _read(source: Table, reading: Reading, notes: list[str]) -> tuple[Integers, 
         raise InputError(
             f"{listed(lines[bad].tolist())}: more workers are counted than were scheduled"
         )
-    sheet.set_aside(dict.fromkeys(lines[scheduled == 0].tolist(), "nobody was scheduled"))
+    sheet.set_aside([None if count else "nobody was scheduled" for count in scheduled])
     if not showed.any():
         raise InputError("nobody showed up in any record")
     return scheduled[scheduled > 0], showed[scheduled > 0]

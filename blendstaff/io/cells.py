@@ -4,21 +4,19 @@ import csv
 import io
 import os
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, fields
 from itertools import islice
-from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
+from blendstaff.io import workbooks
 from blendstaff.io.files import FilePath, decode, read_bytes
+from blendstaff.io.reading import Reading
 from symbolic.errors import InputError, naming, quoted, unknown
 
 MAX_ROWS = 500_000
 MAX_COLUMNS = 200
-_MAX_UNPACKED = 256 * 2**20
 _SEPARATORS = ("\t", ";", "|", ",")  # a comma is last, as it may be a decimal mark
 
 
@@ -29,53 +27,6 @@ class _Frame(Protocol):
 
 # A file, a data frame, a dict of columns, or rows.
 Table: TypeAlias = FilePath | _Frame | Mapping[str, Iterable[object]] | Iterable[object]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What settles an ambiguous file. None means "infer it".
-
-    Attributes:
-        decimal: "point" or "comma".
-        date_order: "dmy", "mdy" or "ymd".
-        encoding: A codec such as "cp1251".
-        sheet: The sheet of a workbook.
-        blank_calls: Whether an empty count means "zero" or "closed".
-        handle_time_unit: "s", "min" or "h", for a column of bare numbers.
-        start_column: The column of the start, by its header or by its position from 1.
-        calls_column: The column of the calls.
-        scheduled_column: In a record of attendance, the column of those scheduled.
-        showed_column: And of those who came.
-
-    >>> Reading(decimal="comma", date_order="dmy").decimal
-    'comma'
-    """
-
-    decimal: Literal["point", "comma"] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    blank_calls: Literal["zero", "closed"] | None = None
-    handle_time_unit: Literal["s", "min", "h"] | None = None
-    start_column: str | None = None
-    calls_column: str | None = None
-    scheduled_column: str | None = None
-    showed_column: str | None = None
-
-    def __post_init__(self) -> None:
-        for name, choices in (
-            ("decimal", ("point", "comma")),
-            ("date_order", ("dmy", "mdy", "ymd")),
-            ("blank_calls", ("zero", "closed")),
-            ("handle_time_unit", ("s", "min", "h")),
-        ):
-            if getattr(self, name) not in (None, *choices):
-                raise unknown(name, getattr(self, name), choices)
-
-    @classmethod
-    def from_options(cls, options: Mapping[str, Any]) -> "Reading":
-        """The entries of `options` that are about reading."""
-        return cls(**{field.name: options.get(field.name) for field in fields(cls)})
 
 
 class Row(NamedTuple):
@@ -91,6 +42,7 @@ def _clean(cell: Any) -> Any:
         # Spreadsheets mark a number that is to stay text with ' in front, or as ="…".
         marked = re.fullmatch(r"""'([\d.,:/ -]+)'?|="([^"]*)\"""", text)
         return (marked[1] or marked[2]) if marked else text
+    cell = getattr(cell, "start_time", cell)  # of a pandas period
     return "" if cell is None or str(cell) in ("nan", "NaT", "<NA>") else cell
 
 
@@ -109,7 +61,7 @@ def _rows(numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     return rows
 
 
-def _separator(text: str) -> str | None:
+def separator_of(text: str) -> str | None:
     """The first candidate that splits most lines; None if the columns are lined up by spaces."""
     lines = list(islice(filter(str.strip, io.StringIO(text)), 200))
     for separator in _SEPARATORS:
@@ -121,18 +73,31 @@ def _separator(text: str) -> str | None:
     return None if sum("  " in line.strip() for line in lines) > len(lines) / 2 else "\t"
 
 
-def _text_rows(text: str) -> list[Row]:
+def numbered_rows(reader: Any, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows of a CSV reader with their lines. A quote that swallows rows is refused."""
+    line = 0
+    for row in reader:
+        if reader.line_num > line + 1:
+            inner = [part for cell in row for part in cell.split("\n")[1:]]
+            if any(separator in part and re.match(r"\W?\w*\W?\d", part) for part in inner):
+                raise InputError(f"line {line + 1} opens a quote that takes in the rows below it")
+        line = reader.line_num
+        yield line, row
+
+
+def text_rows(text: str) -> list[Row]:
+    """The rows of CSV in any dialect, or of columns that are lined up by spaces."""
     declared = re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
     reader = None
     try:
-        separator = declared[1] if declared else _separator(text)
+        separator = declared[1] if declared else separator_of(text)
         if separator is None:
             return _rows(
                 enumerate((re.split(" {2,}", line.strip()) for line in text.split("\n")), 1)
             )
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        return _rows((reader.line_num, row) for row in reader)
+        return _rows(numbered_rows(reader, separator))
     except (csv.Error, ValueError) as error:
         if isinstance(error, InputError):
             raise
@@ -142,24 +107,15 @@ def _text_rows(text: str) -> list[Row]:
 
 
 def _workbook_sheets(data: bytes) -> dict[str, list[Row]]:
-    import openpyxl
-
     try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > _MAX_UNPACKED
-        ):
-            raise InputError(f"the workbook unpacks to more than {_MAX_UNPACKED >> 20} MiB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs record a wrong size
-            return {sheet.title: _rows(enumerate(sheet.values, 1)) for sheet in book.worksheets}
-    except InputError:
+        return {name: _rows(enumerate(cells, 1)) for name, cells in workbooks.sheets_in(data)}
+    except (InputError, KeyboardInterrupt):
         raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"it is not a readable xlsx workbook ({type(error).__name__})") from None
+    except BaseException as error:  # whatever the zip and XML readers raise, or a panic in Rust
+        raise InputError(
+            f"it is not a readable xlsx, xls or ods workbook, or it has a password "
+            f"({type(error).__name__})"
+        ) from None
 
 
 def _workbook_rows(data: bytes, wanted: str | None, notes: list[str]) -> list[Row]:
@@ -180,8 +136,11 @@ def _workbook_rows(data: bytes, wanted: str | None, notes: list[str]) -> list[Ro
 def _python_rows(table: Any) -> list[Row]:
     table = table.to_frame() if hasattr(table, "to_frame") else table
     if hasattr(table, "columns") and hasattr(table, "to_dict"):  # a data frame
-        dated = "datetime" in str(getattr(getattr(table, "index", None), "dtype", ""))
-        table = table.reset_index() if dated else table
+        index = getattr(table, "index", None)
+        # An index of plain row numbers says nothing; any other holds the starts.
+        if index is not None and (any(index.names) or str(index.dtype).lower()[:3] != "int"):
+            table = table.reset_index(allow_duplicates=True).rename(columns={"index": "start"})
+            table = table.loc[:, ~table.columns.duplicated()]
         table = {name: list(table[name]) for name in table.columns}
     try:
         if isinstance(table, Mapping):
@@ -203,13 +162,11 @@ def rows_of(source: Table, reading: Reading, notes: list[str]) -> list[Row]:
     if not isinstance(source, str | os.PathLike):
         return _python_rows(source)
     data = read_bytes(source)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old .xls or a protected workbook; save it as .xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(workbooks.MARKS):
         return _workbook_rows(data, reading.sheet, notes)
     text, note = decode(data, reading.encoding)
     notes += [f"{note}; `encoding` names another"] if note else []
-    return _text_rows(text)
+    return text_rows(text)
 
 
 def naming_source(source: Table, otherwise: str) -> AbstractContextManager[None]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 
@@ -26,7 +27,7 @@ _MONTHS = (
     "nov november novembre noviembre novembro",
     "dec december dezember dez decembre diciembre dic dicembre dezembro",
 )
-_WEEKDAYS = (
+_WEEKDAY_NAMES = (
     "mon monday mo montag lundi lun lunes lunedi maandag",
     "tue tues tuesday tu di dienstag mardi martes martedi dinsdag",
     "wed wednesday we mi mittwoch mercredi mer miercoles mercoledi woensdag",
@@ -35,7 +36,8 @@ _WEEKDAYS = (
     "sat saturday sa samstag samedi sam sabado sabato zaterdag",
     "sun sunday su so sonntag dimanche dim domingo domenica zondag",
 )
-_WEEKDAY = {name: day for day, names in enumerate(_WEEKDAYS) for name in names.split()}
+WEEKDAYS = {name: day for day, names in enumerate(_WEEKDAY_NAMES) for name in names.split()}
+DAY_NAMES = [names.split()[0].capitalize() for names in _WEEKDAY_NAMES]
 _MONTH_NAMES = {name for names in _MONTHS for name in names.split()}
 _TRIPLE = re.compile(
     r"(\d{1,4})\s*([-./年 ])\s*(\d{1,2})\s*[-./月 ]\s*(\d{1,4})[.日]?|(\d{4})(\d\d)(\d\d)"
@@ -66,17 +68,55 @@ def _in_order(parts: tuple[str, ...], order: str) -> date | None:
         return None
 
 
+def _compact(text: str, order: str | None) -> dict[str, date]:
+    """Dates in digits alone that do not start with a full year: 02152027 or 270215."""
+    if len(text) == 8:
+        parts, orders = (
+            (text[:2], text[2:4], text[4:]),
+            ["dmy", "mdy"] if text[4:6] in ("19", "20") else [],
+        )
+    else:
+        parts, orders = (text[:2], text[2:4], text[4:]), ["ymd", "dmy", "mdy"]
+    found = {name: day for name in orders if (day := _in_order(parts, name))}
+    # Six digits are year first by a wide custom.
+    chosen = order if order in found else "ymd" if "ymd" in found and not order else None
+    return {"any": found[chosen]} if chosen else found
+
+
+def _longer_period(text: str) -> date | None:
+    """The first day of a month such as "Jan 2027" or "2027-01", or of a week such as "2027-W07"."""
+    name = words(text)
+    with suppress(ValueError):
+        if week := re.fullmatch(r"(\d{4}) ?w ?(\d\d?)", name):
+            return date.fromisocalendar(int(week[1]), int(week[2]), 1)
+        if re.fullmatch(r"\d{4}[-/]\d\d|\d\d?/\d{4}", text):
+            month, year = sorted(map(int, name.split()))
+            return date(year, month, 1)
+        if named := re.fullmatch(r"([a-z]+)(?: (\d{4}))?", name):
+            month = [named[1] in names.split() for names in _MONTHS].index(True) + 1
+            return date(int(named[2] or 1904), month, 1)
+    return None
+
+
 def readings(text: str, order: str | None = None) -> dict[str, date]:
     """The dates that `text` could mean, by order of fields; under "any" if it leaves no doubt."""
     tokens = words(text).split()
-    rest = [token for token in tokens if token not in _WEEKDAY]
+    rest = [token for token in tokens if token not in WEEKDAYS]
     if tokens and not rest:
-        return {"any": NOMINAL_MONDAY + timedelta(_WEEKDAY[tokens[0]])}
+        return {"any": NOMINAL_MONDAY + timedelta(WEEKDAYS[tokens[0]])}
+    if first := _longer_period(text):
+        return {"any": first}
+    if re.fullmatch(r"\d{6}|\d{8}", text) and not (
+        len(text) == 8
+        and text[:2] in ("19", "20")
+        and _in_order((text[:4], text[4:6], text[6:]), "ymd")
+    ):
+        return _compact(text, order)
     if _MONTH_NAMES & set(re.findall("[a-z]+", " ".join(rest))):
         named = _with_month_name(rest, order)
         return {"any": named} if named else {}
     match = _TRIPLE.search(text)
-    if not match or set(words(text.replace(match[0], " ")).split()) - set(_WEEKDAY):
+    if not match or set(words(text.replace(match[0], " ")).split()) - set(WEEKDAYS):
         return {}
     parts = match.group(5, 6, 7) if match[5] else match.group(1, 3, 4)
     if len(parts[0]) == 4:

@@ -30,7 +30,8 @@ def read_bytes(path: FilePath) -> bytes:
     return data
 
 
-def _unicode_form(data: bytes) -> str:
+def unicode_form(data: bytes) -> str:
+    """UTF-8, unless a mark or zero bytes show another."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -43,7 +44,7 @@ def _unicode_form(data: bytes) -> str:
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """The text with plain line ends, and a note if its encoding had to be assumed."""
-    note, chosen = None, encoding or _unicode_form(data)
+    note, chosen = None, encoding or unicode_form(data)
     try:
         text = data.decode(chosen)
     except LookupError:

@@ -5,8 +5,10 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
+from blendstaff.io.workbooks import UNSAVED
 from symbolic.errors import InputError, number, quoted
 
+BLANK = ("", "-", "–", "—")
 _SPACES = "[ '’_]"
 
 
@@ -32,6 +34,14 @@ def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
         return _read(cell, "point") is not None or _read(cell, "comma") is not None
     return hasattr(cell, "__float__") and not isinstance(cell, bool)
+
+
+def number_in(cell: Any, decimal: str | None) -> float | None:
+    """One cell alone, with a decimal point unless only a comma fits; None for no number."""
+    if not isinstance(cell, str):
+        return float(cell) if is_number(cell) else None
+    value = _read(cell, decimal or "point")
+    return _read(cell, "comma") if value is None and not decimal else value
 
 
 def _convention(texts: dict[str, int], name: str, notes: list[str]) -> str:
@@ -62,11 +72,21 @@ def _convention(texts: dict[str, int], name: str, notes: list[str]) -> str:
 
 
 def numbers_in(
-    cells: Sequence[Any], lines: Sequence[int], name: str, decimal: str | None, notes: list[str]
+    cells: Sequence[Any],
+    lines: Sequence[int],
+    name: str,
+    decimal: str | None,
+    notes: list[str],
+    signed: bool = False,
 ) -> list[float]:
-    """Each cell as a number from 0 up."""
+    """Each cell as a number, from 0 up unless they are `signed`."""
     texts: dict[str, int] = {}
     for cell, line in zip(cells, lines, strict=True):
+        if cell == UNSAVED:
+            raise InputError(
+                f"line {line}: the formulas of {name} have no saved values; open the workbook in a "
+                "spreadsheet program, and save it again"
+            )
         if cell not in texts and not is_number(cell):
             raise InputError(
                 f"line {line}: {name} is {quoted(cell) if cell != '' else 'empty'}, not a number"
@@ -80,7 +100,10 @@ def numbers_in(
             raise InputError(
                 f"line {texts[text]}: {quoted(text)} is no number with `decimal='{decimal}'`"
             )
+    found: list[Any] = [values[cell] if isinstance(cell, str) else cell for cell in cells]
     return [
-        number(f"line {line}: {name}", values[cell] if isinstance(cell, str) else cell, most=1e9)
-        for cell, line in zip(cells, lines, strict=True)
+        -number(f"line {line}: {name}", -value, most=1e10)
+        if signed and value < 0
+        else number(f"line {line}: {name}", value, most=1e10)
+        for value, line in zip(found, lines, strict=True)
     ]

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import takewhile, zip_longest
 from statistics import mode
 from typing import Any
@@ -21,7 +22,12 @@ _HEADER_SEARCH = 100
 
 def words(cell: Any) -> str:
     """A name without case, accents or punctuation: "callsOffered (n)" gives "calls offered n"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(cell)[:200])
+    return _words_in(str(cell)[:200])
+
+
+@lru_cache(maxsize=4096)
+def _words_in(text: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
     bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W_]+", bare.casefold()))
 
@@ -59,13 +65,24 @@ class Sheet:
 
     def named(self, wanted: str, flag: str) -> int:
         """The column that the user chose by header or by position."""
-        found = [i for i, name in enumerate(self.header) if words(name) == words(wanted)]
+        found = [i for i, name in enumerate(self.header) if name == wanted]
+        found = found or [i for i, name in enumerate(self.header) if words(name) == words(wanted)]
         if not found and str(wanted).isdecimal() and 1 <= int(wanted) <= len(self.header):
             return int(wanted) - 1
         if len(found) != 1:
             names = ", ".join(map(self.name, range(len(self.header))))
             raise InputError(f"{flag}: {quoted(wanted)} is not exactly one of the columns {names}")
         return found[0]
+
+    def all_named(self, wanted: str | None, flag: str, joint: str) -> list[int]:
+        """The columns of a list such as "5+6", unless one header is spelt just so."""
+        if not wanted:
+            return []
+        is_one = joint not in str(wanted) or str(wanted) in self.header
+        return [
+            self.named(part.strip(), flag)
+            for part in ([str(wanted)] if is_one else wanted.split(joint))
+        ]
 
     def matching(self, pattern: str) -> list[int]:
         """The columns with a word or phrase in their header that fits `pattern`."""
@@ -86,12 +103,13 @@ class Sheet:
         trouble = f"each of {names} could hold" if candidates else f"none of {names} seems to hold"
         raise InputError(f"{trouble} {what}; choose a column with {flag}")
 
-    def set_aside(self, reasons: Mapping[int, str]) -> None:
-        """Leave out rows by line, and say so."""
-        for reason in dict.fromkeys(reasons.values()):
-            lines = [line for line, why in reasons.items() if why == reason]
+    def set_aside(self, reasons: Sequence[str | None]) -> None:
+        """Leave out each row that has a reason, and say so."""
+        pairs = list(zip(self.rows, reasons, strict=True))
+        for reason in dict.fromkeys(filter(None, reasons)):
+            lines = list(dict.fromkeys(row.line for row, why in pairs if why == reason))
             self.notes.append(f"left out {listed(lines)}: {reason}")
-        self.rows = [row for row in self.rows if row.line not in reasons]
+        self.rows = [row for row, why in pairs if not why]
         if not self.rows:
             raise InputError("it has no rows of data")
 
@@ -178,17 +196,25 @@ def find_sheet(rows: list[Row], known: str, notes: list[str]) -> Sheet:
     width = len(header) or mode(len(row.cells) for row in data[:_HEADER_SEARCH])
     header += [""] * (width - len(header))
     last = max((row.line for row in data if len(_filled(row)) > 1), default=data[-1].line)
-    reasons = {row.line: "above the table" for row in above}
-    reasons |= {
-        row.line: why for row in data if (why := _reason_to_skip(row, header, row.line > last))
-    }
-    sheet = Sheet(header, data, notes)
-    sheet.set_aside(reasons)
+    if header and header[0].startswith("#") and ":" in header[0]:  # as in "#fields:date"
+        header[0] = header[0].partition(":")[2]
+    sheet = Sheet(header, [*above, *data], notes)
+    reasons = [_reason_to_skip(row, header, row.line > last) for row in data]
+    sheet.set_aside([*("above the table" for _ in above), *reasons])
+    if beside := [row.line for row in sheet.rows if len(row.cells) > width]:
+        notes.append(f"left out the cells beside the table on {listed(beside)}")
     for row in sheet.rows:
-        if len(row.cells) > width:
+        # In a text file, a cell too many may be a number that came apart at its separator.
+        is_text = all(isinstance(cell, str) for cell in row.cells)
+        if is_text and any(
+            cell[:1].isdigit() or row.cells[width - 1][:1].isdigit()
+            for cell in row.cells[width : width + 1]
+            if cell
+        ):
             raise InputError(
                 f"line {row.line} has {len(row.cells)} cells, but the table has {width} columns; "
                 "a number with the separator in it needs quotes"
             )
+        del row.cells[width:]
         row.cells.extend([""] * (width - len(row.cells)))
     return sheet

@@ -7,6 +7,13 @@ from typing import Any
 
 from blendstaff.io.files import printable
 
+Rows = Sequence[Sequence[Any]]
+
+
+def rows_under_names(records: Sequence[Mapping[str, Any]]) -> Rows:
+    """A header of the keys, and a row for each record."""
+    return [list(records[0]), *(list(record.values()) for record in records)] if records else [[]]
+
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     """CSV, with an apostrophe before any text that a spreadsheet would run."""
@@ -26,7 +33,7 @@ def csv_file(rows: Iterable[Iterable[Any]]) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
-def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
     """A workbook with a sheet for each table, whose first row stays in view."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell

@@ -1,7 +1,7 @@
 """Shares and lengths of time, as people write them."""
 
 import re
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import TypeAlias
 
 from symbolic.errors import InputError, number, quoted
@@ -9,7 +9,8 @@ from symbolic.inputs import Number
 
 Time: TypeAlias = str | timedelta  # text names its unit, as in "4min"
 
-HOUR = 3600
+HOUR, DAY = 3600, 86_400
+UNIT_SECONDS = {"ms": 0.001, "s": 1, "min": 60, "h": HOUR, "d": DAY}
 SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
@@ -17,7 +18,8 @@ SECONDS = {
     **dict.fromkeys(("d", "day", "days"), 86_400),
 }
 _PART = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*([a-z]+)\s*")
-_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,3}):([0-5]\d(?:\.\d+)?)")
+_CLOCK = re.compile(r"(?:(\d{1,5}):)?(\d{1,5}):([0-5]\d(?:\.\d+)?)")
+_RANGE = re.compile(r"\s*(\d{1,2})(?::([0-5]\d))?\s*[-–]\s*(\d{1,2})(?::([0-5]\d))?\s*")
 
 
 def share(
@@ -63,3 +65,21 @@ def spoken(length: float) -> str:
     """A number of seconds in its most natural unit."""
     unit = next((name for name in ("h", "min") if length and length % SECONDS[name] == 0), "s")
     return f"{length / SECONDS[unit]:g} {unit}"
+
+
+def clock_range(text: str) -> tuple[int, int] | None:
+    """The start and the length of "07:00-14:00", which may pass midnight; None for other text."""
+    if not (match := _RANGE.fullmatch(text)):
+        return None
+    start, end = (HOUR * int(match[i]) + 60 * int(match[i + 1] or 0) for i in (1, 3))
+    return (start, (end - start) % DAY or DAY) if start < DAY >= end else None
+
+
+def clock_of(moment: datetime) -> int:
+    """The seconds since midnight."""
+    return HOUR * moment.hour + 60 * moment.minute + moment.second
+
+
+def clock_text(seconds: float) -> str:
+    """Such as "07:30"."""
+    return f"{int(seconds) // HOUR:02}:{int(seconds) // 60 % 60:02}"

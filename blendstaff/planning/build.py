@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
-from blendstaff.io.timetable import Timetable
+from blendstaff.io.forecast.timetable import Timetable
 from blendstaff.io.units import HOUR
-from blendstaff.planning.remarks import assumptions_of, warnings_on
+from blendstaff.planning.remarks import assumptions_of, on_reading, warnings_on
 from blendstaff.planning.requirements import target_seconds
 from blendstaff.planning.shift import Shift
 from blendstaff.planning.staffing_plan import Alternative, ShiftRow, StaffingPlan
@@ -122,15 +121,12 @@ def build_plan(
         columns["replayed_service_level"] = np.clip(columns["service_level"] + effect, 0, 1)
         columns["replay_margin"] = margin
         columns["misleading"] = abs(effect) > np.maximum(MISLEADING, margin)
-    lists: dict[str, list[Any]] = {"start": table.starts}
-    lists |= {"label": table.labels} if table.labels else {}
-    lists |= {name: column.tolist() for name, column in columns.items()}
     weights = table.calls / (table.calls.sum() or 1)
     return StaffingPlan(
         cost=cost,
         cost_parts=_cost_parts(columns, problem, cost),
         shifts=list(map(_shift_row, shifts)),
-        periods=[dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)],
+        periods=table.rows(columns),
         alternatives={
             "fixed_only": _alternative(shifts, lambda shift: shift.fixed_only, cost),
             "flexible_only": _alternative(shifts, Shift.flexible_only, cost),
@@ -142,5 +138,5 @@ def build_plan(
         within_seconds=within,
         assumptions=assumptions_of(problem, supply, table),
         notes=notes,
-        warnings=warnings_on(problem, columns, table, groups.get(None)),
+        warnings=on_reading(notes) + warnings_on(problem, columns, table, groups.get(None)),
     )

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from blendstaff.io.cells import Reading, Table
-from blendstaff.io.timetable import read_timetable
-from blendstaff.io.units import Time, seconds, share
+from blendstaff.io.cells import Table
+from blendstaff.io.reading import Reading
+from blendstaff.io.units import Time, share
 from blendstaff.planning import requirements
 from blendstaff.planning.build import build_plan
 from blendstaff.planning.requirements import ServiceLevel
@@ -14,16 +14,16 @@ from numeric._numerics.parallel import Progress
 from numeric.distributions.parse_duration import DurationLike
 from numeric.model import Costs, Problem
 from numeric.model.problem import MAX_SHRINKAGE
-from symbolic.errors import InputError, number, whole
+from symbolic.errors import counted, number, whole
 from symbolic.inputs import Number
 
 
 def plan(
     forecast: Table,
     *,
-    patience: Time | DurationLike,
     fixed_wage: Number,
     flexible_wage: Number,
+    patience: Time | DurationLike | None = None,
     handle_time: Time | None = None,
     waiting_cost: Number | None = None,
     abandon_cost: Number | None = None,
@@ -52,7 +52,8 @@ def plan(
     Args:
         forecast: A CSV, TSV or xlsx file, a list of dicts, a dict of columns or a data frame.
         patience: The mean time before a caller hangs up; or its law, as text such as
-            "weibull(mean=3min, shape=2)" or as a scipy distribution in seconds.
+            "weibull(mean=3min, shape=2)" or as a scipy distribution in seconds. Without it,
+            nobody hangs up.
         fixed_wage: An employee's wage for an hour.
         flexible_wage: A flexible worker's wage for an hour worked.
         handle_time: The mean length of a call, wherever the forecast gives none.
@@ -95,20 +96,15 @@ def plan(
         number("`waiting_cost`", waiting_cost or 0),
         number("`abandon_cost`", abandon_cost or 0),
     )
-    if not (costs.waiting or costs.abandonment or targets):
-        raise InputError(
-            "say what good service is worth: give `waiting_cost` or `abandon_cost`, or a target "
-            "such as `service_level='80/20'`"
-        )
     law = requirements.patience_from(patience)
+    requirements.check_goals(law, targets, costs.waiting, costs.abandonment)
     supply = requirements.show_up_from(show_rate, show_correlation, attendance, reading, notes)
-    table = read_timetable(
-        forecast,
-        reading,
-        None if handle_time is None else seconds("`handle_time`", handle_time),
-        None if interval is None else seconds("`interval`", interval),
-        notes,
-    )
+    table = requirements.timetable_from(forecast, reading, handle_time, interval, notes)
+    if idle := int((table.calls == 0).sum()):
+        notes.append(
+            f"employees are paid in {counted(idle, 'interval')} without calls; write 'closed' "
+            "for closed ones"
+        )
     periods = requirements.periods_of(table)
     problem = Problem(
         service_rate=periods[0].service_rate or 1,

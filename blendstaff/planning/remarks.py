@@ -4,20 +4,23 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from blendstaff.io.timetable import Timetable
+from blendstaff.io.forecast.timetable import Timetable
+from blendstaff.io.forecast.totals import HIDDEN_PEAKS
 from blendstaff.io.units import HOUR, spoken
 from blendstaff.planning.requirements import target_seconds
 from numeric._numerics.arrays import Integers
+from numeric.distributions.durations import Duration, Exponential
 from numeric.evaluation.warnings import MISLEADING, flattery
-from numeric.model import Problem, ShowUp, Target
+from numeric.model import Problem, ShowUp, Target, Targets
+from numeric.queueing.erlang_c import Unlimited
 from symbolic.errors import counted
 
 _SETTLES_IN = 3  # handle times, after which a queue has all but forgotten its start
 
 
-def target_in_words(target: Target, problem: Problem) -> str:
+def target_in_words(target: Target, targets: Targets | None) -> str:
     """Such as "80% answered within 20 s"."""
-    within = target_seconds(problem.targets)
+    within = target_seconds(targets)
     return {
         "late": f"{100 * (1 - target.most):g}% answered within {spoken(within)}",
         "abandon": f"at most {100 * target.most:g}% hanging up",
@@ -25,21 +28,28 @@ def target_in_words(target: Target, problem: Problem) -> str:
     }[target.measure]
 
 
-def _calls_in_words(problem: Problem, table: Timetable) -> str:
+def calls_in_words(law: Duration, table: Timetable) -> str:
+    """The handle time and the patience."""
     shortest, longest = table.handle_times.min(), table.handle_times.max()
     handle = spoken(shortest) if shortest == longest else f"{shortest:.0f} to {longest:.0f} s"
-    patience = f"{spoken(round(problem.patience.mean * HOUR, 6))} on average"
-    if not problem.memoryless:
-        median = HOUR * float(problem.patience.inverse_survival(0.5))
-        patience += f", and half of them by {median:.0f} s"
+    if isinstance(law, Unlimited):
+        return f"A call takes {handle}, and nobody hangs up (Erlang C)."
+    patience = f"{spoken(round(law.mean * HOUR, 6))} on average"
+    if not isinstance(law, Exponential):
+        patience += f", and half of them by {HOUR * float(law.inverse_survival(0.5)):.0f} s"
     return f"A call takes {handle}, and callers hang up after {patience}."
+
+
+def on_reading(notes: list[str]) -> list[str]:
+    """Those of the `notes` on a file that are also warnings."""
+    return [note for note in notes if note == HIDDEN_PEAKS]
 
 
 def assumptions_of(problem: Problem, supply: ShowUp, table: Timetable) -> list[str]:
     """The problem, read back to the planner."""
     costs, targets = problem.costs, problem.targets
     lines = [
-        _calls_in_words(problem, table),
+        calls_in_words(problem.patience, table),
         f"An hour costs {costs.fixed:g} for an employee and {costs.flexible:g} for a "
         "flexible worker who comes.",
         f"{supply.show_rate:.1%} of invited workers come, with a correlation of "
@@ -48,7 +58,7 @@ def assumptions_of(problem: Problem, supply: ShowUp, table: Timetable) -> list[s
     if targets:
         when = f"on {100 * targets.confidence:g}% of days" if targets.confidence else "on average"
         lines += [
-            f"Target: {target_in_words(t, problem)}, in every interval, {when}." for t in targets
+            f"Target: {target_in_words(t, targets)}, in every interval, {when}." for t in targets
         ]
     if problem.beta:
         lines.append(
@@ -95,6 +105,13 @@ def warnings_on(
         warnings.append(
             f"no shift covers {counted(count, 'interval')} with calls, so no employees work then"
         )
+    if isinstance(problem.patience, Unlimited):
+        stalled = (columns["on_phones"] <= table.loads) | (columns["service_level_low"] == 0)
+        if count := int((busy & stalled).sum()):
+            warnings.append(
+                f"nobody hangs up, and {counted(count, 'interval')} will be overloaded on one day "
+                "in ten or more: the queue then grows without end, and a wait is counted as an hour"
+            )
     if count := int((busy & (columns["on_phones"] == 0)).sum()):
         warnings.append(
             f"nobody works in {counted(count, 'interval')} with calls, as answering would cost "

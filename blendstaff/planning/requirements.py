@@ -1,17 +1,21 @@
 """A planner's words for calls, workers and targets, as parts of a `Problem`, in hours."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from typing import TypeAlias
 
-from blendstaff.io.cells import Reading, Table
-from blendstaff.io.timetable import DAY, Timetable
-from blendstaff.io.units import HOUR, Time, seconds, seconds_in, share
+import numpy as np
+
+from blendstaff.io.cells import Table
+from blendstaff.io.forecast.timetable import Timetable, read_timetable
+from blendstaff.io.reading import Reading
+from blendstaff.io.units import DAY, HOUR, Time, seconds, seconds_in, share
 from numeric.distributions.durations import Duration, Exponential
 from numeric.distributions.parse_duration import DurationLike, as_duration
 from numeric.model import Demand, Period, ShowUp, Targets
+from numeric.queueing.erlang_c import Unlimited
 from symbolic.errors import InputError, naming, number, quoted
 from symbolic.inputs import Number
 
@@ -19,11 +23,15 @@ ServiceLevel: TypeAlias = str | Sequence[Number | timedelta]  # "80/20", or its 
 
 MAX_LOAD = 25_000
 DEFAULT_TARGET_SECONDS = 20.0
+LONGEST_WAIT = 1.0  # hours that a caller who never hangs up is counted as waiting, at most
+_NEVER = re.compile(r"none|never|inf(inite|inity)?|unlimited|exponential\(\s*rate\s*=\s*0\s*\)")
 _LAW = re.compile(r"\s*([A-Za-z]+)\s*\((.*)\)\s*")
 
 
-def patience_from(value: Time | DurationLike) -> Duration:
+def patience_from(value: Time | DurationLike | None) -> Duration:
     """A mean such as "3min", a law such as "weibull(mean=3min, shape=2)", or one in seconds."""
+    if value is None or _NEVER.fullmatch(str(value).strip().lower()):
+        return Unlimited(LONGEST_WAIT)
     if not isinstance(value, str | timedelta) and hasattr(value, "cdf"):
         with naming("`patience`"):
             return as_duration(value).scaled(1 / HOUR)
@@ -88,6 +96,22 @@ def targets_from(
     )
 
 
+def check_goals(
+    law: Duration, targets: Targets | None, waiting: float, abandonment: float, needed: bool = True
+) -> None:
+    """Refuse goals that say nothing of how many to staff."""
+    if isinstance(law, Unlimited) and (abandonment or (targets and targets.max_abandon)):
+        raise InputError(
+            "nobody hangs up without a `patience`, so give one, or else leave out "
+            f"{'`abandon_cost`' if abandonment else '`max_abandon`'}"
+        )
+    if needed and not (waiting or abandonment or targets):
+        raise InputError(
+            "say what good service is worth: give `waiting_cost` or `abandon_cost`, or a target "
+            "such as `service_level='80/20'`"
+        )
+
+
 def target_seconds(targets: Targets | None) -> float:
     """The time within which a call counts as answered in time."""
     given = targets.within if targets else None
@@ -132,13 +156,46 @@ def show_up_from(
     return ShowUp(fitted.show_rate.estimate, fitted.show_correlation.estimate)
 
 
-def periods_of(table: Timetable) -> list[Period]:
-    """The intervals of a forecast, in their order."""
+def timetable_from(
+    forecast: Table,
+    reading: Reading | None,
+    handle_time: Time | None,
+    interval: Time | None,
+    notes: list[str],
+    extra: Mapping[str, str] | None = None,
+) -> Timetable:
+    """The intervals of a forecast, if their load is within the limit."""
+    default = None if handle_time is None else seconds("`handle_time`", handle_time)
+    length = None if interval is None else seconds("`interval`", interval)
+    return _within_limit(
+        read_timetable(forecast, reading or Reading(), default, length, notes, extra)
+    )
+
+
+def one_interval(
+    calls: Number | None, interval: Time | None, handle_time: Time | None
+) -> Timetable:
+    """A forecast of one number."""
+    sizes = (
+        seconds("`interval`", interval or ""),
+        number("`calls`", calls),
+        seconds("`handle_time`", handle_time or ""),
+    )
+    length, count, handle = np.array(sizes)[:, None]
+    return _within_limit(Timetable(["1"], None, np.zeros(1), None, length, count, handle))
+
+
+def _within_limit(table: Timetable) -> Timetable:
     if (load := table.loads.max()) > MAX_LOAD:
         raise InputError(
             f"the calls at {table.starts[table.loads.argmax()]} would keep {load:,.0f} workers "
             f"busy, and the limit is {MAX_LOAD:,}; check the handle time and the interval"
         )
+    return table
+
+
+def periods_of(table: Timetable) -> list[Period]:
+    """The intervals of a forecast, in their order."""
     hours, service_rates = table.lengths / HOUR, HOUR / table.handle_times
     columns = (table.calls / hours).tolist(), hours.tolist(), table.starts, service_rates.tolist()
     return [Period(*row) for row in zip(*columns, strict=True)]

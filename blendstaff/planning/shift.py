@@ -36,7 +36,7 @@ class Shift:
         try:
             return self.search.optimum()
         except UnreachableTargetError as obstacle:
-            target = target_in_words(obstacle.target, self.problem)
+            target = target_in_words(obstacle.target, self.problem.targets)
             starts = first_few([self.problem.periods[i].name for i in obstacle.periods])
             cause = obstacle.cause(None if self.name else "no shift covers them")
             raise InputError(f"the target of {target} cannot be met at {starts}: {cause}") from None

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blendstaff.io.timetable import DAY, Timetable
+from blendstaff.io.forecast.timetable import Timetable
+from blendstaff.io.units import DAY, clock_range, clock_text
 from numeric._numerics.arrays import Integers, Mask, Values
 from symbolic.errors import InputError, quoted
-
-_SHIFT = re.compile(r"\s*(\d{1,2})(?::([0-5]\d))?\s*[-–]\s*(\d{1,2})(?::([0-5]\d))?\s*")
 
 
 class ShiftHours(NamedTuple):
@@ -29,16 +28,11 @@ def shifts_from(value: str | Sequence[str] | None) -> list[ShiftHours]:
     """Shifts from "07:00-14:00,14:00-21:00", or from a list of such ranges."""
     shifts: list[ShiftHours] = []
     for text in value.split(",") if isinstance(value, str) else value or []:
-        match = _SHIFT.fullmatch(str(text))
-        start, end = (
-            (3600 * int(match[i]) + 60 * int(match[i + 1] or 0) for i in (1, 3))
-            if match
-            else (DAY, 0)
-        )
-        if start >= DAY or end > DAY:
+        if (span := clock_range(str(text))) is None:
             raise InputError(f"`shifts`: {quoted(text)} is not a range such as 07:00-14:00")
-        name = "-".join(f"{time // 3600:02}:{time // 60 % 60:02}" for time in (start, end))
-        shift = ShiftHours(name, start, (end - start) % DAY or DAY)
+        end = sum(span) % DAY or (DAY if re.search("24(:00)?\\s*$", text) else 0)
+        name = f"{clock_text(span[0])}-{clock_text(end)}"
+        shift = ShiftHours(name, *span)
         for other in shifts:
             if other.holds(shift.start) or shift.holds(other.start):
                 raise InputError(

@@ -1,8 +1,9 @@
 """A plan's tables as text, for the terminal and the report. The first row is the header."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from blendstaff.io.spreadsheets import Rows, rows_under_names
 from blendstaff.planning.staffing_plan import StaffingPlan
 from symbolic.errors import counted
 
@@ -25,13 +26,21 @@ _COLUMNS = {
 }
 
 
+def formatted(
+    records: Sequence[Mapping[str, Any]], columns: Mapping[str, tuple[str, str]]
+) -> list[list[str]]:
+    """Those of `columns` that the records have, each with its title and its format."""
+    shown = {name: column for name, column in columns.items() if name in records[0]}
+    rows = [[form.format(record[name]) for name, (_, form) in shown.items()] for record in records]
+    return [[title for title, _ in shown.values()], *rows]
+
+
 def period_rows(periods: Sequence[dict[str, Any]]) -> list[list[str]]:
     """The intervals. A ! marks a replayed figure that is far from the steady-state one."""
-    shown = {name: column for name, column in _COLUMNS.items() if name in periods[0]}
-    rows = [[form.format(period[name]) for name, (_, form) in shown.items()] for period in periods]
-    for row, period in zip(rows, periods, strict=True):
+    rows = formatted(periods, _COLUMNS)
+    for row, period in zip(rows[1:], periods, strict=True):
         row[-1] = f"! {row[-1]}" if period.get("misleading") else row[-1]
-    return [[title for title, _ in shown.values()], *rows]
+    return rows
 
 
 def alternative_rows(plan: StaffingPlan) -> list[list[str]]:
@@ -48,3 +57,10 @@ def alternative_rows(plan: StaffingPlan) -> list[list[str]]:
             figures = [f"{other['fixed']:,}", f"{other['pool']:,}", f"{other['cost']:,.2f}", extra]
         rows.append([_ALTERNATIVES[name], *figures, missed])
     return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]
+
+
+def plan_sheets(plan: StaffingPlan) -> dict[str, Rows]:
+    """The sheets of a workbook."""
+    summary = [[plan.recommendation], [plan.sensitivity], [], *alternative_rows(plan), []]
+    summary += [[line] for line in (*plan.assumptions, *plan.warnings, *plan.notes)]
+    return {"plan": rows_under_names(plan.periods), "summary": summary}

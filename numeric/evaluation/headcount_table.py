@@ -11,6 +11,7 @@ from numeric.evaluation.demand import over_demand
 from numeric.evaluation.lattice import lattice_for
 from numeric.evaluation.outcomes import Outcome
 from numeric.model import Problem, ShowUp
+from numeric.queueing.erlang_c import Unlimited
 from symbolic.errors import InputError
 
 MAX_CELLS = 150_000_000
@@ -25,6 +26,7 @@ def by_headcount(
     problem: Problem, outcome: Outcome, rows: slice, first: float, count: int, kinked: bool = False
 ) -> Array:
     """`Rows` for the mean of `outcome` over demand. No lattice can stand in for a `kinked` one."""
+    kinked |= isinstance(problem.patience, Unlimited)  # where the load reaches the staff
     lattice = problem.demand and not kinked and lattice_for(problem, problem.demand, rows)
     if lattice:
         return tabulate(lambda more: lattice.mean(outcome, first + more), count)

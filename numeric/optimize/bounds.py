@@ -27,11 +27,12 @@ class NoCertificateError(InputError):
 
 
 class Plane(NamedTuple):
-    """G ≥ `height` + `by_staff`·u + `by_spread`·s."""
+    """G ≥ `height` + `by_staff`·u + `by_spread`·s. `drift` is the slope of G − K in u."""
 
     height: Array
     by_staff: Array
     by_spread: Array
+    drift: Array
 
 
 class Corners(NamedTuple):
@@ -70,19 +71,19 @@ class CostBounds:
             self._mean.moments(period[rows], staff[rows], spread[rows])
             for rows in in_blocks(period.size, self._mean.block)
         ]
-        level, by_staff, by_spread = np.concatenate(parts, axis=1)
+        level, drift, by_spread = np.concatenate(parts, axis=1)
         score = np.maximum(-staff / np.maximum(spread, TINY), self._law.edges[0] - 1)
         below = np.where(spread > 0, self._law.cdf(score), 0)
         if self._law.discrete:  # an atom exactly at the floor has the slope from above it
             below = np.where(spread > 0, self._law.cdf(np.nextafter(score, -np.inf)), 0)
-        by_staff = by_staff - self._steepest[period] * below
+        by_staff = drift - self._steepest[period] * below
         moment = np.where(spread > 0, self._law.loss(score) - score * below, 0)
         by_spread = by_spread + self._steepest[period] * moment
         height = (
             level + self._floor_term(period, staff, spread) - by_staff * staff - by_spread * spread
         )
         wages = self._costs.fixed * fixed + self._costs.flexible * pool
-        return wages + level, Plane(height, by_staff, by_spread)
+        return wages + level, Plane(height, by_staff, by_spread, drift)
 
     def corners(self, low: Array, middle: Array, high: Array) -> Corners:
         """A bow tie through σ(middle) where σ′ is bounded, and else a rectangle."""

@@ -76,6 +76,12 @@ class _Search:
     def _middle(self, low: Array, high: Array) -> Array:
         return np.floor((low + high) / 2) if self.integer else (low + high) / 2
 
+    def _keep_best(self, levels: Array, pools: Array, rates: Array) -> None:
+        totals = self._total(rates)
+        if totals[best := int(totals.argmin())] < self.cost * (1 - 1e-9):
+            self.cost, self.fixed = float(totals[best]), float(levels[best])
+            self.pools = pools.reshape(-1, self.periods)[best].copy()
+
     def lower_bounds(self, intervals: Array) -> Array:
         """For each column of `intervals`. It also keeps any better plan that it meets."""
         bounds, scale, costs = self.bounds, self.objective.supply.scale, self.problem.costs
@@ -84,13 +90,20 @@ class _Search:
         fixed, ends = levels.repeat(self.periods), intervals.repeat(self.periods, axis=1)
         # Each case has an anchor: its best pool so far, with the plane that touches there.
         pools = profile_at(self.objective, levels, self.integer).pools.ravel()
+        known = np.tile(self.pools, levels.size)  # the scan may miss a valley that these lie in
+        pools = np.where(
+            self.objective(period, fixed, known)[0] < self.objective(period, fixed, pools)[0],
+            known,
+            pools,
+        )
         rates, plane = bounds.tangent(period, fixed, pools, scale(pools))
         anchor, found = np.array(plane), np.full(ends.shape, np.inf)
 
         def expected() -> Array:
             """What each case would cost at the ends, if it went on along its anchor's slope."""
-            return rates + (costs.fixed + anchor[1]) * (ends - fixed)
+            return rates + (costs.fixed + Plane(*anchor).drift) * (ends - fixed)
 
+        self._keep_best(levels, pools, rates)
         hopeful = self._total(expected()).min(axis=0) >= self.target
         case = np.flatnonzero(hopeful.repeat(self.periods))
         # A larger pool costs more in wages alone than the anchor does in all.
@@ -115,6 +128,7 @@ class _Search:
             rates[winners], pools[winners] = rate[better], middle[better]
             anchor[:, winners] = np.array(own)[:, better]
 
+            self._keep_best(levels, pools, rates)
             line = expected()
             margin = self._total(line).min(axis=0) - self.target
             slack = (0.9 * margin / self._total(rates)).repeat(self.periods) * rates
@@ -132,11 +146,6 @@ class _Search:
             for end in (0, 1):
                 np.minimum.at(found[end], case[~split], (chosen + line[:, case])[end, ~split])
             boxes = _smaller(_Boxes(case[split], low[split], high[split]), self.integer)
-        totals = self._total(rates)
-        if totals.min() < self.cost * (1 - 1e-9):
-            best = int(totals.argmin())
-            self.cost, self.fixed = float(totals[best]), float(levels[best])
-            self.pools = pools.reshape(-1, self.periods)[best]
         return np.where(hopeful, self._total(np.where(np.isfinite(found), found, 0)).min(axis=0), 0)
 
     def drop_sliver(self) -> None:
@@ -158,8 +167,10 @@ class _Search:
         ]
         top = min(np.ceil(min(highest)), np.inf if problem.max_fixed is None else problem.max_fixed)
         pending = _cut(np.zeros(1, int), np.linspace(0, top, 9)[None], self.integer)
-        least = self.cost
+        least, polished = self.cost, np.nan
         while pending.case.size:
+            if polished != self.fixed:  # a good plan prunes the most, so perfect its pools first
+                self.lower_bounds(np.full((2, 1), polished := self.fixed))
             intervals = np.array(pending[1:])
             blocks = in_blocks(pending.case.size, max(_CASES_AT_ONCE // self.periods, 1))
             found = np.concatenate([self.lower_bounds(intervals[:, rows]) for rows in blocks])

@@ -8,9 +8,11 @@ from scipy import special
 
 from numeric._numerics.arrays import TINY, Array, Values, checked, together
 from numeric.distributions.durations import Duration, Exponential
+from numeric.queueing.erlang_c import EitherQueue, ErlangC, Unlimited, check_stable
 from numeric.queueing.general import Delay, Figure, Queue
 from numeric.queueing.incomplete_gamma import LowerTail, exp_beyond_line, lower_tail
 from numeric.queueing.precise_erlang import PreciseErlangA
+from symbolic.errors import SMALLEST, InputError
 from symbolic.inputs import Number, Numbers, Scalar
 
 _UNIT_PATIENCE = Exponential(1.0)
@@ -64,6 +66,20 @@ class ErlangA(Queue[Figure]):
         return np.exp(np.where(x <= a, by_hazard, by_mass))
 
 
+def markovian(arrival: Array, service: Array, theta: Array, servers: Array) -> Queue[Any]:
+    """Erlang A, and Erlang C where θ is 0."""
+    if (theta[theta > 0] < SMALLEST).any():
+        raise InputError(f"`abandonment_rate` must be 0, or at least {SMALLEST:g}")
+    if theta.all():
+        return ErlangA(arrival, service, theta, servers)
+    patient: Queue[Any] = ErlangC(arrival, service, servers, Unlimited())
+    if not theta.any():
+        return patient
+    return EitherQueue(
+        theta == 0, patient, ErlangA(arrival, service, theta + (theta == 0), servers)
+    )
+
+
 @overload
 def erlang_a(  # type: ignore[overload-overlap]
     arrival_rate: Scalar,
@@ -92,7 +108,8 @@ def erlang_a(
     Args:
         arrival_rate: λ, the calls that come in one unit of time.
         service_rate: μ, the calls that one server finishes in that time.
-        abandonment_rate: θ, one over the mean time that a caller will wait.
+        abandonment_rate: θ, one over the mean time that a caller will wait. At 0 nobody hangs
+            up, which is Erlang C; an overloaded queue is then refused.
         servers: N, any real number from 0 up.
         digits: Compute in mpmath to this many digits. Arguments may then be decimal strings.
 
@@ -105,10 +122,12 @@ def erlang_a(
     arrays = together(
         arrival_rate=checked("`arrival_rate`", arrival_rate),
         service_rate=checked("`service_rate`", service_rate, positive=True),
-        abandonment_rate=checked("`abandonment_rate`", abandonment_rate, positive=True),
+        abandonment_rate=checked("`abandonment_rate`", abandonment_rate),
         servers=checked("`servers`", servers),
     )
-    queue: Queue[Any] = ErlangA(*arrays)
+    queue = markovian(*arrays)
+    if (patient := arrays[2] == 0).any():
+        check_stable(ErlangC(arrays[0], arrays[1], arrays[3], Unlimited()), patient)
     if digits is None:
         return queue
     return PreciseErlangA((arrival_rate, service_rate, abandonment_rate, servers), digits)
@@ -122,4 +141,6 @@ def queue_of(
     arrival, service, staff = arrival_rate + zeros, service_rate + zeros, servers + zeros
     if isinstance(patience, Exponential):
         return ErlangA(arrival, service, patience.rate + zeros, staff)
-    return Queue(arrival, service, staff, patience)
+    return (ErlangC if isinstance(patience, Unlimited) else Queue)(
+        arrival, service, staff, patience
+    )

@@ -4,11 +4,11 @@ from typing import overload
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers, Mask, checked, together
+from numeric._numerics.arrays import Integers, Mask, checked, together
 from numeric._numerics.roots import first_true
 from numeric.distributions.durations import Duration
-from numeric.queueing.erlang import ErlangA
-from numeric.queueing.general import Queue
+from numeric.queueing.erlang import markovian, queue_of
+from numeric.queueing.erlang_c import Unlimited
 from symbolic.errors import InputError, number
 from symbolic.inputs import Number, Numbers, Scalar
 
@@ -23,6 +23,7 @@ def fewest_servers(  # type: ignore[overload-overlap]
     within: Number | None = None,
     max_abandon: Number | None = None,
     max_occupancy: Number | None = None,
+    max_asa: Number | None = None,
 ) -> int: ...
 @overload
 def fewest_servers(
@@ -34,6 +35,7 @@ def fewest_servers(
     within: Number | None = None,
     max_abandon: Number | None = None,
     max_occupancy: Number | None = None,
+    max_asa: Number | None = None,
 ) -> Integers: ...
 def fewest_servers(
     arrival_rate: Numbers,
@@ -44,17 +46,20 @@ def fewest_servers(
     within: Number | None = None,
     max_abandon: Number | None = None,
     max_occupancy: Number | None = None,
+    max_asa: Number | None = None,
 ) -> int | Integers:
     """The least whole number of servers that meets every target given. Rates broadcast.
 
     Args:
         arrival_rate: λ, the calls that come in one unit of time.
         service_rate: μ, the calls that one server finishes in that time.
-        abandonment_rate: θ, one over the mean patience; or any patience, from `as_duration`.
+        abandonment_rate: θ, one over the mean patience, or 0 if nobody hangs up; or any patience,
+            from `as_duration`.
         service_level: The share of all arrivals to answer within the time `within`.
         within: The target time.
         max_abandon: The largest share of arrivals who may hang up.
         max_occupancy: The largest share of their time that servers may be busy.
+        max_asa: The longest mean wait of answered callers, or average speed of answer.
 
     Returns:
         An int for one queue, and an array for many. It may lie below the load.
@@ -64,7 +69,7 @@ def fewest_servers(
     """
     if (service_level is None) != (within is None):
         raise InputError("`service_level` and `within` go together")
-    if service_level is max_abandon is max_occupancy is None:
+    if service_level is max_abandon is max_occupancy is max_asa is None:
         raise InputError("give a target: `service_level`, `max_abandon` or `max_occupancy`")
     level = number("`service_level`", service_level or 0, most=1 - 1e-12)
     abandon, busy = (
@@ -75,17 +80,21 @@ def fewest_servers(
     rates = together(
         arrival_rate=checked("`arrival_rate`", arrival_rate),
         service_rate=checked("`service_rate`", service_rate, positive=True),
-        abandonment_rate=checked("`abandonment_rate`", rate, positive=True),
+        abandonment_rate=checked("`abandonment_rate`", rate),
     )
     arrival, service, theta = (each.ravel() for each in rates)
+    patient = (theta == 0) | isinstance(abandonment_rate, Unlimited)
+    asa = None if max_asa is None else number("`max_asa`", max_asa, positive=True)
 
     def meets(servers: Integers, i: Integers) -> Mask:
-        queue: Queue[Array]
         if isinstance(abandonment_rate, Duration):
-            queue = Queue(arrival[i], service[i], servers.astype(float), abandonment_rate)
+            queue = queue_of(arrival[i], service[i], abandonment_rate, servers.astype(float))
         else:
-            queue = ErlangA(arrival[i], service[i], theta[i], servers.astype(float))
+            queue = markovian(arrival[i], service[i], theta[i], servers.astype(float))
         met = (queue.abandon_probability <= abandon) & (queue.occupancy <= busy)
+        met &= ~patient[i] | (servers * service[i] > arrival[i] * (1 + 1e-14)) | (arrival[i] == 0)
+        if asa is not None:
+            met &= (queue.mean_wait_answered <= asa) & ((servers > 0) | (arrival[i] == 0))
         return met & (queue.service_level(within or 0) >= level) if level else met
 
     load = np.minimum(arrival / service, 1e15)

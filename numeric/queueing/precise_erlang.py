@@ -92,12 +92,39 @@ class _OneQueue:
         return (free + in_time) / (free + delayed)
 
 
+class _PatientQueue:
+    """Erlang C, with calls and enough servers."""
+
+    def __init__(self, digits: int, given: Sequence[Number]) -> None:
+        self._mp = mp = context_for(digits + 20)
+        self._arrival, service, _, servers = (to_precise(value, mp) for value in given)
+        load, self._spare = self._arrival / service, servers * service - self._arrival
+        self._waits, self._busy = (
+            1 / (1 + (servers - load) * above(mp, servers, load)),
+            load / servers,
+        )
+
+    def measure(self, name: str) -> Real:
+        wait, delayed = self._waits / self._spare, self._arrival / self._spare
+        return {
+            "wait_probability": self._waits,
+            "abandon_probability": 0,
+            "mean_queue": self._arrival * wait,
+            "queue_variance": self._waits * delayed * (1 + delayed * (2 - self._waits)),
+            "occupancy": self._busy,
+        }.get(name, wait)
+
+    def service_level(self, within: Number) -> Real:
+        return 1 - self._waits * self._mp.exp(-self._spare * to_precise(within, self._mp))
+
+
 class _EmptyQueue:
     """No calls, or no servers: then every caller waits out their patience."""
 
     def __init__(self, digits: int, given: Sequence[Number]) -> None:
         mp = context_for(digits)
         arrival, _, theta, _ = (to_precise(value, mp) for value in given)
+        theta = theta or 1  # without calls it does not matter
         self._calls, self._queue, self._wait = bool(arrival), arrival / theta, 1 / theta
 
     def measure(self, name: str) -> Real:
@@ -109,8 +136,11 @@ class _EmptyQueue:
         return int(not self._calls)
 
 
-def _queue(digits: int, *given: Number) -> _OneQueue | _EmptyQueue:
-    return (_OneQueue if all(number("", value) for value in given) else _EmptyQueue)(digits, given)
+def _queue(digits: int, *given: Number) -> _OneQueue | _PatientQueue | _EmptyQueue:
+    arrival, _, theta, servers = (number("", value) for value in given)
+    return (_EmptyQueue if not (arrival and servers) else _OneQueue if theta else _PatientQueue)(
+        digits, given
+    )
 
 
 def _each(function: Callable[..., object], *arguments: object) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from blendstaff.cli.terminal import in_flags, print_json, print_table, say
 from blendstaff.io.attendance import fit
-from blendstaff.io.cells import Reading
+from blendstaff.io.reading import Reading
 from numeric.estimation.show_up import REGIMES
 
 _ESTIMATES = {

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from blendstaff import InputError, Reading, fit
-from blendstaff.io.timetable import read_timetable
+from blendstaff.io.forecast.timetable import read_timetable
 
 STARTS = [
     datetime(2027, 3, day, 12) + timedelta(minutes=30 * i) for day in (1, 2, 3) for i in range(3)
@@ -159,7 +159,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(
         (saved(below="#N/A,17\n"), "line 11.*not a date"),
         (saved(below=",17\n"), "line 11"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
-        (b"\xd0\xcf\x11\xe0", "old .xls"),
+        (b"\xd0\xcf\x11\xe0", "not a readable"),
         (b"\x89PNG\r\n\x1a\n\x00" + b"x" * 99, "not text"),
     ],
     ids=lambda value: value if len(value) < 35 and isinstance(value, str) else "",

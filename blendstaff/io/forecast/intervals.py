@@ -1,0 +1,156 @@
+"""How long each row lasts, and what a gap between rows means."""
+
+from collections import Counter
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from blendstaff.io.forecast.rows import ForecastRows
+from blendstaff.io.sheet import listed
+from blendstaff.io.units import DAY, spoken
+from numeric._numerics.arrays import Array, Integers, Mask
+from symbolic.errors import InputError, counted
+
+MAX_INTERVALS = 120_000
+_QUIET = 10  # calls: beside a row with fewer, a missing row may just have had none
+
+
+class Intervals(NamedTuple):
+    """Each interval's start, its length in seconds, its calls, and the row that it came from."""
+
+    starts: list[datetime]
+    lengths: Array
+    calls: Array
+    row: Integers
+
+    @property
+    def offsets(self) -> Array:
+        """Seconds from the first start."""
+        return np.array([(start - self.starts[0]).total_seconds() for start in self.starts])
+
+    def where(self, kept: Integers) -> "Intervals":
+        """Those at the positions `kept`."""
+        starts = [self.starts[i] for i in kept.tolist()]
+        return Intervals(starts, self.lengths[kept], self.calls[kept], self.row[kept])
+
+
+def too_many() -> InputError:
+    """The refusal of a forecast beyond the limit."""
+    return InputError(f"it has more than {MAX_INTERVALS:,} intervals; use a longer `interval`")
+
+
+def _common_step(gaps: Array, lines: Integers, wanted: float | None, meaning: str | None) -> float:
+    """The length of one row: the most common distance between two starts."""
+    if not gaps.size:
+        if wanted is None:
+            raise InputError("one row does not show how long an interval is; give `interval`")
+        return wanted
+    step = float(Counter(np.sort(gaps).tolist()).most_common(1)[0][0])
+    step = float(np.gcd.reduce(gaps.astype(int))) if meaning == "zero" else step
+    if wanted and wanted < step:
+        if (
+            gaps.size > 1 and (gaps == step).all() and step < DAY and not meaning
+        ) or wanted > gaps.min():
+            raise InputError(f"the rows are {spoken(step)} apart, so `interval` cannot be shorter")
+        step = wanted
+    if (odd := np.flatnonzero((gaps < step) | ((gaps < 2 * step) & (gaps != step)))).size:
+        raise InputError(
+            f"{listed(lines[odd[0] : odd[0] + 2].tolist())} are {spoken(gaps[odd[0]])} apart, but "
+            f"most rows are {spoken(step)} apart; give `gaps='uneven'` if each row lasts until the "
+            "next, `gaps='zero'` if rows without calls are missing, or their length with `interval`"
+        )
+    return step
+
+
+def _stated_lengths(stated: Array, gaps: Array, notes: list[str]) -> Array | None:
+    """The lengths that the file gives, if they fit between the starts."""
+    # 09:00-09:29 and 09:00:00-09:29:59 are half an hour.
+    lengths = np.ceil(stated / 60) * 60 if (stated >= 59).all() else stated
+    lengths = lengths + 60 * (lengths % 300 == 240) * (not (gaps % 300).any())
+    if (lengths > 0).all() and (lengths[:-1] <= gaps).all():
+        return lengths
+    notes.append("did not use the ends of the intervals, which do not fit between their starts")
+    return None
+
+
+def _until_next(gaps: Array, is_same_day: Mask) -> Array:
+    """The last row of a day lasts as long as the one before it."""
+    lengths = np.r_[gaps, gaps[-1]]
+    for i in np.flatnonzero(~is_same_day).tolist():
+        lengths[i] = gaps[i] if not i or gaps[i] <= 2 * lengths[i - 1] else lengths[i - 1]
+    lengths[-1] = lengths[-2]
+    return lengths
+
+
+def _with_zeros(table: Intervals, missing: Mapping[int, int]) -> Intervals:
+    """With so many empty intervals after each given one, as long as it is."""
+    copies = 1 + np.array([missing.get(i, 0) for i in range(table.row.size)])
+    if copies.sum() > 4 * MAX_INTERVALS:
+        raise too_many()
+    filled = table.where(np.arange(copies.size).repeat(copies))
+    rank = np.arange(filled.row.size) - (np.cumsum(copies) - copies).repeat(copies)
+    starts = [
+        start + timedelta(seconds=shift)
+        for start, shift in zip(filled.starts, (rank * filled.lengths).tolist(), strict=True)
+    ]
+    return filled._replace(starts=starts, calls=filled.calls * (rank == 0))
+
+
+def intervals_of(
+    rows: ForecastRows, wanted: float | None, meaning: str | None, notes: list[str]
+) -> Intervals:
+    """The rows in order of time. `meaning` is what the user said of gaps."""
+    assert rows.moments is not None
+    order = np.array(sorted(range(rows.calls.size), key=rows.moments.__getitem__))
+    if (np.diff(order) < 0).any():
+        notes.append("sorted the rows by time")
+    table = Intervals(rows.moments, rows.calls, rows.calls, np.arange(order.size)).where(order)
+    gaps, lines = np.diff(table.offsets), np.array(rows.lines)[order]
+    if (same := np.flatnonzero(gaps == 0)).size:
+        raise InputError(
+            f"{listed(lines[same[0] : same[0] + 2].tolist())} have the same start; if they are "
+            "different queues, give `queue_column`, and if the clocks went back, `time_zone`"
+        )
+    is_same_day = np.diff([start.toordinal() for start in table.starts]) == 0
+    stated = None if rows.lengths is None else _stated_lengths(rows.lengths[order], gaps, notes)
+    if stated is not None:
+        lengths = stated
+    elif meaning == "uneven" and gaps.size:
+        lengths = _until_next(gaps, is_same_day)
+    else:
+        lengths = np.full(order.size, _common_step(gaps, lines, wanted, meaning))
+    shortest, longest = spoken(lengths.min()), spoken(lengths.max())
+    notes.append(
+        f"each row is {shortest}"
+        if shortest == longest
+        else f"the rows are {shortest} to {longest} long"
+    )
+    table = table._replace(
+        lengths=lengths, calls=table.calls * (lengths / rows.per if rows.per else 1)
+    )
+    empty = gaps - lengths[:-1]
+    midday = (empty > 0) & is_same_day
+    # In a day that runs round the clock, a gap may fall on midnight.
+    zeros = (empty > 0) & (is_same_day | (empty <= 3 * 3600)) & (meaning == "zero")
+    if overnight := int(((empty > 0) & ~is_same_day & ~zeros).sum()):
+        notes.append(f"took {counted(overnight, 'gap')} between days for closed hours")
+    if zeros.any():
+        missing = {i: int(empty[i] // lengths[i]) for i in np.flatnonzero(zeros).tolist()}
+        notes.append(f"added {counted(sum(missing.values()), 'missing interval')} without calls")
+        return _with_zeros(table, missing)
+    if midday.any() and meaning is None:
+        where = listed(lines[:-1][midday].tolist())
+        is_quiet = np.minimum(table.calls[:-1], table.calls[1:]) < _QUIET
+        in_a_row = stated is None and (midday[:-1] & midday[1:]).any()
+        if not rows.names_closed_rows and (in_a_row or (midday & is_quiet & (empty <= 1800)).any()):
+            raise InputError(
+                f"rows are missing after {where}; give `gaps='zero'` if no calls came then, "
+                "`gaps='closed'` if you were closed, or `gaps='uneven'` if each row lasts until "
+                "the next"
+            )
+        notes.append(
+            f"took the gap after {where} for closed hours, within a day; `gaps` says otherwise"
+        )
+    return table

@@ -1,0 +1,1 @@
+"""Logs with a row or a few events for each call."""
