@@ -21,7 +21,19 @@ def _pyworkforce() -> Tasks:
     def queue(load: float, within: float = 1.0) -> Any:
         return ErlangA(transactions=load, aht=1, asa=within, interval=1, patience=1 / THETA)
 
+    def cover(calls: list[int], shifts: dict[str, list[int]], costs: dict[str, float]) -> list[int]:
+        """One day of half hours at 80/20: the staff on duty, and then the cost."""
+        from pyworkforce.scheduling import MinRequiredResources
+
+        queues = (ErlangA(transactions=n, aht=4, asa=1 / 3, interval=30, patience=3) for n in calls)
+        needs = [each.required_positions(0.8)["raw_positions"] for each in queues]
+        solved = MinRequiredResources(1, len(calls), shifts, [needs], 10_000, 10_000, costs).solve()
+        counts = {row["shift"]: row["resources"] for row in solved["resources_shifts"]}
+        staff = [sum(n * shifts[name][i] for name, n in counts.items()) for i in range(len(calls))]
+        return [*staff, sum(n * costs[name] for name, n in counts.items())]
+
     return {
+        "cover": cover,
         "abandonment": lambda pairs: [queue(load).abandonment_probability(n) for load, n in pairs],
         "level": lambda load, servers, within: queue(load, within).service_level(servers),
         "fewest": lambda load, share, within: queue(load, within).required_positions(share)[

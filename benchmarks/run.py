@@ -4,7 +4,6 @@ Usage: python -m benchmarks.run PEER_PYTHON [GROUP …]. It stops at a wrong ans
 """
 
 import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -17,17 +16,22 @@ from unittest import mock
 
 import numpy as np
 
+from benchmarks import planners
 from benchmarks.baseline import nested_search
+from benchmarks.planners import PLAN
 from benchmarks.timing import (
     Result,
     Timed,
     ask_peer,
     at_least,
     at_most,
+    cold_start,
     peak_bytes,
+    require,
     spoken,
     timed,
     timed_in_turn,
+    within,
 )
 from blendstaff import (
     Costs,
@@ -44,16 +48,6 @@ from blendstaff.reports.markdown import markdown_table
 from tests import bank_monday
 from tests.witnesses import birth_death_measures, paper_problem
 
-PLAN = {
-    "handle_time": "4min", "patience": "3min", "fixed_wage": 24, "flexible_wage": 28,
-    "waiting_cost": 15, "abandon_cost": 6, "show_rate": 0.85, "show_correlation": 0.05,
-}  # fmt: skip
-
-
-def _require(condition: Any, what: str) -> None:
-    if not condition:
-        raise SystemExit(f"wrong answer: {what}")
-
 
 def _against_peers(
     python: str,
@@ -64,7 +58,7 @@ def _against_peers(
     truth: Any,
     peers: list[str],
 ) -> Result:
-    _require(np.allclose(ours.answer, truth, rtol=1e-8, atol=0), work)
+    require(np.allclose(ours.answer, truth, rtol=1e-8, atol=0), work)
     notes, times = [f"blendstaff {spoken(ours.seconds)}"], []
     for peer in peers:
         theirs = ask_peer(python, peer, task, arguments)
@@ -74,7 +68,7 @@ def _against_peers(
         wrong = int(np.sum(~np.isclose(theirs.answer, truth, rtol=1e-5, atol=0)))
         notes.append(f"{peer} {spoken(theirs.seconds)}" + f", {wrong:,} wrong" * bool(wrong))
         times += [] if wrong else [theirs.seconds]
-    _require(times, f"no peer finished {work} correctly, so there is no ratio")
+    require(times, f"no peer finished {work} correctly, so there is no ratio")
     return at_least(work, "; ".join(notes), min(times) / ours.seconds, 100)
 
 
@@ -135,7 +129,7 @@ def solving(_: str) -> Iterator[Result]:
         ours, plain = timed_in_turn(
             partial(solve, problem), partial(nested_search, problem, spread)
         )
-        _require(abs(plain.answer / ours.answer.cost - 1) < 1e-6, name)
+        require(abs(plain.answer / ours.answer.cost - 1) < 1e-6, name)
         measured = f"blendstaff {spoken(ours.seconds)}; nested scipy search {spoken(plain.seconds)}"
         yield at_least(f"Exact solve, {name}", measured, plain.seconds / ours.seconds, 10)
 
@@ -147,9 +141,8 @@ def certifying(_: str) -> Iterator[Result]:
         ("the bank's Monday", bank_monday.PROBLEM, 10),
     ):
         ours = timed(partial(solve, problem, certify=True))
-        _require(ours.answer.status == "optimal", name)
-        work = f"Certifying {name}, against {seconds} s"
-        yield at_most(work, spoken(ours.seconds), ours.seconds / seconds, 1)
+        require(ours.answer.status == "optimal", name)
+        yield within(f"Certifying {name}", ours.seconds, seconds)
 
 
 def simulation(python: str) -> Iterator[Result]:
@@ -170,7 +163,7 @@ def simulation(python: str) -> Iterator[Result]:
             simulate(problem, 100, [0], customers=1000)
             ours = timed(lambda: simulate(problem, 100, [0], customers=3_000_000))
         # Ciw's short run has a standard error of about 5%.
-        _require(
+        require(
             abs(theirs.answer / ours.answer.periods[0].abandon_probability.estimate - 1) < 0.15,
             name,
         )
@@ -208,20 +201,8 @@ def scaling(_: str) -> Iterator[Result]:
         )
 
 
-def _command(*arguments: Any) -> float:
-    """Runs blendstaff from a cold start, and returns its peak memory in GB (on Linux)."""
-    command = [sys.executable, "-m", "blendstaff", *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    _require(status == 0, " ".join(command))
-    return usage.ru_maxrss / 1e6
-
-
 def budgets(_: str) -> Iterator[Result]:
     """Absolute times, as a share of what a user should have to wait."""
-
-    def within(work: str, seconds: float, budget: float) -> Result:
-        return at_most(f"{work}, against {spoken(budget)}", spoken(seconds), seconds / budget, 1)
 
     problems = [
         paper_problem([load], spread=spread)
@@ -234,15 +215,12 @@ def budgets(_: str) -> Iterator[Result]:
         0.05,
     )
     yield within("The bank's Monday", timed(partial(solve, bank_monday.PROBLEM)).seconds, 0.5)
-    yield within("--help from a cold start", timed(partial(_command, "--help")).seconds, 0.3)
+    yield within("--help from a cold start", timed(partial(cold_start, "--help")).seconds, 0.3)
     yield within(
         "solve from a cold start",
-        timed(partial(_command, "solve", "examples/two_periods.toml")).seconds,
+        timed(partial(cold_start, "solve", "examples/two_periods.toml")).seconds,
         2,
     )
-    flags = [
-        text for name, value in PLAN.items() for text in (f"--{name.replace('_', '-')}", value)
-    ]
     with tempfile.TemporaryDirectory() as folder:
         for name, rows, budget in (
             ("a week of 140 half hours", synthetic_forecast(140), 3),
@@ -253,7 +231,16 @@ def budgets(_: str) -> Iterator[Result]:
             path.write_text(
                 "start,calls\n" + "".join(f"{row['start']},{row['calls']:.5f}\n" for row in rows)
             )
-            run = timed(partial(_command, "plan", path, *flags, "--out", Path(folder, "plan.csv")))
+            run = timed(
+                partial(
+                    cold_start,
+                    "plan",
+                    path,
+                    *planners.flags(PLAN),
+                    "--out",
+                    Path(folder, "plan.csv"),
+                )
+            )
             yield within(f"plan from a cold start, {name}", run.seconds, budget)
         yield at_most("Memory for that year, against 1 GB", f"{run.answer:.2f} GB", run.answer, 1)
 
@@ -261,7 +248,7 @@ def budgets(_: str) -> Iterator[Result]:
 def main() -> None:
     python, *chosen = sys.argv[1:]
     results = []
-    for group in (queues, solving, certifying, simulation, scaling, budgets):
+    for group in (queues, solving, certifying, simulation, scaling, budgets, *planners.GROUPS):
         if group.__name__ in chosen or not chosen:
             print(f"measuring {group.__name__}", file=sys.stderr)
             results += group(python)

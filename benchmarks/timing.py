@@ -1,7 +1,9 @@
 """Clocks and peers for the benchmarks."""
 
 import json
+import os
 import subprocess
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -84,3 +86,23 @@ def at_least(work: str, measured: str, ratio: float, target: float) -> Result:
 def at_most(work: str, measured: str, ratio: float, target: float) -> Result:
     """A growth to stay under."""
     return Result(work, measured, ratio, f"≤ {target:g}×", ratio <= target)
+
+
+def require(condition: Any, what: str) -> None:
+    """Stop at a wrong answer."""
+    if not condition:
+        raise SystemExit(f"wrong answer: {what}")
+
+
+def cold_start(*arguments: Any) -> float:
+    """Runs blendstaff from a cold start, and returns its peak memory in GB (on Linux)."""
+    command = [sys.executable, "-m", "blendstaff", *map(str, arguments)]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    require(status == 0, " ".join(command))
+    return usage.ru_maxrss / 1e6
+
+
+def within(work: str, seconds: float, budget: float) -> Result:
+    """A time, as a share of what a user should have to wait."""
+    return at_most(f"{work}, against {spoken(budget)}", spoken(seconds), seconds / budget, 1)

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from blendstaff.planning.history import History, history
     from blendstaff.planning.planner import plan
     from blendstaff.planning.preview import Preview, preview
+    from blendstaff.planning.roster import Assessment, assess
+    from blendstaff.planning.schedule_result import Schedule
+    from blendstaff.planning.scheduling import schedule
     from blendstaff.planning.staffing_plan import StaffingPlan
     from blendstaff.sweeps import sweep
     from numeric import (
@@ -50,6 +53,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AgentsNeeded",
+    "Assessment",
     "Cell",
     "Comparison",
     "Costs",
@@ -68,6 +72,7 @@ __all__ = [
     "Problem",
     "Queue",
     "Reading",
+    "Schedule",
     "ShowUp",
     "ShowUpFit",
     "SimulatedPeriod",
@@ -78,6 +83,7 @@ __all__ = [
     "Targets",
     "Theory",
     "agents",
+    "assess",
     "compare",
     "derive",
     "erlang_a",
@@ -92,6 +98,7 @@ __all__ = [
     "plan",
     "preview",
     "reproduce",
+    "schedule",
     "simulate",
     "solve",
     "sweep",
@@ -106,6 +113,9 @@ _HOMES = {
     **dict.fromkeys(["AgentsNeeded", "agents"], "blendstaff.planning.agents"),
     **dict.fromkeys(["History", "history"], "blendstaff.planning.history"),
     **dict.fromkeys(["Preview", "preview"], "blendstaff.planning.preview"),
+    **dict.fromkeys(["Assessment", "assess"], "blendstaff.planning.roster"),
+    "Schedule": "blendstaff.planning.schedule_result",
+    "schedule": "blendstaff.planning.scheduling",
     "derive": "blendstaff.derivations",
     "plan": "blendstaff.planning.planner",
     "fit": "blendstaff.io.attendance",

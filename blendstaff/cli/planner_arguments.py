@@ -22,6 +22,14 @@ _OPTIONS: dict[str, tuple[str | list[str], str]] = {
     "max-fixed": ("N", "the most employees at once"),
     "shrinkage": ("SHARE", "of paid time spent off the phones"),
     "shifts": ("07:00-14:00,…", "one fixed level for each"),
+    "block": ("3h|3h-6h", "the length of a flexible booking (default: no pool)"),
+    "starts-every": ("TIME", "steps of the clock (default: any interval)"),
+    "work-days": ("N", "consecutive days a week (default: every open day, up to 5)"),
+    "queues": (["carried", "steady"], "from one interval into the next, or not (default: carried)"),
+    "target-over": (["interval", "day"], "where targets hold (default: each interval)"),
+    "time-limit": ("TIME", "for the search (default: 2min); Ctrl-C also keeps the best so far"),
+    "staff-column": ("NAME", "the staff who are sure to be there (required)"),
+    "invited-column": ("NAME", "the flexible workers invited"),
     "fte-hours": ("N", "of a full-time week (default: 40)"),
     "waiting-cost": ("MONEY", "an hour of one caller's waiting"),
     "abandon-cost": ("MONEY", "a caller who hangs up"),
@@ -30,7 +38,7 @@ _OPTIONS: dict[str, tuple[str | list[str], str]] = {
     "max-abandon": ("SHARE", "of callers who hang up"),
     "max-occupancy": ("SHARE", "of their time on the phones that workers are busy"),
     "confidence": ("SHARE", "of days, instead of on average"),
-    "seed": ("N", "for --check (default: 0)"),
+    "seed": ("N", "for the days that are drawn (default: 0)"),
     "out": ("PATH", "save it as .csv or .xlsx"),
     "report": ("PATH", "an HTML page with charts"),
     "open": ("HOURS", 'such as 09:00-17:00, or "Mon-Fri 08:00-18:00, Sat 09:00-13:00"'),
@@ -129,14 +137,49 @@ def planner_commands(commands: Any) -> None:
         "      --waiting-cost 15 --abandon-cost 6 --show-rate 0.85 --show-correlation 0.05 \\\n"
         "      --report plan.html",
     )
-    _group(plan, "calls", "handle-time patience interval forecast-error")
-    _group(
-        plan, "staff", f"fixed-wage flexible-wage {_TURNOUT} max-pool max-fixed shrinkage shifts"
+
+    schedule = new_command(
+        commands,
+        "schedule",
+        "choose shifts and bookings that people can work",
+        "week.csv --handle-time 4min --patience 3min --service-level 80/20 \\\n"
+        "      --fixed-wage 24 --shift 8h --shift 4h@26 --break 30min@3h-5h \\\n"
+        "      --flexible-wage 28 --show-rate 85% --block 3h --report schedule.html",
     )
-    _group(plan, "goals: give customer costs, targets or both", _GOALS)
-    output = _group(plan, "output", "out report seed")
-    output.add_argument("--check", action="store_true", help="simulate, with queues carried over")
-    _forecast(plan)
+    rules = _group(schedule, "rules of work", "block starts-every work-days shifts")
+    rules.add_argument(
+        "--shift",
+        action="append",
+        metavar="8h|4h@22",
+        help="a length, perhaps with its own wage; repeat it",
+    )
+    rules.add_argument(
+        "--break",
+        action="append",
+        dest="breaks",
+        metavar="30min@3h-5h",
+        help="paid, and within those hours of a shift",
+    )
+    _group(schedule, "search", "queues target-over time-limit")
+    for each in (plan, schedule):
+        _group(each, "calls", "handle-time patience interval forecast-error")
+        staff = f"fixed-wage flexible-wage {_TURNOUT} max-pool max-fixed shrinkage"
+        _group(each, "staff", f"{staff} shifts" if each is plan else staff)
+        _group(each, "goals: give customer costs, targets or both", _GOALS)
+        output = _group(each, "output", "out report seed")
+        output.add_argument("--check", action="store_true", help="also carry queues over")
+        _forecast(each)
+
+    assess = new_command(
+        commands,
+        "assess",
+        "find the service that a roster really gives",
+        "roster.csv --staff-column staff --handle-time 4min --patience 3min",
+    )
+    _group(assess, "the roster", f"staff-column invited-column {_TURNOUT} shrinkage")
+    _group(assess, "calls", "handle-time patience interval forecast-error service-level")
+    _group(assess, "output", "out report seed")
+    _forecast(assess)
 
     fit = new_command(
         commands, "fit", "estimate show-up from a record of attendance", "attendance.csv"

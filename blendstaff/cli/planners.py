@@ -64,11 +64,11 @@ def save_report(path: str | None, page: Callable[[], str]) -> None:
 
 
 def print_periods(periods: Sequence[Any], table: Callable[[Any], list[list[str]]]) -> None:
-    """The first few hundred intervals."""
+    """The first few hundred rows."""
     header, *rows = table(periods[:_MOST_PRINTED])
-    print_table(header, rows, left=1 + ("label" in header))
+    print_table(header, rows, left=1 + ("label" in header or "who" in header))
     hidden = len(periods) - len(rows)
-    print(f"… and {hidden:,} more intervals; --out saves them all\n" if hidden else "")
+    print(f"… and {hidden:,} more; --out saves them all\n" if hidden else "")
 
 
 def show_preview(arguments: Namespace) -> None:

@@ -25,6 +25,7 @@ def in_flags(text: str, arguments: Namespace) -> str:
         written = (
             f"--{name.replace('_', '-')}" if name in arguments and name != "scenario" else name
         )
+        written = "--break" if name == "breaks" else written  # a keyword of Python
         return written if match[2] is None else f"{written} {match[2]}"
 
     return _ARGUMENT.sub(flag, text)

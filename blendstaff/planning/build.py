@@ -7,38 +7,45 @@ import numpy as np
 
 from blendstaff.io.forecast.timetable import Timetable
 from blendstaff.io.units import HOUR
-from blendstaff.planning.remarks import assumptions_of, on_reading, warnings_on
+from blendstaff.planning.remarks import (
+    assumptions_of,
+    on_reading,
+    overall,
+    replay_columns,
+    warnings_on,
+)
 from blendstaff.planning.requirements import target_seconds
+from blendstaff.planning.roster import staff_columns
 from blendstaff.planning.shift import Shift
 from blendstaff.planning.staffing_plan import Alternative, ShiftRow, StaffingPlan
 from numeric._numerics.arrays import Integers
 from numeric._numerics.parallel import Progress
-from numeric.evaluation.warnings import MISLEADING
+from numeric.evaluation.carried import (
+    Calendar,
+    Luck,
+    bookings_in,
+    carried_effects,
+    draws_for,
+    has_forward_equations,
+)
 from numeric.model import Problem, ShowUp
 from numeric.optimize.whole_workers import WholePlan
-from numeric.simulation.carried import Calendar, carry_over_effect
+from numeric.simulation.carried import carry_over_effect
 
 Columns = dict[str, np.ndarray]
 
 _SERVICE = ("service_level", "service_level_low", "service_level_high")
 
 
-def _columns(
-    shifts: Sequence[Shift], table: Timetable, problem: Problem, supply: ShowUp
-) -> Columns:
+def _columns(shifts: Sequence[Shift], table: Timetable, problem: Problem) -> Columns:
     """The plan and its service, interval by interval."""
     parts = [shift.columns(target_seconds(problem.targets) / HOUR) for shift in shifts]
     order = np.argsort(np.concatenate([shift.members for shift in shifts]))
     found = {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
-    expected = supply.show_rate * found["invited"]
     return {
-        "minutes": table.lengths / 60,
-        "calls": table.calls,
-        "load": table.loads,
-        "fixed": found["fixed"],
-        "invited": found["invited"],
-        "expected_flexible": expected,
-        "on_phones": (found["fixed"] + expected) * problem.on_phones,
+        **staff_columns(
+            table, problem, *(found[name].astype(int) for name in ("fixed", "invited"))
+        ),
         **{name: found[name] for name in (*_SERVICE, "abandon_probability", "occupancy")},
         "cost": found["cost_rate"] * problem.lengths,
     }
@@ -88,6 +95,24 @@ def _cost_parts(columns: Columns, problem: Problem, cost: float) -> dict[str, fl
     return {"fixed_wages": fixed, "flexible_wages": flexible, "customers": customers}
 
 
+def _replayed(
+    problem: Problem, table: Timetable, columns: Columns, seed: int, progress: Progress
+) -> Columns:
+    """From the forward equations; under general patience, from the simulator."""
+    assert isinstance(problem.supply, ShowUp)
+    calendar, within = Calendar(table.opens, table.days), target_seconds(problem.targets) / HOUR
+    fixed, invited = columns["fixed"], columns["invited"]
+    if has_forward_equations(problem):
+        luck = Luck(problem, calendar, bool(invited.any()), draws_for(problem), seed)
+        late = carried_effects(luck, fixed, bookings_in(invited, calendar), within, progress)[0]
+        effect, margin = -late.mean(axis=0), luck.margin(late)
+    else:
+        effect, margin = carry_over_effect(
+            problem, problem.supply, calendar, fixed, invited, within, seed, progress
+        )
+    return replay_columns(columns["service_level"], effect, margin)
+
+
 def build_plan(
     table: Timetable,
     problem: Problem,
@@ -105,23 +130,17 @@ def build_plan(
         shifts.append(Shift(name, members, problem, supply))
     cost = sum(shift.best.cost for shift in shifts)
     report(steps - 2, steps)
-    columns = _columns(shifts, table, problem, supply)
+    columns = _columns(shifts, table, problem)
     report(steps - 1, steps)
     if seed is not None:
-        staff = columns["fixed"], columns["invited"]
-        effect, margin = carry_over_effect(
+        columns |= _replayed(
             problem,
-            supply,
-            Calendar(table.opens, table.days),
-            *staff,
-            within / HOUR,
+            table,
+            columns,
             seed,
-            lambda runs, total: report(steps - 1 + runs / total, steps),
+            lambda done, total: report(steps - 1 + done / total, steps),
         )
-        columns["replayed_service_level"] = np.clip(columns["service_level"] + effect, 0, 1)
-        columns["replay_margin"] = margin
-        columns["misleading"] = abs(effect) > np.maximum(MISLEADING, margin)
-    weights = table.calls / (table.calls.sum() or 1)
+    level, abandonment = overall(table, columns)
     return StaffingPlan(
         cost=cost,
         cost_parts=_cost_parts(columns, problem, cost),
@@ -133,10 +152,10 @@ def build_plan(
             "ignoring_no_shows": _alternative(shifts, Shift.ignoring_no_shows, cost),
         },
         break_even=_break_even(shifts),
-        service_level=max(1 - float(weights @ (1 - columns["service_level"])), 0.0),
-        abandon_probability=float(weights @ columns["abandon_probability"]),
+        service_level=level,
+        abandon_probability=abandonment,
         within_seconds=within,
-        assumptions=assumptions_of(problem, supply, table),
+        assumptions=assumptions_of(problem, table),
         notes=notes,
         warnings=on_reading(notes) + warnings_on(problem, columns, table, groups.get(None)),
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from blendstaff.io.cells import Table
 from blendstaff.io.reading import Reading
-from blendstaff.io.units import Time, share
+from blendstaff.io.units import Time
 from blendstaff.planning import requirements
 from blendstaff.planning.build import build_plan
 from blendstaff.planning.requirements import ServiceLevel
@@ -12,9 +12,7 @@ from blendstaff.planning.shift_hours import intervals_by_shift, shifts_from
 from blendstaff.planning.staffing_plan import StaffingPlan
 from numeric._numerics.parallel import Progress
 from numeric.distributions.parse_duration import DurationLike
-from numeric.model import Costs, Problem
-from numeric.model.problem import MAX_SHRINKAGE
-from symbolic.errors import counted, number, whole
+from symbolic.errors import counted, whole
 from symbolic.inputs import Number
 
 
@@ -72,8 +70,8 @@ def plan(
         shrinkage: The share of paid time that every worker spends off the phones.
         shifts: Ranges such as "07:00-14:00,14:00-21:00", each with a fixed level of its own.
         interval: Sum finer rows to this length; or the length of rows that have no times.
-        check: Simulate the plan, with queues carried across intervals.
-        seed: For that simulation.
+        check: Also give the service level with queues carried across intervals.
+        seed: For the days that `check` draws.
         reading: What settles an ambiguous file.
         progress: Called with the work done and the work in all.
 
@@ -90,12 +88,7 @@ def plan(
     notes: list[str] = []
     reading, shift_hours = reading or Reading(), shifts_from(shifts)
     targets = requirements.targets_from(service_level, max_abandon, max_occupancy, confidence)
-    costs = Costs(
-        number("`fixed_wage`", fixed_wage, positive=True),
-        number("`flexible_wage`", flexible_wage, positive=True),
-        number("`waiting_cost`", waiting_cost or 0),
-        number("`abandon_cost`", abandon_cost or 0),
-    )
+    costs = requirements.costs_from(fixed_wage, flexible_wage, waiting_cost, abandon_cost)
     law = requirements.patience_from(patience)
     requirements.check_goals(law, targets, costs.waiting, costs.abandonment)
     supply = requirements.show_up_from(show_rate, show_correlation, attendance, reading, notes)
@@ -105,18 +98,8 @@ def plan(
             f"employees are paid in {counted(idle, 'interval')} without calls; write 'closed' "
             "for closed ones"
         )
-    periods = requirements.periods_of(table)
-    problem = Problem(
-        service_rate=periods[0].service_rate or 1,
-        patience=law,
-        costs=costs,
-        supply=supply,
-        periods=periods,
-        demand=requirements.demand_from(forecast_error),
-        targets=targets,
-        shrinkage=share("`shrinkage`", shrinkage or 0, most=MAX_SHRINKAGE),
-        max_fixed=max_fixed,
-        max_pool=max_pool,
+    problem = requirements.problem_of(
+        table, law, costs, supply, forecast_error, shrinkage, targets, max_fixed, max_pool
     )
     groups, seed = intervals_by_shift(table, shift_hours), whole("`seed`", seed)
     return build_plan(table, problem, supply, groups, notes, seed if check else None, progress)

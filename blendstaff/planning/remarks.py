@@ -8,13 +8,17 @@ from blendstaff.io.forecast.timetable import Timetable
 from blendstaff.io.forecast.totals import HIDDEN_PEAKS
 from blendstaff.io.units import HOUR, spoken
 from blendstaff.planning.requirements import target_seconds
-from numeric._numerics.arrays import Integers
+from numeric._numerics.arrays import Array, Integers
 from numeric.distributions.durations import Duration, Exponential
 from numeric.evaluation.warnings import MISLEADING, flattery
 from numeric.model import Problem, ShowUp, Target, Targets
 from numeric.queueing.erlang_c import Unlimited
 from symbolic.errors import counted
 
+ONE_LEVEL = (
+    '"Employees only" means one level all day, or for each of the shifts given. Overlapping and '
+    "part-time shifts often cost far less: the schedule command finds them."
+)
 _SETTLES_IN = 3  # handle times, after which a queue has all but forgotten its start
 
 
@@ -45,35 +49,74 @@ def on_reading(notes: list[str]) -> list[str]:
     return [note for note in notes if note == HIDDEN_PEAKS]
 
 
-def assumptions_of(problem: Problem, supply: ShowUp, table: Timetable) -> list[str]:
-    """The problem, read back to the planner."""
-    costs, targets = problem.costs, problem.targets
-    lines = [
-        calls_in_words(problem.patience, table),
-        f"An hour costs {costs.fixed:g} for an employee and {costs.flexible:g} for a "
-        "flexible worker who comes.",
-        f"{supply.show_rate:.1%} of invited workers come, with a correlation of "
-        f"{supply.show_correlation:.3g} between any two.",
-    ]
-    if targets:
-        when = f"on {100 * targets.confidence:g}% of days" if targets.confidence else "on average"
-        lines += [
-            f"Target: {target_in_words(t, targets)}, in every interval, {when}." for t in targets
-        ]
+def goals_in_words(problem: Problem, by_day: bool = False) -> list[str]:
+    """The targets, the customers' costs and the limits on the staff."""
+    costs, targets, lines = problem.costs, problem.targets, []
+    for target in targets or ():
+        when = (
+            f"on {100 * targets.confidence:g}% of days"
+            if targets and targets.confidence
+            else "on average"
+        )
+        where = "over each day" if by_day and target.measure != "occupancy" else "in every interval"
+        lines.append(f"Target: {target_in_words(target, targets)}, {where}, {when}.")
     if problem.beta:
         lines.append(
             f"An hour of waiting costs {costs.waiting:g}, and a lost call {costs.abandonment:g}."
         )
-    if problem.demand:
-        error = float(problem.demand.scale(1))
-        lines.append(f"The forecast is off by {error:.1%} (one standard deviation).")
-    if problem.shrinkage:
-        lines.append(f"Workers spend {problem.shrinkage:.1%} of their paid time off the phones.")
     if problem.max_pool is not None:
         lines.append(f"At most {problem.max_pool} flexible workers are invited at once.")
     if problem.max_fixed is not None:
         lines.append(f"At most {problem.max_fixed} employees work at once.")
     return lines
+
+
+def uncertainty_in_words(problem: Problem, has_pool: bool) -> list[str]:
+    """No-shows, forecast error and shrinkage."""
+    lines = []
+    if has_pool and isinstance(supply := problem.supply, ShowUp):
+        lines.append(
+            f"{supply.show_rate:.1%} of invited workers come, with a correlation of "
+            f"{supply.show_correlation:.3g} between any two."
+        )
+    if problem.demand:
+        lines.append(
+            f"The forecast is off by {float(problem.demand.scale(1)):.1%} (one standard deviation)."
+        )
+    if problem.shrinkage:
+        lines.append(f"Workers spend {problem.shrinkage:.1%} of their paid time off the phones.")
+    return lines
+
+
+def assumptions_of(problem: Problem, table: Timetable) -> list[str]:
+    """The problem of `plan`, read back to the planner."""
+    wages = (
+        f"An hour costs {problem.costs.fixed:g} for an employee and {problem.costs.flexible:g} for "
+        "a flexible worker who comes."
+    )
+    return [
+        calls_in_words(problem.patience, table),
+        wages,
+        *uncertainty_in_words(problem, True),
+        *goals_in_words(problem),
+        ONE_LEVEL,
+    ]
+
+
+def overall(table: Timetable, columns: Mapping[str, np.ndarray]) -> tuple[float, float]:
+    """The service level and the abandonment of all calls."""
+    weights = table.calls / (table.calls.sum() or 1)
+    late = float(weights @ (1 - columns["service_level"]))
+    return max(1 - late, 0.0), float(weights @ columns["abandon_probability"])
+
+
+def replay_columns(steady: Array, effect: Array, margin: Array) -> dict[str, np.ndarray]:
+    """The service level with the `effect` of carried queues, and where `steady` misleads."""
+    return {
+        "replayed_service_level": np.clip(steady + effect, 0, 1),
+        "replay_margin": margin,
+        "misleading": abs(effect) > np.maximum(MISLEADING, margin),
+    }
 
 
 def _on_carry_over(columns: Mapping[str, np.ndarray], table: Timetable) -> list[str]:
@@ -97,7 +140,11 @@ def _on_carry_over(columns: Mapping[str, np.ndarray], table: Timetable) -> list[
 
 
 def warnings_on(
-    problem: Problem, columns: Mapping[str, np.ndarray], table: Timetable, outside: Integers | None
+    problem: Problem,
+    columns: Mapping[str, np.ndarray],
+    table: Timetable,
+    outside: Integers | None,
+    is_carried: bool = False,
 ) -> list[str]:
     """Where the plan may surprise, or its figures mislead. No shift covers those `outside`."""
     warnings, busy = [], table.calls > 0
@@ -125,4 +172,4 @@ def warnings_on(
             f"{found.heads} answers {found.as_fractions:.1%} in time by that count, but "
             f"{found.with_breaks:.1%} if breaks fall at random"
         )
-    return warnings + _on_carry_over(columns, table)
+    return warnings if is_carried else warnings + _on_carry_over(columns, table)

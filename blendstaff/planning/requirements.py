@@ -14,7 +14,9 @@ from blendstaff.io.reading import Reading
 from blendstaff.io.units import DAY, HOUR, Time, seconds, seconds_in, share
 from numeric.distributions.durations import Duration, Exponential
 from numeric.distributions.parse_duration import DurationLike, as_duration
-from numeric.model import Demand, Period, ShowUp, Targets
+from numeric.evaluation.carried import has_forward_equations
+from numeric.model import Costs, Demand, Period, Problem, ShowUp, Targets
+from numeric.model.problem import MAX_SHRINKAGE
 from numeric.queueing.erlang_c import Unlimited
 from symbolic.errors import InputError, naming, number, quoted
 from symbolic.inputs import Number
@@ -194,8 +196,49 @@ def _within_limit(table: Timetable) -> Timetable:
     return table
 
 
-def periods_of(table: Timetable) -> list[Period]:
-    """The intervals of a forecast, in their order."""
+def costs_from(
+    fixed_wage: Number, flexible_wage: Number, waiting: Number | None, abandonment: Number | None
+) -> Costs:
+    """The wages, and what waiting and hanging up cost."""
+    return Costs(
+        number("`fixed_wage`", fixed_wage, positive=True),
+        number("`flexible_wage`", flexible_wage, positive=True),
+        number("`waiting_cost`", waiting or 0),
+        number("`abandon_cost`", abandonment or 0),
+    )
+
+
+def problem_of(
+    table: Timetable,
+    law: Duration,
+    costs: Costs,
+    supply: ShowUp,
+    forecast_error: Number | None,
+    shrinkage: Number | None,
+    targets: Targets | None = None,
+    max_fixed: int | None = None,
+    max_pool: int | None = None,
+) -> Problem:
+    """With a period for each interval of a forecast, in their order."""
     hours, service_rates = table.lengths / HOUR, HOUR / table.handle_times
     columns = (table.calls / hours).tolist(), hours.tolist(), table.starts, service_rates.tolist()
-    return [Period(*row) for row in zip(*columns, strict=True)]
+    return Problem(
+        service_rate=service_rates[0],
+        patience=law,
+        costs=costs,
+        supply=supply,
+        periods=[Period(*row) for row in zip(*columns, strict=True)],
+        demand=demand_from(forecast_error),
+        targets=targets,
+        shrinkage=share("`shrinkage`", shrinkage or 0, most=MAX_SHRINKAGE),
+        max_fixed=max_fixed,
+        max_pool=max_pool,
+    )
+
+
+def check_carried(problem: Problem, otherwise: str) -> None:
+    """Refuse a patience for which the time-varying queue is no Markov chain."""
+    if not has_forward_equations(problem):
+        raise InputError(
+            f"carried queues need an exponential `patience`; give only its mean{otherwise}"
+        )

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from blendstaff.io.spreadsheets import Rows, rows_under_names
+from blendstaff.planning.roster import Assessment
+from blendstaff.planning.schedule_result import Schedule
 from blendstaff.planning.staffing_plan import StaffingPlan
 from symbolic.errors import counted
 
@@ -19,6 +21,8 @@ _COLUMNS = {
     "fixed": ("employees", "{:,}"),
     "invited": ("invite", "{:,}"),
     "service_level": ("in time", "{:.1%}"),
+    "service_level_margin": ("±", "{:.1%}"),
+    "steady_service_level": ("if steady", "{:.1%}"),
     "service_level_low": ("on a bad day", "{:.1%}"),
     "abandon_probability": ("hang up", "{:.1%}"),
     "occupancy": ("busy", "{:.1%}"),
@@ -43,10 +47,39 @@ def period_rows(periods: Sequence[dict[str, Any]]) -> list[list[str]]:
     return rows
 
 
-def alternative_rows(plan: StaffingPlan) -> list[list[str]]:
+def shift_rows(shifts: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """Shifts and bookings in order of time."""
+    rows = [
+        [
+            row["start"],
+            f"team {row['team']}" if row["team"] else "flexible",
+            f"{row['minutes'] / 60:g}",
+            f"{row['workers']:,}",
+            _breaks(row),
+        ]
+        for row in shifts
+    ]
+    rows.insert(0, ["start", "who", "hours", "workers", "breaks"])
+    return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]
+
+
+def _breaks(row: Mapping[str, Any]) -> str:
+    return "; ".join(
+        f"{rest['start'].rpartition(' ')[2]} for {rest['minutes']:g} min" for rest in row["breaks"]
+    )
+
+
+def alternative_rows(plan: StaffingPlan | Schedule) -> list[list[str]]:
     """The recommended plan beside the three others."""
     rows = [
-        ["plan", "employees", "largest pool", "cost", "against this plan", "misses a target"],
+        [
+            "plan",
+            "employees" if isinstance(plan, StaffingPlan) else "most employees at once",
+            "largest pool",
+            "cost",
+            "against this plan",
+            "misses a target",
+        ],
         ["Recommended", f"{plan.fixed:,}", f"{plan.pool:,}", f"{plan.cost:,.2f}", "", ""],
     ]
     for name, other in plan.alternatives.items():
@@ -59,8 +92,47 @@ def alternative_rows(plan: StaffingPlan) -> list[list[str]]:
     return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]
 
 
+def _summary(result: StaffingPlan | Schedule | Assessment, *first: Sequence[str]) -> Rows:
+    return [
+        *first,
+        [],
+        *([line] for line in (*result.assumptions, *result.warnings, *result.notes)),
+    ]
+
+
 def plan_sheets(plan: StaffingPlan) -> dict[str, Rows]:
     """The sheets of a workbook."""
-    summary = [[plan.recommendation], [plan.sensitivity], [], *alternative_rows(plan), []]
-    summary += [[line] for line in (*plan.assumptions, *plan.warnings, *plan.notes)]
+    summary = _summary(plan, [plan.recommendation], [plan.sensitivity], [], *alternative_rows(plan))
     return {"plan": rows_under_names(plan.periods), "summary": summary}
+
+
+def schedule_sheets(schedule: Schedule) -> dict[str, Rows]:
+    """The shifts and bookings by day come first, for the person who runs the floor."""
+    shifts = [
+        {"day": row["start"].rpartition(" ")[0], **row, "breaks": _breaks(row)}
+        for row in schedule.shifts
+    ]
+    summary = _summary(
+        schedule, [schedule.recommendation], [schedule.certainty], [], *alternative_rows(schedule)
+    )
+    return {
+        "shifts": rows_under_names(shifts),
+        "intervals": rows_under_names(schedule.periods),
+        "summary": summary,
+    }
+
+
+def assessment_sheets(assessment: Assessment) -> dict[str, Rows]:
+    """The sheets of a workbook."""
+    return {
+        "intervals": rows_under_names(assessment.periods),
+        "summary": _summary(assessment, [assessment.summary]),
+    }
+
+
+def service_in_words(result: StaffingPlan | Schedule) -> str:
+    """The service level and the abandonment of all calls."""
+    return (
+        f"{result.service_level:.1%} of calls are answered within {result.within_seconds:g} s, "
+        f"and {result.abandon_probability:.1%} of callers hang up."
+    )

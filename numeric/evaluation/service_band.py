@@ -12,7 +12,7 @@ _DAYS = (np.arange(20) + 0.5) / 20  # equally likely levels of luck, in turnout 
 
 
 def service_band(
-    problem: Problem, supply: ShowUp, fixed: int, invited: Integers, within: float
+    problem: Problem, supply: ShowUp, fixed: int | Integers, invited: Integers, within: float
 ) -> Array:
     """For each period, the levels that one day in ten falls below and one above, in two rows.
 
@@ -22,7 +22,9 @@ def service_band(
     rates = rates_at(problem, demand.law.quantile(_DAYS)[:, None, None] if demand else 0)
     for rows in in_blocks(invited.size, 1000):
         luck = _DAYS if demand else _BAD_AND_GOOD
-        heads = fixed + turnout.quantiles(invited[rows], luck[:, None]).astype(float)
+        heads = (fixed + 0 * invited)[rows] + turnout.quantiles(
+            invited[rows], luck[:, None]
+        ).astype(float)
         queue = queue_at(problem, rates[..., rows], problem.service_rates[rows], heads)
         levels = queue.service_level(within)
         parts.append(np.quantile(levels, _BAD_AND_GOOD, axis=(0, 1)) if demand else levels)

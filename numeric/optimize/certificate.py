@@ -82,20 +82,25 @@ class _Search:
             self.cost, self.fixed = float(totals[best]), float(levels[best])
             self.pools = pools.reshape(-1, self.periods)[best].copy()
 
-    def lower_bounds(self, intervals: Array) -> Array:
+    def _first_pools(self, levels: Array, period: Integers) -> Array:
+        """Those of the scan, or those of the best plan, whose valleys the scan may miss."""
+        both = np.array(
+            [
+                profile_at(self.objective, levels, self.integer).pools.ravel(),
+                np.tile(self.pools, levels.size),
+            ]
+        )
+        rates = self.objective(period, levels.repeat(self.periods), both)[0]
+        return np.where(rates[1] < rates[0], both[1], both[0])
+
+    def lower_bounds(self, intervals: Array, pools: Array | None = None) -> Array:
         """For each column of `intervals`. It also keeps any better plan that it meets."""
         bounds, scale, costs = self.bounds, self.objective.supply.scale, self.problem.costs
         levels = self._middle(*intervals)
         period = np.tile(np.arange(self.periods), levels.size)
         fixed, ends = levels.repeat(self.periods), intervals.repeat(self.periods, axis=1)
         # Each case has an anchor: its best pool so far, with the plane that touches there.
-        pools = profile_at(self.objective, levels, self.integer).pools.ravel()
-        known = np.tile(self.pools, levels.size)  # the scan may miss a valley that these lie in
-        pools = np.where(
-            self.objective(period, fixed, known)[0] < self.objective(period, fixed, pools)[0],
-            known,
-            pools,
-        )
+        pools = self._first_pools(levels, period) if pools is None else pools
         rates, plane = bounds.tangent(period, fixed, pools, scale(pools))
         anchor, found = np.array(plane), np.full(ends.shape, np.inf)
 
@@ -104,6 +109,7 @@ class _Search:
             return rates + (costs.fixed + Plane(*anchor).drift) * (ends - fixed)
 
         self._keep_best(levels, pools, rates)
+        at_first = self._total(rates)
         hopeful = self._total(expected()).min(axis=0) >= self.target
         case = np.flatnonzero(hopeful.repeat(self.periods))
         # A larger pool costs more in wages alone than the anchor does in all.
@@ -146,7 +152,13 @@ class _Search:
             for end in (0, 1):
                 np.minimum.at(found[end], case[~split], (chosen + line[:, case])[end, ~split])
             boxes = _smaller(_Boxes(case[split], low[split], high[split]), self.integer)
-        return np.where(hopeful, self._total(np.where(np.isfinite(found), found, 0)).min(axis=0), 0)
+        least = np.where(hopeful, self._total(np.nan_to_num(found, posinf=0)).min(axis=0), 0)
+        # Boxes that were passed before a better anchor turned up were given too much slack.
+        if (
+            again := (least < self.target) & (self._total(rates) < at_first - GAP * self.cost / 10)
+        ).any():
+            least[again] = self.lower_bounds(intervals[:, again], pools[again.repeat(self.periods)])
+        return least
 
     def drop_sliver(self) -> None:
         """Levels are tried in the middle of intervals, so a best level of 0 is only approached."""

@@ -1,12 +1,11 @@
 """A whole plan in the simulator, with each period's queue carried into the next."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import special
 
-from numeric._numerics.arrays import Array, Integers, Mask
+from numeric._numerics.arrays import Array, Integers
 from numeric._numerics.parallel import Progress
+from numeric.evaluation.carried import Calendar
 from numeric.evaluation.demand import rates_at
 from numeric.evaluation.outcomes import queue_at, share_of
 from numeric.model import Problem, ShowUp
@@ -18,13 +17,6 @@ _CUSTOMERS = 8e6  # over all runs: a few seconds without numba
 _CUSTOMERS_A_PERIOD = 100  # what a change of staff costs, in the same coin
 _FEWEST_RUNS, _MOST_RUNS = 6, 1000
 _MOST_CALLS = 1e9
-
-
-class Calendar(NamedTuple):
-    """Whether each period follows closed hours, and its day. A day's periods share their luck."""
-
-    opens: Mask
-    days: Integers
 
 
 def _late_calls(

@@ -1,14 +1,16 @@
 """The stochastic-fluid optimum at large loads: equation (6), Lemmas EC.4 to EC.11, the series."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from hypothesis import strategies as st
 from scipy import optimize
 
+from numeric.asymptotics.theory import Theory
 from numeric.model import Supply
-from proofs_check.claims import Claim, Growth, of_order
+from proofs_check.claims import Claim, Growth, for_all, of_order
 from proofs_check.ladder import FAR_LOADS
 from proofs_check.large_loads import LargeSystem
 from proofs_check.oracle import Oracle
@@ -29,6 +31,7 @@ from proofs_check.paper.shared import (
     with_corners,
 )
 from proofs_check.strategies import Money, noises
+from symbolic.precision import context_for
 
 _HEDGED: dict[str, Any] = {"noise": noises(), "costs": CHEAP_FLEXIBLE, "powers": LARGE}
 _HEDGED["service_rate"] = SERVICE_RATES
@@ -217,3 +220,19 @@ def series_order(_: Oracle, noise: Any, spread: str, costs: Money, terms: int) -
     exponent, rung = terms * (power - 1), loads[-2]
     limit = abs(series(rung, terms + 1) - series(rung, terms)) / rung**exponent
     return Growth(error, exponent, limit=limit, loads=loads)
+
+
+@for_all(
+    "hedge-series-terms",
+    "Each of the first four terms of the series is all but the whole error of those before it.",
+    source="own",
+    needs=[DENSITY],
+    noise=st.just("beta(2, 5)"),
+    wage=st.sampled_from(["0.15", "0.85"]),
+)
+def series_terms(_: Oracle, noise: Any, wage: str) -> bool:
+    theory, given = Theory(noise, 1, digits=24), (wage, "0.6*n^0.55", "1e9")
+    mp = context_for(40)
+    exact = mp.mpf(theory.best_pool(*given))
+    sums = [mp.mpf(1e9), *(mp.mpf(theory.hedged_pool(*given, order)) for order in (1, 2, 3, 4))]
+    return all(abs((exact - low) / (high - low) - 1) < 1e-3 for low, high in pairwise(sums))

@@ -137,8 +137,10 @@ def exit_if_caught(plant):
                 Argument(claim.argument, proved)
         except Exception:
             sys.exit(0 if verify(claim.id, examples=2)[0].as_expected else 1)
-    early = ("prescribed", "hedge-series", "threshold", "effective", "lemma-4", "optimum")
-    ids = sorted(CLAIMS, key=lambda id: (not id.startswith(early), CLAIMS[id].kind == "order"))
+    early = ["prescribed", "hedge-series-terms", "threshold", "effective", "lemma-4", "optimum"]
+    early = early[1::-1] + early[2:] if plant.func is plant_formula else early
+    ids = [id for start in early for id in CLAIMS if id.startswith(start)]
+    ids += sorted(CLAIMS.keys() - ids, key=lambda id: (CLAIMS[id].kind == "order", id))
     sys.exit(any(not verify(id)[0].as_expected for id in ids))
 
 

@@ -12,29 +12,26 @@ from blendstaff.cli.planners import (
 )
 from blendstaff.cli.terminal import print_json, print_table, progress_bar
 from blendstaff.planning.planner import plan
+from blendstaff.planning.remarks import ONE_LEVEL
 from blendstaff.planning.staffing_plan import StaffingPlan
-from blendstaff.reports.plan_tables import alternative_rows, period_rows, plan_sheets
+from blendstaff.reports.plan_page import plan_report
+from blendstaff.reports.plan_tables import (
+    alternative_rows,
+    period_rows,
+    plan_sheets,
+    service_in_words,
+)
 
 
 def _print_text(found: StaffingPlan, saved: bool) -> None:
     if not saved:
         print_periods(found.periods, period_rows)
-    print(found.recommendation)
-    print(
-        f"{found.service_level:.1%} of calls are answered within {found.within_seconds:g} s, "
-        f"and {found.abandon_probability:.1%} of callers hang up.\n"
-    )
+    print(f"{found.recommendation}\n{service_in_words(found)}\n")
     header, *rows = alternative_rows(found)
     print_table(header, rows)
-    print(f"\n{found.sensitivity}")
+    print(f"\n{found.sensitivity}\n{ONE_LEVEL}")
     if "misleading" in found.periods[0] and not any(p["misleading"] for p in found.periods):
-        print("The simulation, with queues carried over, found no interval whose figure misleads.")
-
-
-def _report(found: StaffingPlan) -> str:
-    from blendstaff.reports.plan_page import plan_report
-
-    return plan_report(found)
+        print("With queues carried over, no interval's figure misleads.")
 
 
 def run(arguments: Namespace) -> None:
@@ -46,7 +43,7 @@ def run(arguments: Namespace) -> None:
         found = plan(**options, progress=progress)
     found = announced(found, arguments)
     save(arguments.out, lambda: plan_sheets(found))
-    save_report(arguments.report, lambda: _report(found))
+    save_report(arguments.report, lambda: plan_report(found))
     if arguments.json:
         derived = {
             name: getattr(found, name) for name in ("recommendation", "kind", "fixed", "pool")

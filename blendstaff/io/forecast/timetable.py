@@ -56,8 +56,10 @@ class Timetable:
     @property
     def days(self) -> Integers:
         """The day of each interval, from 0."""
-        midnight = 0 if self.clock is None else self.clock[0]
-        return ((self.offsets + midnight) // DAY).astype(int)
+        if self.clock is None:
+            return (self.offsets // DAY).astype(int)
+        # Rounded, as a change of the clocks makes a day an hour longer or shorter.
+        return np.rint((self.offsets - self.clock + self.clock[0]) / DAY).astype(int)
 
 
 def _filled_handle_times(rows: ForecastRows, default: float | None, notes: list[str]) -> Array:

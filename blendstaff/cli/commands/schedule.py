@@ -1,0 +1,42 @@
+"""`blendstaff schedule`."""
+
+from argparse import Namespace
+
+from blendstaff.cli.planners import (
+    announced,
+    options_for,
+    print_periods,
+    save,
+    save_report,
+    show_preview,
+)
+from blendstaff.cli.terminal import print_json, print_table, progress_bar
+from blendstaff.planning.scheduling import schedule
+from blendstaff.reports.plan_page import schedule_report
+from blendstaff.reports.plan_tables import (
+    alternative_rows,
+    schedule_sheets,
+    service_in_words,
+    shift_rows,
+)
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.preview:
+        show_preview(arguments)
+        return
+    options = options_for(schedule, arguments)
+    with progress_bar("scheduling") as progress:
+        found = schedule(**options, progress=progress)
+    found = announced(found, arguments)
+    save(arguments.out, lambda: schedule_sheets(found))
+    save_report(arguments.report, lambda: schedule_report(found))
+    if arguments.json:
+        print_json({"recommendation": found.recommendation} | vars(found))
+        return
+    if not (arguments.out or arguments.report):
+        print_periods(found.shifts, shift_rows)
+    print(f"{found.recommendation}\n{service_in_words(found)}\n")
+    header, *rows = alternative_rows(found)
+    print_table(header, rows)
+    print(f"\n{found.certainty}")

@@ -1,0 +1,1 @@
+"""Shifts and bookings, chosen together with the queue and the no-shows."""

@@ -1,0 +1,126 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from blendstaff import assess, fewest_servers
+from numeric.queueing.time_varying import ROUGH, Accuracy, VaryingQueue
+from numeric.simulation.kernel import Servers, StaffChange
+from tests.bank_monday import CALLS
+
+
+def queue(calls, staff, minutes, handle, patience, within):
+    calls, count = np.array([calls], float), len(calls)
+    opens, lengths = np.arange(count) == 0, np.full(count, float(minutes))
+    return VaryingQueue(
+        calls / minutes,
+        np.array([staff]),
+        np.full(count, 1 / handle),
+        lengths,
+        opens,
+        1 / patience,
+        within,
+    )
+
+
+def assessed(calls, staff, **site):
+    return assess({"calls": calls, "staff": staff}, staff_column="staff", **site).to_frame()
+
+
+def test_long_calls_match_the_forward_equations_worked_out_apart():
+    site = {
+        "interval": "15min",
+        "handle_time": "20min",
+        "patience": "10min",
+        "service_level": "80/60",
+    }
+    found = assessed([6, 12, 24, 30, 30, 18, 9, 6], [11, 20, 36, 44, 44, 28, 16, 11], **site)
+    wanted = {
+        "service_level": [999703, 999600, 999862, 997901, 969564, 896108, 846210, 834618],
+        "abandon_probability": [67, 90, 33, 467, 7083, 26960, 46003, 53567],
+        "steady_service_level": [872862, 884858, 858310, 854159, 854159, 867021, 900486, 872862],
+    }
+    for name, millionths in wanted.items():
+        assert found[name].tolist() == pytest.approx(np.array(millionths) / 1e6, abs=6e-7)
+
+
+def test_the_banks_monday():
+    staff = fewest_servers(np.array(CALLS) / 30, 1 / 4, 1 / 3, service_level=0.8, within=1 / 3)
+    level = assessed(
+        CALLS, staff, interval="30min", handle_time="4min", patience="3min"
+    ).service_level
+    found = [*level[[0, 19, 27]], np.average(level, weights=CALLS)]
+    assert found == pytest.approx([0.894964, 0.798448, 0.804672, 0.817317], abs=6e-7)
+
+
+def test_the_published_simulation_of_buist_and_lecuyer():
+    lost = queue([4.2 * 480], [12], 480, 2, 1, 1).flows()[1, 0, 0]
+    assert lost == pytest.approx(59.2632, abs=1e-4) and abs(lost - 58.61) < 0.95
+
+
+def test_with_patience_like_service_the_number_present_is_poisson():
+    chain = queue([300, 900, 100], [5, 40, 41], 10, 4, 4, 1)
+    state, mean = chain.empty(), 0
+    for i, calls in enumerate([300, 900]):
+        state, _ = chain.advance(i, state)
+        mean = 0.4 * calls + (mean - 0.4 * calls) * np.exp(-2.5)
+        assert state.chances[0] == pytest.approx(stats.poisson.pmf(state.counts, mean), abs=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_each_accuracy_holds_on_drawn_days(seed):
+    draw = np.random.default_rng(seed)
+    calls, handle = draw.uniform(0, 1, 6) * 10 ** draw.uniform(0.5, 2.7), draw.uniform(2, 20)
+    staff = (calls * handle / 15 * draw.uniform(0.5, 1.5, 6)).astype(int)
+    chain = queue(
+        calls, staff, 15, handle, 10 ** draw.uniform(-0.5, 1.5), draw.choice([0, 0.3, 2, 20])
+    )
+    finest = replace(chain, accuracy=Accuracy(8, 8, 1, 1e-13)).flows()[:2]
+    scale = np.outer([1, 1 / chain.abandonment_rate], calls)[:, None]
+    assert (abs(chain.flows()[:2] - finest) / scale).max() < 1e-6
+    assert (abs(replace(chain, accuracy=ROUGH).flows()[:2] - finest) / scale).max() < 5e-3
+
+
+@pytest.mark.parametrize(("patience", "within"), [(6, 1), (30, 14), (np.inf, 2)])
+def test_the_simulator_agrees(patience, within):
+    """Many days in one run, with nobody on duty for an instant between them."""
+    calls, staff, days, random = [20, 40, 10, 25], [9, 14, 0, 8], 6000, np.random.default_rng(0)
+    late, waiting, _ = queue(calls, staff, 10, 5, patience, within).flows()[:, 0]
+    owner = np.repeat(np.arange(4 * days), random.poisson(np.tile(calls, days)))
+    arrivals = np.sort(1000 * (owner // 4) + 10 * (owner % 4 + random.random(owner.size)))
+    steps = [*zip((0, 10, 20, 30), staff, strict=True), (999, 0)]
+    changes = [
+        StaffChange(1000 * day + time, level) for day in range(days) for time, level in steps
+    ]
+    patiences = patience * random.exponential(1, owner.size)
+    offered = Servers(0, changes, random).offered_waits(
+        arrivals, random.exponential(5, owner.size), patiences
+    )
+    for exact, values in (
+        (late, offered > np.minimum(patiences, within)),
+        (waiting, np.minimum(offered, patiences)),
+    ):
+        by_day = np.bincount(owner, values, 4 * days).reshape(days, 4)
+        assert (abs(by_day.mean(axis=0) - exact) < 4 * by_day.std(axis=0) / days**0.5).all()
+
+
+def test_no_shows_are_averaged_over_the_days_luck():
+    calls, site = [20, 40, 15], {"interval": "10min", "handle_time": "5min", "patience": "6min"}
+    roster = {"calls": calls, "staff": [6, 12, 8], "invited": [3, 3, 3]}
+    found = assess(
+        roster,
+        staff_column="staff",
+        invited_column="invited",
+        show_rate=0.7,
+        show_correlation=0.2,
+        **site,
+    ).to_frame()
+    each = [
+        assessed(calls, np.add(roster["staff"], came), **site).service_level for came in range(4)
+    ]
+    wanted = stats.betabinom.pmf(range(4), 3, 2.8, 1.2) @ np.array(each)
+    assert (
+        abs(found.service_level - wanted) < 2 * found.service_level_margin
+    ).all()  # four standard errors
+    assert found.service_level_margin.max() < 0.01
