@@ -90,7 +90,7 @@ def carried_queue(_: str) -> Iterator[Result]:
     for i in range(rates.size - 1):
         state, _ = queue.advance(i, state)
     require(abs(state.between(0, 600).chances[0] - theirs.answer).max() < 1e-9, "the carried queue")
-    measured = f"blendstaff {spoken(ours.seconds)}, with all measures; expm_multiply {spoken(theirs.seconds)}"
+    measured = f"blendstaff {spoken(ours.seconds)}; expm_multiply {spoken(theirs.seconds)}"
     yield at_least(
         "The time-varying queue over the bank's Monday",
         measured,

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from blendstaff.planning.scheduling import schedule
     from blendstaff.planning.staffing_plan import StaffingPlan
     from blendstaff.sweeps import sweep
+    from blendstaff.web.server import serve
     from numeric import (
         Comparison,
         Costs,
@@ -99,6 +100,7 @@ __all__ = [
     "preview",
     "reproduce",
     "schedule",
+    "serve",
     "simulate",
     "solve",
     "sweep",
@@ -121,6 +123,7 @@ _HOMES = {
     "fit": "blendstaff.io.attendance",
     "Reading": "blendstaff.io.reading",
     "load": "blendstaff.io.scenario",
+    "serve": "blendstaff.web.server",
     "sweep": "blendstaff.sweeps",
 }
 

@@ -12,6 +12,9 @@ SMALLEST = 1e-15
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _RATIO = re.compile(rf"\s*({_NUMBER})\s*(?:/\s*({_NUMBER})\s*)?")
 
+# How a message names an argument, perhaps with a value. Each interface puts that in its own words.
+NAMED_ARGUMENT = re.compile(r"`([a-z_]+)(?:='([^`']*)')?`")
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the field or `argument`, and the cause.

@@ -108,6 +108,10 @@ def _forecast(command: Any, attendance: bool = True, **how: str) -> None:
 
 def planner_commands(commands: Any) -> None:
     """In the order in which a planner meets them."""
+    serve = new_command(commands, "serve", "open a page for planning in your browser", "", False)
+    serve.add_argument("--port", metavar="N", help="0 for any (default: 8765, or else any)")
+    serve.add_argument("--no-browser", action="store_true", help="only print the address")
+
     agents = new_command(
         commands,
         "agents",

@@ -11,8 +11,8 @@ from typing import Any
 
 from blendstaff.io.files import FilePath, printable
 from blendstaff.io.outputs import write_whole
+from symbolic.errors import NAMED_ARGUMENT
 
-_ARGUMENT = re.compile(r"`([a-z_]+)(?:='([^`']*)')?`")
 _LOG_SECONDS = 5.0
 
 
@@ -28,7 +28,7 @@ def in_flags(text: str, arguments: Namespace) -> str:
         written = "--break" if name == "breaks" else written  # a keyword of Python
         return written if match[2] is None else f"{written} {match[2]}"
 
-    return _ARGUMENT.sub(flag, text)
+    return NAMED_ARGUMENT.sub(flag, text)
 
 
 def deliver(path: FilePath | None, text: str) -> None:

@@ -107,7 +107,7 @@ class Reading:
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
-                raise unknown(name, getattr(self, name), choices)
+                raise unknown(f"`{name}`", getattr(self, name), choices)
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> "Reading":

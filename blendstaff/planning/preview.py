@@ -1,6 +1,7 @@
 """How a file is read, without planning anything."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,9 @@ from blendstaff.io.cells import Table, naming_source
 from blendstaff.io.forecast.columns import Columns
 from blendstaff.io.forecast.rows import sheet_of
 from blendstaff.io.forecast.timetable import timetable_of
+from blendstaff.io.logs import asterisk
+from blendstaff.io.logs.layout import layout_of, sheet_in
+from blendstaff.io.logs.stream import log_rows
 from blendstaff.io.reading import Reading
 from blendstaff.io.units import Time, seconds
 from symbolic.errors import InputError
@@ -92,3 +96,18 @@ def preview(
         for i, name in enumerate(sheet.header)
     ]
     return Preview(described, periods, notes, problem)
+
+
+def log_columns(log: Table, reading: Reading) -> list[dict[str, Any]]:
+    """`Preview.columns` for a call log. It has no samples, for its cells may identify callers."""
+    with naming_source(log, "log"):
+        head, _ = log_rows(log, reading, [])
+        if asterisk.is_queue_log(head):
+            return []
+        header, roles = sheet_in(head).header, {}
+    with suppress(InputError):  # `history` raises it
+        roles = layout_of(head, reading, []).roles()
+    return [
+        {"name": name or f"column {i + 1}", "role": roles.get(i), "samples": []}
+        for i, name in enumerate(header)
+    ]

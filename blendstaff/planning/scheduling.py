@@ -299,7 +299,7 @@ def schedule(
         ("target_over", target_over, ("interval", "day")),
     ):
         if value not in choices:
-            raise unknown(name, value, choices)
+            raise unknown(f"`{name}`", value, choices)
     notes, reading, limit, seed = (
         list[str](),
         reading or Reading(),

@@ -7,6 +7,7 @@ from blendstaff.io.spreadsheets import Rows, rows_under_names
 from blendstaff.planning.agents import AgentsNeeded
 from blendstaff.planning.history import History
 from blendstaff.reports.plan_tables import formatted
+from symbolic.errors import counted
 
 _COLUMNS = {
     "start": ("start", "{}"),
@@ -28,9 +29,9 @@ def agent_rows(periods: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     return formatted(periods, _COLUMNS)
 
 
-def total_rows(found: AgentsNeeded) -> list[list[str]]:
+def total_rows(totals: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     """A header, and a row for each day, week or month."""
-    return formatted(found.totals, _COLUMNS)
+    return formatted(totals, _COLUMNS)
 
 
 def agent_sheets(found: AgentsNeeded) -> dict[str, Rows]:
@@ -58,3 +59,19 @@ def estimate_rows(found: History) -> list[list[str]]:
         if values and values[0] is not None
     ]
     return [["", "estimate", "low", "high"], *rows]
+
+
+def log_in_words(found: History) -> str:
+    """The size of the log."""
+    calls, days = counted(found.calls, "call"), counted(found.days, "day")
+    return f"{calls} on {days}; {found.abandoned:,} hung up. Ranges are at 95%."
+
+
+def learned_arguments(found: History) -> dict[str, str]:
+    """`patience` and `forecast_error` as a planner would write them, where the log tells."""
+    learned = {}
+    if found.patience_seconds:
+        learned["patience"] = f"{max(found.patience_seconds.estimate, 1):.0f}s"
+    if found.forecast_error and (error := round(100 * min(found.forecast_error.estimate, 0.5))):
+        learned["forecast_error"] = f"{error}%"
+    return learned

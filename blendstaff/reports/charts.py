@@ -82,6 +82,19 @@ def staff_chart(periods: Periods) -> str:
     return finished(figure)
 
 
+def agents_chart(periods: Periods) -> str:
+    """The agents that each interval needs."""
+    figure, axes = _over_time(periods)
+    x = np.arange(len(periods) + 1)
+    on_phones, agents = _steps(periods, "on_phones"), _steps(periods, "agents")
+    fill = {"step": "post", "color": BLUE, "linewidth": 0}
+    axes.fill_between(x, 0, on_phones, alpha=0.8, label="On the phones", **fill)
+    if np.any(agents > on_phones):
+        axes.fill_between(x, on_phones, agents, alpha=0.3, label="For shrinkage", **fill)
+    axes.set(ylim=(0, None), ylabel="Agents")
+    return finished(figure)
+
+
 def service_chart(periods: Periods) -> str:
     """The service level, with whatever the periods say of its doubt."""
     figure, axes = _over_time(periods)

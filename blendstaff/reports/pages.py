@@ -59,10 +59,10 @@ def inline_svg(figure: "Figure") -> str:
     return re.sub(r' xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :], count=2)
 
 
-def render_page(template: str, **values: Any) -> str:
+def render_page(template: str, package: str = "blendstaff.reports", **values: Any) -> str:
     """Fill a template. Every value is escaped unless the template marks it safe."""
     pages = jinja2.Environment(
-        loader=jinja2.PackageLoader("blendstaff.reports"),
+        loader=jinja2.PackageLoader(package),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -31,7 +31,8 @@ from blendstaff.reports.plan_tables import alternative_rows, period_rows, shift_
 _MOST_LISTED, _MOST_DAYS = 4000, 7
 
 
-def _cost_chart(plan: StaffingPlan) -> str:
+def cost_chart(plan: StaffingPlan) -> str:
+    """The cost against the fixed level of each shift."""
     figure, axes = new_figure(10, 3)
     shifts = [shift for shift in plan.shifts if shift["shift"]]
     for i, shift in enumerate(shifts):
@@ -64,8 +65,8 @@ def _page(template: str, result: StaffingPlan | Schedule | Assessment, **more: A
 def plan_report(plan: StaffingPlan) -> str:
     """The recommendation, three charts, the alternatives and the intervals."""
     with charting():
-        cost_chart = _cost_chart(plan)
-    return _page("plan.html", plan, cost_chart=cost_chart, alternatives=alternative_rows(plan))
+        chart = cost_chart(plan)
+    return _page("plan.html", plan, cost_chart=chart, alternatives=alternative_rows(plan))
 
 
 def days_of(schedule: Schedule) -> list[tuple[str, Periods]]:

@@ -20,7 +20,7 @@ def run(arguments: Namespace) -> None:
     if not arguments.out:
         print_periods(found.periods, agent_rows)
     if len(found.totals) > 1:
-        header, *rows = total_rows(found)
+        header, *rows = total_rows(found.totals)
         print_table(header, rows)
         print()
     print(found.recommendation, *found.assumptions, sep="\n")

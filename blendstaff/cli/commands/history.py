@@ -7,21 +7,16 @@ from blendstaff.cli.planners import announced, options_for, save
 from blendstaff.cli.terminal import print_json, print_table, progress_bar
 from blendstaff.io.spreadsheets import rows_under_names
 from blendstaff.planning.history import History, history
-from blendstaff.reports.agent_tables import estimate_rows
+from blendstaff.reports.agent_tables import estimate_rows, learned_arguments, log_in_words
 from numeric.estimation.estimate import Estimate
-from symbolic.errors import counted
 
 
 def _next_commands(found: History, path: str) -> list[str]:
     site = f"{shlex.quote(path)} --interval {found.interval_seconds / 60:g}min"
-    site += (
-        f" --patience {max(found.patience_seconds.estimate, 1):.0f}s"
-        if found.patience_seconds
-        else ""
-    )
-    error = round(100 * min(found.forecast_error.estimate, 0.5)) if found.forecast_error else 0
+    learned = learned_arguments(found)
+    site += f" --patience {learned['patience']}" if "patience" in learned else ""
     wages = "--fixed-wage 24 --flexible-wage 28 --show-rate 85%"
-    wages += f" --forecast-error {error}%" if error else ""
+    wages += f" --forecast-error {learned['forecast_error']}" if "forecast_error" in learned else ""
     return [
         f"blendstaff agents {site} --service-level 80/20",
         f"blendstaff plan {site} --service-level 80/20 {wages}",
@@ -39,10 +34,7 @@ def run(arguments: Namespace) -> None:
         fields = {k: v._asdict() if isinstance(v, Estimate) else v for k, v in vars(found).items()}
         print_json(fields | {"next": commands})
         return
-    print(
-        f"{counted(found.calls, 'call')} on {counted(found.days, 'day')}; "
-        f"{found.abandoned:,} hung up. Intervals are at 95%.\n"
-    )
+    print(f"{log_in_words(found)}\n")
     header, *rows = estimate_rows(found)
     print_table(header, rows)
     if len(found.patience_laws) > 1:

@@ -46,6 +46,15 @@ class Layout(NamedTuple):
     queue: int | None
     direction: int | None
 
+    def roles(self) -> dict[int | None, str]:
+        """What each column that is read is taken for."""
+        singles = ("direction", "answer", "end", "queue", "outcome", "date", "start")
+        return (
+            {getattr(self, role): role for role in singles}
+            | dict.fromkeys(self.wait, "wait")
+            | dict.fromkeys(self.handle, "handle_time")
+        )
+
     def fate_of(self, cell: object, reading: Reading) -> Fate | str:
         """From the outcome; or else the reason to leave the row out."""
         text, header = words(cell), "" if self.outcome is None else self.sheet.header[self.outcome]
@@ -64,13 +73,18 @@ class Layout(NamedTuple):
         return next((fate for fate, pattern in kinds if says(text, pattern)), UNKNOWN)
 
 
-def layout_of(head: list[Row], reading: Reading, notes: list[str]) -> Layout:
-    """By the user's word, by the headers, and by the first rows."""
+def sheet_in(head: list[Row]) -> Sheet:
+    """The header and the first rows."""
     width = max((len(row.cells) for row in head[:3]), default=0)
     head = [
         row for row in head if len(row.cells) <= max(width, len(head[len(head) // 2].cells))
     ] or head
-    sheet = find_sheet(head, f"{headers.KNOWN}|{_OUTCOME}", [])
+    return find_sheet(head, f"{headers.KNOWN}|{_OUTCOME}", [])
+
+
+def layout_of(head: list[Row], reading: Reading, notes: list[str]) -> Layout:
+    """By the user's word, by the headers, and by the first rows."""
+    sheet = sheet_in(head)
     ignored = sheet.all_named(reading.ignore_columns, "`ignore_columns`", ",")
     everyone = [i for i in range(len(sheet.header)) if i not in ignored]
 

@@ -1,0 +1,1 @@
+"""The local page. It calls the planners' functions, and computes nothing itself."""
