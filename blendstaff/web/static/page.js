@@ -9,6 +9,7 @@ const corrections = new Map(); // from the place of a column to the role chosen 
 let file = null; // {key, kind, name}
 let running = null; // {controller, text}
 let last = null; // {order, view, earlier}
+let preparing = null; // the upload or reading under way, which a run must wait for
 let isAsked = false; // only a run that was asked for may move the focus
 
 const task = () => form.elements.task.value;
@@ -82,6 +83,7 @@ function changesSince(before, after) {
 
 async function run(asked) {
   isAsked = asked;
+  while (preparing) if (!(await preparing) && !preparing) return;
   const wanted = order(task());
   // Enter in a field, or a click that leaves it, both changes it and submits the form.
   if (running?.text === JSON.stringify(wanted)) return;
@@ -143,21 +145,25 @@ async function take(kind, chosen) {
   return read();
 }
 
+function prepare(step) {
+  const mine = step.finally(() => preparing === mine && (preparing = null));
+  return (preparing = mine);
+}
+
 async function changed({ target }) {
   let isReady = true;
   if (target.type === "file") {
     const [chosen] = target.files;
     if (!chosen) return;
-    isReady = await take(target.id, chosen);
+    isReady = await prepare(take(target.id, chosen));
     target.value = ""; // so that the same file can be chosen again, once it is mended
   } else if (target.name === "task") {
-    stop();
-    clearMistakes();
+    if (!preparing) stop();
     arrange();
     markStale();
   } else if (file && (target.closest("#reading") || target.name === "interval")) {
     if (target.dataset.place) corrections.set(Number(target.dataset.place), target.value);
-    isReady = await read();
+    isReady = await prepare(read());
   }
   if (isReady && last?.order.task === task()) run(false);
 }
@@ -179,7 +185,7 @@ byId("remove").addEventListener("click", () => {
 byId("example").addEventListener("click", async () => {
   for (const input of fields) if (input.dataset.example) fill(input, input.dataset.example, false);
   const content = await (await fetch("/static/example.csv")).blob();
-  if (await take("forecast", new File([content], "week.csv"))) run(true);
+  if (await prepare(take("forecast", new File([content], "week.csv")))) run(true);
 });
 byId("copy").addEventListener("click", async () => {
   getSelection().selectAllChildren(byId("command"));

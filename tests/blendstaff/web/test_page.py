@@ -107,11 +107,15 @@ def test_a_column_is_corrected(page, tmp_path):
 
 def test_a_call_log_gives_the_forecast_and_the_patience(page, tmp_path):
     (log := tmp_path / "calls.tsv").write_bytes((SYNTHETIC / "call_log.tsv").read_bytes())
-    page.set_input_files("#log", log)
+    page.check("[value=plan]")
+    page.route("**/uploads/**", lambda route: None)  # held until it is unrouted
+    with page.expect_request("**/uploads/**"):
+        page.set_input_files("#log", log)
+    ask(page, "agents")  # an impatient planner must not cut the reading short
+    page.unroute("**/uploads/**")
     expect(page.locator("#learned")).to_contain_text("mean patience")
     assert page.input_value("#patience").endswith("s")
     assert "start_column" in [each.input_value() for each in page.locator("#columns select").all()]
-    ask(page, "agents")
     assert figures(page)[1] == f"{repeated(page, tmp_path)['hours']:,.1f}"
 
 
