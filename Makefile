@@ -4,16 +4,21 @@ PYTHON ?= python3
 PEER_PYTHON ?= $(shell benchmarks/find-python)
 BIN = .venv/bin
 
-.PHONY: demo test test-long mutants lint docs bench
+.PHONY: demo serve site test test-long mutants lint docs bench
 
 demo: .venv/installed
 	$(BIN)/blendstaff derive theorem-2 --noise uniform
 	$(BIN)/blendstaff solve examples/two_periods.toml
 	$(BIN)/blendstaff compare examples/two_periods.toml
-	$(BIN)/blendstaff plan blendstaff/samples/synthetic_week.csv \
-		--handle-time 4min --patience 3min --fixed-wage 24 --flexible-wage 28 \
-		--waiting-cost 15 --abandon-cost 6 --show-rate 0.85 --show-correlation 0.05 \
-		--report plan.html
+	$(BIN)/blendstaff schedule blendstaff/samples/synthetic_week.csv \
+		--handle-time 4min --patience 3min --service-level 80/20 --fixed-wage 24 --shift 8h \
+		--flexible-wage 28 --show-rate 85% --block 3h --report schedule.html
+
+serve: .venv/installed-web
+	$(BIN)/blendstaff serve
+
+site: .venv/installed-site
+	$(BIN)/mkdocs build
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 8
@@ -34,8 +39,10 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 8 --update-docs -m writes_docs
 	$(BIN)/python -m benchmarks.gaps docs/gaps.png
+	$(BIN)/python docs/tools/primer_figure.py docs/primer.png
 
 bench: .venv/installed-dev .venv-peers/installed
+	.ci/browser
 	$(BIN)/python -m benchmarks.run .venv-peers/bin/python
 
 $(BIN)/python:
@@ -45,8 +52,8 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[dev]"
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@ .venv/installed
 
 .venv-peers/installed: benchmarks/peers.txt

@@ -18,6 +18,7 @@ import numpy as np
 
 from benchmarks import planners
 from benchmarks.baseline import nested_search
+from benchmarks.page import page
 from benchmarks.planners import PLAN
 from benchmarks.timing import (
     Result,
@@ -248,7 +249,16 @@ def budgets(_: str) -> Iterator[Result]:
 def main() -> None:
     python, *chosen = sys.argv[1:]
     results = []
-    for group in (queues, solving, certifying, simulation, scaling, budgets, *planners.GROUPS):
+    for group in (
+        queues,
+        solving,
+        certifying,
+        simulation,
+        scaling,
+        budgets,
+        *planners.GROUPS,
+        page,
+    ):
         if group.__name__ in chosen or not chosen:
             print(f"measuring {group.__name__}", file=sys.stderr)
             results += group(python)

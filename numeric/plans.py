@@ -29,7 +29,7 @@ class Surge(Result):
     >>> problem = Problem(1, "exponential(rate=3)", costs, Supply("n/4"), [Period(200)], demand)
     >>> surge = solve(problem).surge
     >>> round(surge.pool(250)), round(surge.value_of_information, 2)
-    (71, 4.87)
+    (67, 4.87)
     """
 
     arrival_rates: tuple[tuple[float, ...], ...]

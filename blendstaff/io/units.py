@@ -34,7 +34,8 @@ def share(
     if isinstance(value, str) and value.strip().endswith("%"):
         value = number(field, value.strip()[:-1]) / 100
     elif (bare := number(field, value)) > 1:
-        raise InputError(f"{field} is a share: write {bare:g}% or {bare / 100:g}, not {bare:g}")
+        advice = f"write {bare:g}% or {bare / 100:g}" if bare <= 100 else "at most 100%"
+        raise InputError(f"{field} is a share: {advice}, not {bare:g}")
     elif bare == 1 and (maybe_percent or most < 1):
         raise InputError(f"{field} is a share, so 1 means 100%; did you mean 1%? Write 1% or 0.01")
     return number(field, value, positive=positive, most=most)

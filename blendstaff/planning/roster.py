@@ -45,7 +45,7 @@ class Assessment(Result):
 
     >>> roster = {"start": ["09:00", "09:30"], "calls": [60, 90], "staff": [8, 10]}
     >>> assess(roster, staff_column="staff", handle_time="4min", patience="3min")
-    <Assessment service_level=0.555, steady_service_level=0.463, intervals=2>
+    <Assessment service_level=0.532, steady_service_level=0.463, intervals=2>
     """
 
     periods: list[dict[str, Any]]

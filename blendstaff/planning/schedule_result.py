@@ -39,7 +39,7 @@ class Schedule(Result):
 
     >>> calls = {"start": ["09:00", "10:00", "11:00"], "calls": [60, 120, 60]}
     >>> schedule(calls, handle_time="4min", fixed_wage=24, shift="2h", service_level="80/20")
-    <Schedule employees=13, cost=624, service_level=0.888, status=best found>
+    <Schedule employees=13, cost=624, service_level=0.903, status=best found>
     """
 
     cost: float

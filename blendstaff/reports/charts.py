@@ -91,6 +91,7 @@ def agents_chart(periods: Periods) -> str:
     axes.fill_between(x, 0, on_phones, alpha=0.8, label="On the phones", **fill)
     if np.any(agents > on_phones):
         axes.fill_between(x, on_phones, agents, alpha=0.3, label="For shrinkage", **fill)
+    axes.locator_params("y", integer=True)
     axes.set(ylim=(0, None), ylabel="Agents")
     return finished(figure)
 
@@ -172,7 +173,8 @@ def gantt_chart(day: Periods, shifts: Periods) -> str:
                 y,
                 workers,
                 va="center",
-                fontsize=8,
+                fontsize=9,
+                weight="bold",
                 color="white" if kind == "fixed" else INK,
             )
     ticks = range(0, len(day), -(-len(day) // 14))

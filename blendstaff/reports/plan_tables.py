@@ -41,7 +41,9 @@ def formatted(
 
 def period_rows(periods: Sequence[dict[str, Any]]) -> list[list[str]]:
     """The intervals. A ! marks a replayed figure that is far from the steady-state one."""
-    rows = formatted(periods, _COLUMNS)
+    is_exact = not any(period.get("service_level_margin") for period in periods)
+    shown = {name: each for name, each in _COLUMNS.items() if not (is_exact and "margin" in name)}
+    rows = formatted(periods, shown)
     for row, period in zip(rows[1:], periods, strict=True):
         row[-1] = f"! {row[-1]}" if period.get("misleading") else row[-1]
     return rows

@@ -156,7 +156,7 @@ class Luck:
     def margin(self, effects: Array) -> Array:
         """The 95% margin of the mean over the drawn days, which are along the last axis but one."""
         if self.is_certain:
-            return 0 * effects[..., 0, :]
+            return np.zeros_like(effects[..., 0, :])
         return (
             special.stdtrit(self.draws - 1, 0.975)
             * effects.std(axis=-2, ddof=1)

@@ -56,6 +56,13 @@ class Formula:
         return cls(name, sp.Piecewise(*pairs, (last.value, True)), tuple(branches) if inner else ())
 
     @property
+    def between(self) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+        """If it has branches, the range that they cover: low, variable and high."""
+        if not self.branches:
+            return None
+        return self.branches[0].low, self.branches[0].variable, self.branches[-1].high
+
+    @property
     def latex(self) -> str:
         """For math mode."""
         lead = rf"\text{{{self.lead}}}\quad " if self.lead else ""

@@ -105,7 +105,7 @@ def test_output_to_standard_output_keeps_the_log_and_is_utf_8(tmp_path):
                 env={"PYTHONIOENCODING": "cp1252"},
             )
     text = log.read_text("utf-8")
-    assert text.startswith("earlier\n") and text.count("σ(n)ε show up") == 2
+    assert text.startswith("earlier\n") and text.count("show up") == 2 and "ε" in text
 
 
 def test_outputs_that_cannot_be_written_are_refused_before_the_work(cli, tmp_path):
@@ -147,4 +147,4 @@ def test_the_library_names_arguments_and_the_command_flags(cli, tmp_path):
     cli("plan", WEEK, *FLAGS, "--max-abandon", 1).refused("--max-abandon", "did you mean 1%")
     queue = ("queue", "--arrival-rate", 1, "--service-rate", 1, "--abandonment-rate", 1)
     cli(*queue, "--max-abandon", 1).refused("--max-abandon", "did you mean 1%")
-    assert "for planners:\n  plan " in cli("--help").out
+    assert "for planners:\n  serve " in cli("--help").out

@@ -65,7 +65,9 @@ def test_derived_numbers_and_the_exported_solver_match_direct_minimisation(noise
         ("theorem-3", "gamma"): lowest(lambda g: g / 3 + short(-g, 1), -3, 3)[0],
     }
     document = derive([id for id, _ in direct], noise, at={"s": 0.5} if has_width else {})
-    example = {getattr(symbols, key): value for key, value in EXAMPLE.items()} | {S: 0.5}
+    example = {
+        getattr(symbols, key): value for key, value in EXAMPLE.items() if key in vars(symbols)
+    } | {S: 0.5}
     for (id, key), value in direct.items():
         assert document[id].values[key] == pytest.approx(value, abs=5e-4, rel=1e-4), (id, key)
         formula = document[id].results.get(key, symbols.x).subs(example)

@@ -80,7 +80,9 @@ def test_each_quantity_matches_direct_minimisation(name):
         },
     }
     document = derive(noise=spec_of(name))
-    example = {getattr(symbols, key): value for key, value in EXAMPLE.items()}
+    example = {
+        getattr(symbols, key): value for key, value in EXAMPLE.items() if key in vars(symbols)
+    }
     for id, wanted in direct.items():
         for key, value in wanted.items():
             assert document[id].values[key] == pytest.approx(value, abs=1e-4, rel=1e-5), (id, key)
@@ -148,10 +150,10 @@ import json, sympy as sp
 from symbolic.theory import conditions
 from symbolic.theory.symbols import beta, c0, c1
 from symbolic import derive_formulas
-from symbolic.theory import hedges, limits, statics, thresholds
+from symbolic.theory import diffusion, hedges, limits, statics, surge, thresholds
 
 def results():
-    for module in (conditions, hedges, limits, statics, thresholds):
+    for module in (conditions, diffusion, hedges, limits, statics, surge, thresholds):
         for value in vars(module).values():
             getattr(value, "cache_clear", lambda: None)()
     found = {f"{d.id} {key}": r for d in derive_formulas() for key, r in d.results.items()}
