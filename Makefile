@@ -18,7 +18,7 @@ serve: .venv/installed-web
 	$(BIN)/blendstaff serve
 
 site: .venv/installed-site
-	$(BIN)/mkdocs build
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 8

@@ -40,6 +40,7 @@ def test_the_site_is_whole_typeset_and_searchable(tmp_path):
             assert linked.exists() and (not anchor or f'id="{anchor}"' in pages[linked]), target
         prose = re.sub(r"(?s)<(code|script)\b.*?</\1>", "", page)
         assert not re.findall(r".{,30}(?:\$|\\[a-zA-Z]{2}).{,30}", prose), path
+        assert "ex]" not in re.sub("<.*?>", "", "".join(re.findall("<math.*?</math>", page)))
     assert pages[tmp_path / "proofs.html"].count("<math") > 100
     assert [n for n in DOCUMENTED if f">{n}<a" not in pages[tmp_path / "reference.html"]] == []
     assert "shrinkage" in (tmp_path / "search/search_index.json").read_text("utf-8")

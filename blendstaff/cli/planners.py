@@ -7,7 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from blendstaff.cli.terminal import figure, in_flags, print_json, print_table, say, warn
+from blendstaff.cli.terminal import (
+    figure,
+    in_flags,
+    print_json,
+    print_table,
+    progress_bar,
+    say,
+    warn,
+)
 from blendstaff.io.outputs import check_outputs, write_whole
 from blendstaff.io.reading import Reading
 from blendstaff.io.spreadsheets import Rows, csv_file, workbook_bytes
@@ -56,11 +64,23 @@ def save(path: str | None, sheets: Callable[[], Mapping[str, Rows]]) -> None:
         say(f"wrote {path}")
 
 
-def save_report(path: str | None, page: Callable[[], str]) -> None:
-    """Called after `save`, so that no trouble with the charts can cost the plan."""
-    if path:
-        write_whole(path, page())
-        say(f"wrote {path}")
+def worked_out(
+    function: Callable[..., Found],
+    activity: str,
+    sheets: Callable[[Found], Mapping[str, Rows]],
+    report: Callable[[Found], str],
+    arguments: Namespace,
+) -> Found:
+    """Call `function` with the flags, say its remarks, and write the files that were asked for."""
+    options = options_for(function, arguments)
+    with progress_bar(activity) as progress:
+        found = function(**options, progress=progress)
+    found = announced(found, arguments)
+    save(arguments.out, lambda: sheets(found))
+    if arguments.report:  # last, so that no trouble with the charts can cost the plan
+        write_whole(arguments.report, report(found))
+        say(f"wrote {arguments.report}")
+    return found
 
 
 def print_periods(periods: Sequence[Any], table: Callable[[Any], list[list[str]]]) -> None:

@@ -98,7 +98,8 @@ def on_page_content(content: str, **_: Any) -> str:
 
     def typeset(match: re.Match[str]) -> str:
         tag = match[1]
-        math = convert(html.unescape(match[2]), display="block" if tag == "div" else "inline")
+        latex = html.unescape(match[2]).replace("[1.5ex]", "")  # site.css spaces the rows
+        math = convert(latex, display="block" if tag == "div" else "inline")
         return f'<{tag} class="arithmatex">{math}</{tag}>'
 
     return _FORMULA.sub(typeset, content)

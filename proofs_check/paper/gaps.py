@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from hypothesis import strategies as st
 
-from numeric.model import Problem, Supply
+from numeric.model import Supply
 from numeric.model.problem import MAX_STAFFED_LOAD
 from numeric.plans import Method
 from proofs_check.claims import Claim, Growth, of_order
 from proofs_check.ladder import FAR_LOADS
 from proofs_check.large_loads import LargeSystem
-from proofs_check.oracle import Oracle, system
+from proofs_check.oracle import Oracle
+from proofs_check.paper.regimes import Regime, problem_at, regime_of
 from proofs_check.paper.shared import (
     ANY,
     CHEAP_FIXED,
@@ -25,49 +26,9 @@ from proofs_check.paper.shared import (
     SERVICE_RATES,
     SMALL,
     best_hedge,
-    demand_like,
-    power_of,
     with_corners,
 )
 from proofs_check.strategies import Money, costs, decimals, noises
-
-
-class Regime(NamedTuple):
-    """The growth q of the supply's spread and p of the demand's, and the case of Lemma 4."""
-
-    q: float
-    p: float
-    workforce: str
-
-
-def regime_of(costs: Money, spread: str, lead: float | None, low_length: float) -> Regime | None:
-    """None if p is out of range, or if the wages all but tie, as then no ladder is long enough."""
-    q, ratio = power_of(spread), costs["flexible"] / costs["fixed"]
-    p = 0.0 if lead is None else round(q + lead, 9)
-    tied = any(
-        1e-9 < abs(math.log(ratio / edge)) < (q > 0.9 or p > 0.9) / 4 + 0.02
-        for edge in (1, 1 + low_length)
-    )
-    if tied or not (lead is None or 0 < p < 1):
-        return None
-    return Regime(q, p, "flexible" if ratio < 1 else "blend" if ratio < 1 + low_length else "fixed")
-
-
-def problem_at(
-    load: float,
-    noise: Any,
-    spread: str,
-    costs: Money,
-    ratio: float | None = None,
-    low_length: float = 1.0,
-    lead: float | None = None,
-    demand_noise: str = "uniform",
-    **rates: Any,
-) -> Problem:
-    """One period, or with a `ratio` two. A `lead` is p − q, and makes demand random."""
-    demand = None if lead is None else demand_like(power_of(spread) + lead, demand_noise)
-    periods = ([load], [1.0]) if ratio is None else ([load, ratio * load], [1.0, low_length])
-    return system(costs, noise, spread, *periods, demand=demand, **rates)
 
 
 def _gap(

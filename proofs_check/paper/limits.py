@@ -14,7 +14,8 @@ from proofs_check.claims import Claim, Growth, for_all, of_order
 from proofs_check.ladder import FAR_LOADS
 from proofs_check.large_loads import LargeSystem
 from proofs_check.oracle import Oracle
-from proofs_check.paper.gaps import NOISIER_DEMAND, NOISIER_SUPPLY, problem_at, regime_of
+from proofs_check.paper.gaps import NOISIER_DEMAND, NOISIER_SUPPLY
+from proofs_check.paper.regimes import problem_at, regime_of
 from proofs_check.paper.shared import (
     CHEAP_FIXED,
     CHEAP_FLEXIBLE,

@@ -15,8 +15,8 @@ from numeric.model import Demand, Supply
 from numeric.solvers import solve
 from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, Real, system
-from proofs_check.paper.gaps import problem_at, regime_of
 from proofs_check.paper.proofs import any_spread
+from proofs_check.paper.regimes import problem_at, regime_of
 from proofs_check.paper.shared import (
     DEMAND_NOISES,
     DENSITY,

@@ -5,7 +5,7 @@ import pytest
 from blendstaff import solve
 from proofs_check import Oracle
 from proofs_check.large_loads import LargeSystem
-from proofs_check.paper.gaps import problem_at
+from proofs_check.paper.regimes import problem_at
 
 SKEWED = {"noise": "beta(2, 5)", "service_rate": 2.0, "impatience": 3.0}
 DEMAND = {"demand_noise": "beta(4, 2)"}

@@ -2,15 +2,8 @@
 
 from argparse import Namespace
 
-from blendstaff.cli.planners import (
-    announced,
-    options_for,
-    print_periods,
-    save,
-    save_report,
-    show_preview,
-)
-from blendstaff.cli.terminal import print_json, print_table, progress_bar
+from blendstaff.cli.planners import print_periods, show_preview, worked_out
+from blendstaff.cli.terminal import print_json, print_table
 from blendstaff.planning.planner import plan
 from blendstaff.planning.remarks import ONE_LEVEL
 from blendstaff.planning.staffing_plan import StaffingPlan
@@ -38,12 +31,7 @@ def run(arguments: Namespace) -> None:
     if arguments.preview:
         show_preview(arguments)
         return
-    options = options_for(plan, arguments)
-    with progress_bar("planning") as progress:
-        found = plan(**options, progress=progress)
-    found = announced(found, arguments)
-    save(arguments.out, lambda: plan_sheets(found))
-    save_report(arguments.report, lambda: plan_report(found))
+    found = worked_out(plan, "planning", plan_sheets, plan_report, arguments)
     if arguments.json:
         derived = {
             name: getattr(found, name) for name in ("recommendation", "kind", "fixed", "pool")

@@ -2,15 +2,8 @@
 
 from argparse import Namespace
 
-from blendstaff.cli.planners import (
-    announced,
-    options_for,
-    print_periods,
-    save,
-    save_report,
-    show_preview,
-)
-from blendstaff.cli.terminal import print_json, print_table, progress_bar
+from blendstaff.cli.planners import print_periods, show_preview, worked_out
+from blendstaff.cli.terminal import print_json, print_table
 from blendstaff.planning.scheduling import schedule
 from blendstaff.reports.plan_page import schedule_report
 from blendstaff.reports.plan_tables import (
@@ -25,12 +18,7 @@ def run(arguments: Namespace) -> None:
     if arguments.preview:
         show_preview(arguments)
         return
-    options = options_for(schedule, arguments)
-    with progress_bar("scheduling") as progress:
-        found = schedule(**options, progress=progress)
-    found = announced(found, arguments)
-    save(arguments.out, lambda: schedule_sheets(found))
-    save_report(arguments.report, lambda: schedule_report(found))
+    found = worked_out(schedule, "scheduling", schedule_sheets, schedule_report, arguments)
     if arguments.json:
         print_json({"recommendation": found.recommendation} | vars(found))
         return

@@ -54,11 +54,7 @@ class _Stamps:
 
     def __init__(self) -> None:
         self.days: dict[str, int] = {}
-        self.is_utc, self.day, self._clock = (
-            False,
-            _Remembered(self._day_of),
-            _Remembered(self._clock_of),
-        )
+        self.day, self._clock = _Remembered(self._day_of), _Remembered(self._clock_of)
 
     def _day_of(self, cell: Any) -> float:
         if _PLAIN_CLOCK.fullmatch(str(cell)):
@@ -76,14 +72,12 @@ class _Stamps:
         parts = parts_of(cell)
         if parts is None or parts.clock is None:
             return np.nan, 0
-        self.is_utc |= parts.offset == 0
         return parts.clock, np.nan if parts.offset is None else parts.offset
 
     def __call__(self, cell: Any) -> tuple[float, float, float]:
         """The day's number, the clock, and the offset if there is one."""
         match = _DAY_AND_CLOCK.fullmatch(str(cell))
         if match and match[4]:
-            self.is_utc = True
             return self.day["1970-01-01"], int(match[4]), 0
         return (
             (self.day[match[1]], *self._clock[match[2] + match[3]])
