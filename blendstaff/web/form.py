@@ -125,7 +125,7 @@ def in_labels(text: str) -> str:
 
     def label(match: re.Match[str]) -> str:
         if match[1] not in LABELS:  # such as a second file, which only the command takes
-            return f"the command's --{match[1].replace('_', '-')}"
+            return f"--{match[1].replace('_', '-')} (in the command only)"
         if match[1] in COLUMNS:
             return f"“{LABELS[match[1]]}” under “Read as”"
         return f"“{LABELS[match[1]]}{'' if match[2] is None else f': {match[2]}'}”"
