@@ -179,7 +179,6 @@ def logs(_: str) -> Iterator[Result]:
                     file.write(
                         f"{i},555{i},{start},{wait},{'answered' if i % 9 else 'abandoned'},{talk}\n"
                     )
-            del starts  # a new process is charged with the memory of the one that it forks from
             run = timed(partial(cold_start, "history", path))
         yield within(
             f"history from a cold start, a synthetic log of {count:,} calls", run.seconds, budget

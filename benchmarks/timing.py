@@ -1,7 +1,6 @@
 """Clocks and peers for the benchmarks."""
 
 import json
-import os
 import subprocess
 import sys
 import time
@@ -94,13 +93,21 @@ def require(condition: Any, what: str) -> None:
         raise SystemExit(f"wrong answer: {what}")
 
 
+_LAUNCHER = """
+import os, sys
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(usage.ru_maxrss)
+sys.exit(status != 0)
+"""
+
+
 def cold_start(*arguments: Any) -> float:
     """Runs blendstaff from a cold start, and returns its peak memory in GB (on Linux)."""
     command = [sys.executable, "-m", "blendstaff", *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    require(status == 0, " ".join(command))
-    return usage.ru_maxrss / 1e6
+    # A process is charged with the memory of the one that starts it, so a small one does that.
+    ran = subprocess.run([sys.executable, "-Sc", _LAUNCHER, *command], capture_output=True)
+    require(ran.returncode == 0, " ".join(command))
+    return int(ran.stdout.splitlines()[-1]) / 1e6
 
 
 def within(work: str, seconds: float, budget: float) -> Result:
