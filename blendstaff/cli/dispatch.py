@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import time
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -15,19 +16,31 @@ from contextlib import contextmanager, suppress
 from blendstaff.cli.arguments import build_parser
 
 _INTERRUPTED, _READER_GONE = 130, 141  # as a shell reports Ctrl-C and a closed pipe
+_CLEANING_SECONDS = 1.0
 
 
 @contextmanager
-def _termination_as_interrupt() -> Iterator[None]:
-    """So that SIGTERM, too, saves finished work and stops the workers."""
+def _orderly_interrupts() -> Iterator[None]:
+    """SIGTERM acts as Ctrl-C does, and a quick repeat of either cannot break the cleaning up."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    deaf_until = 0.0
+
+    def interrupt(*_: object) -> None:
+        nonlocal deaf_until
+        if time.monotonic() >= deaf_until:
+            deaf_until = time.monotonic() + _CLEANING_SECONDS
+            raise KeyboardInterrupt
+
+    previous = {signal.SIGTERM: signal.signal(signal.SIGTERM, interrupt)}
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        previous[signal.SIGINT] = signal.signal(signal.SIGINT, interrupt)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)
+        for number, handler in previous.items():
+            signal.signal(number, handler or signal.SIG_DFL)
 
 
 def _drop_output() -> None:
@@ -63,7 +76,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             encoding = "utf-8" if stream is sys.stdout and not stream.isatty() else None
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with _termination_as_interrupt():
+        with _orderly_interrupts():
             try:
                 return _run(build_parser().parse_args(argv))
             finally:

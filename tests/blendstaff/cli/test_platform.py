@@ -75,6 +75,21 @@ def test_endless_workers_end_with_the_command(victim, signals, status):
 
 
 @on_linux
+def test_a_second_interrupt_lets_the_cleaning_up_finish(cli, monkeypatch):
+    cleaned = []
+
+    def run(_):
+        try:
+            signal.raise_signal(signal.SIGTERM)
+        finally:
+            signal.raise_signal(signal.SIGTERM)
+            cleaned.append(True)
+
+    monkeypatch.setattr("blendstaff.cli.commands.example.run", run)
+    assert cli("example").status == 130 and cleaned
+
+
+@on_linux
 def test_a_closed_pipe_and_a_full_disk(scenario):
     reader, writer = os.pipe()
     os.close(reader)
