@@ -49,6 +49,12 @@ _USES = {
 # The key in `values`, the label in a document, and how to compute it.
 Quantity = tuple[str, str, Callable[[], float]]
 
+_MINIMISERS = ("y", "x", "k")  # the cost is flat there, so they have fewer right digits
+
+
+def _rounded(value: float, digits: int) -> sp.Expr:
+    return sp.Rational(f"{value:.{digits}g}").evalf(digits)
+
 
 def _quantities(
     setting: Setting, spread: sp.Expr, at: Mapping[str, float]
@@ -163,7 +169,7 @@ def _worked(derivation: Derivation, quantities: list[Quantity], given: str) -> D
         step = Step(f"No worked numbers: {obstacle}.")
         return replace(derivation, steps=(*derivation.steps, step))
     formulas = tuple(
-        Formula(label, sp.Rational(f"{values[key]:.8g}").evalf(8), relation="≈")
+        Formula(label, _rounded(values[key], 6 if key in _MINIMISERS else 8), relation="≈")
         for key, label, _ in quantities
     )
     orders = ", to orders 1, 2 and 3" if derivation.id == "hedge-series" else ""
