@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from blendstaff.flags import flag_of
 from blendstaff.io.files import FilePath, printable
 from blendstaff.io.outputs import write_whole
 from symbolic.errors import NAMED_ARGUMENT
@@ -22,10 +23,7 @@ def in_flags(text: str, arguments: Namespace) -> str:
     def flag(match: re.Match[str]) -> str:
         name = match[1]
         # A name that is no flag of this command, or that came from a scenario, is a key.
-        written = (
-            f"--{name.replace('_', '-')}" if name in arguments and name != "scenario" else name
-        )
-        written = "--break" if name == "breaks" else written  # a keyword of Python
+        written = flag_of(name) if name in arguments and name != "scenario" else name
         return written if match[2] is None else f"{written} {match[2]}"
 
     return NAMED_ARGUMENT.sub(flag, text)

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from blendstaff.flags import flag_of
 from blendstaff.io.reading import CHOICES
 from symbolic.errors import NAMED_ARGUMENT
 
@@ -125,7 +126,7 @@ def in_labels(text: str) -> str:
 
     def label(match: re.Match[str]) -> str:
         if match[1] not in LABELS:  # such as a second file, which only the command takes
-            return f"--{match[1].replace('_', '-')} (in the command only)"
+            return f"{flag_of(match[1])} (in the command only)"
         if match[1] in COLUMNS:
             return f"“{LABELS[match[1]]}” under “Read as”"
         return f"“{LABELS[match[1]]}{'' if match[2] is None else f': {match[2]}'}”"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from blendstaff.flags import flag_of
 from blendstaff.io.reading import Reading
 from blendstaff.planning.agents import agents
 from blendstaff.planning.history import history
@@ -38,7 +39,7 @@ def _command(task: str, file: str | None, options: Options) -> str:
     if file:
         words.append(f"./{file}" if file.startswith("-") else file)
     for name, text in options.items():
-        flag = "--break" if name == "breaks" else f"--{name.replace('_', '-')}"
+        flag = flag_of(name)
         words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
     return shlex.join(words)
 
@@ -61,13 +62,15 @@ def _answer(task: str, upload: Upload | None, options: Options, progress: Progre
     arguments = _arguments(function, options)
     settings = {name: text for name, text in options.items() if name in _READING}
     source, name = (upload.path, upload.name) if upload else (None, None)
-    for needed, parameter in inspect.signature(function).parameters.items():
-        if parameter.default is parameter.empty and not (arguments | {"forecast": source}).get(
-            needed
-        ):
-            if needed == "forecast":
-                raise InputError("this needs a forecast or a call log; choose one above")
-            raise InputError(f"`{needed}` is needed")
+    needed = [
+        each.name
+        for each in inspect.signature(function).parameters.values()
+        if each.default is each.empty
+    ]
+    if "forecast" in needed and upload is None:
+        raise InputError("this needs a forecast or a call log; choose one above")
+    if missing := [each for each in needed if each not in ("forecast", *arguments)]:
+        raise InputError(f"`{missing[0]}` is needed")
     if upload and upload.kind == "log":
         own = _arguments(history, options)
         learned = history(upload.path, **own, reading=Reading.from_options(settings))
