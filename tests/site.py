@@ -3,6 +3,8 @@
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import numpy as np
+
 from tests.conftest import ROOT
 
 WEEK = ROOT / "blendstaff/samples/synthetic_week.csv"
@@ -30,3 +32,23 @@ def forecast(calls, minutes=30):
 
 
 SYNTHETIC = Path(__file__).parent / "blendstaff/io/synthetic"
+
+
+def drawn_waits(seed, size=4000):
+    """Waits in seconds, and who hung up, under a Weibull patience."""
+    draw = np.random.default_rng(seed)
+    patiences, offered = 200 * draw.weibull(2, size), draw.exponential(100, size)
+    return np.ceil(np.minimum(patiences, offered)), patiences < offered
+
+
+def covered(found):
+    """The employees on the phones and the invited, from the shifts alone."""
+    place = {period["start"]: i for i, period in enumerate(found.periods)}
+    staff, step = np.zeros((2, len(place)), int), found.periods[0]["minutes"]
+    for row in found.shifts:
+        for part, sign in [(row, 1), *((rest, -1) for rest in row["breaks"])]:
+            first, count = place[part["start"]], int(part["minutes"] / step)
+            assert first + count <= len(place)
+            staff[int(row["kind"] == "flexible"), first : first + count] += sign * row["workers"]
+    assert staff.T.tolist() == [[period["fixed"], period["invited"]] for period in found.periods]
+    return staff

@@ -125,7 +125,4 @@ class Goals:
             np.inf if cap is None else cap
             for cap in (self.problem.max_fixed, self.problem.max_pool)
         )
-        return np.sum(
-            [np.maximum(staff - cap, 0) for staff, cap in zip((fixed, invited), caps, strict=True)],
-            axis=0,
-        )
+        return np.maximum(np.array([fixed, invited], float).T - list(caps), 0).sum(axis=1)

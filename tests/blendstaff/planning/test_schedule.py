@@ -9,23 +9,10 @@ import pytest
 from blendstaff import InputError, assess, schedule
 from tests import witnesses
 from tests.bank_monday import CALLS
-from tests.site import BASE, COSTS, FLAGS, SYNTHETIC, WEEK, forecast
+from tests.site import BASE, COSTS, FLAGS, SYNTHETIC, WEEK, covered, forecast
 
 MONDAY, TARGET = forecast(CALLS), {"service_level": "80/20"}
 STEADY = BASE | {"queues": "steady"}
-
-
-def covered(found):
-    """The employees on the phones and the invited, from the shifts alone."""
-    place = {period["start"]: i for i, period in enumerate(found.periods)}
-    staff, step = np.zeros((2, len(place)), int), found.periods[0]["minutes"]
-    for row in found.shifts:
-        for part, sign in [(row, 1), *((rest, -1) for rest in row["breaks"])]:
-            first, count = place[part["start"]], int(part["minutes"] / step)
-            assert first + count <= len(place)
-            staff[int(row["kind"] == "flexible"), first : first + count] += sign * row["workers"]
-    assert staff.T.tolist() == [[period["fixed"], period["invited"]] for period in found.periods]
-    return staff
 
 
 @pytest.mark.parametrize(
@@ -132,6 +119,14 @@ def test_carried_targets_hold_with_luck(more):
     assert covered(found)[1].any() and not found.warnings and found.pool <= more.get("max_pool", 99)
     assert (found.service_level if "target_over" in more else min(levels)) >= 0.8
     assert found.alternatives["ignoring_no_shows"]["missed"] or "max_pool" in more
+
+
+@pytest.mark.parametrize("queues", ["steady", "carried"])
+def test_both_caps_hold_together_under_a_target(queues):
+    rules = {"shift": "1h", "block": "1h", "max_fixed": 12, "max_pool": 9, "queues": queues}
+    found = schedule(forecast([60, 60, 100, 60]), **BASE | {"flexible_wage": 20}, **TARGET, **rules)
+    assert covered(found).max(axis=1).tolist() == [found.fixed, 9] and 0 < found.fixed <= 12
+    assert min(period["service_level"] for period in found.periods) >= 0.8
 
 
 def test_days_off_breaks_and_nights():
