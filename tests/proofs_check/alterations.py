@@ -19,7 +19,7 @@ from numeric.evaluation import turnout_mean
 from proofs_check import CLAIMS, verify
 from proofs_check.argument import Argument
 from symbolic.theory import conditions, hedges, symbols, thresholds
-from tests.mutants import altered
+from tests.mutants.operators import altered
 
 THEORY = (conditions, thresholds, hedges)
 ARGUMENTS = {"slope": [(symbols.m,), (symbols.n,)], "hedge_series": [(2,), (3,), (4,)]}
