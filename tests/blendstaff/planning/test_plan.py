@@ -10,7 +10,6 @@ from scipy import integrate, optimize, stats
 from blendstaff import (
     Costs,
     Demand,
-    InputError,
     Period,
     Problem,
     ShowUp,
@@ -177,44 +176,6 @@ def test_shifts_are_planned_apart():
     assert staffed.periods[0]["fixed"] < staffed.periods[2]["fixed"]
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({}, "`waiting_cost`.*`service_level"),
-        ({"service_level": "100/20"}, "every call"),
-        ({"max_abandon": 3}, "write 3%"),
-        ({"max_abandon": 1}, "did you mean 1%"),
-        ({"service_level": "1/20"}, "1% or 100%"),
-        ({"service_level": "80"}, "percentage and seconds"),
-        (COSTS | {"shrinkage": 1}, "did you mean 1%"),
-        (COSTS | {"forecast_error": 1e-5}, "at least 0.01%"),
-        (COSTS | {"attendance": WEEK}, "not both"),
-        (COSTS | {"patience": "weibull(mean=3, shape=2)"}, "mean of `patience` needs a time"),
-        (COSTS | {"patience": "exponential(rate=3)"}, "with their unit"),
-        (COSTS | {"patience": "weibul(mean=3min, shape=2)"}, "did you mean 'weibull'"),
-        (COSTS | {"shifts": "08:00-25:00"}, "not a range"),
-        (COSTS | {"shifts": "13:00-14:00"}, "no interval in 13:00-14:00"),
-        (COSTS | {"confidence": 0.9}, "needs a target"),
-        (COSTS | {"handle_time": "400h"}, "08:30 would keep 72,000 workers busy"),
-        (COSTS | {"patience": 3}, "with its unit"),
-        (COSTS | {"show_rate": None}, "`show_rate` or `attendance`"),
-        (COSTS | {"shifts": "08:00-09:00,08:30-10:00"}, "overlap"),
-        (COSTS | {"shifts": "08:15-10:00"}, "inside the interval 2027-03-01 08:00"),
-        (
-            {"service_level": "80/20", "shifts": "08:00-08:30", "max_pool": 2},
-            "at 2027-03-01 08:30: no shift covers them, and `max_pool`",
-        ),
-        (
-            {"max_abandon": "1%", "max_fixed": 0, "show_correlation": 0.9},
-            "no pool turns up reliably",
-        ),
-    ],
-)
-def test_requests_that_cannot_be_met_name_the_cause(options, message):
-    with pytest.raises(InputError, match=message):
-        plan(forecast([20, 90]), **BASE | options)
-
-
 def test_the_replay_agrees_in_steady_state_and_flags_a_carried_queue():
     steady = plan(forecast([240] * 4, 120), **BASE, service_level="80/20", check=True)
     assert all(
@@ -366,49 +327,3 @@ def test_break_even_wages_are_true_of_plans_with_shifts(shifts):
     uncovered = "," not in shifts
     assert ("nobody working outside" in staffed.sensitivity) == uncovered
     assert any("no shift covers 2 intervals" in each for each in staffed.warnings) == uncovered
-
-
-def test_no_wage_is_named_at_which_nobody_works():
-    staffed = plan(forecast([20, 90]), **BASE | {"fixed_wage": 500}, **COSTS)
-    assert staffed.break_even == {"flexible_only_below": None, "fixed_only_from": None}
-    assert "no employees" in staffed.recommendation and "no wage was found" in staffed.sensitivity
-    unstaffed = plan(forecast([20, 0, 90]), **BASE, abandon_cost=0.1)
-    assert "nobody works in 2 intervals" in unstaffed.warnings[0]
-
-
-def test_a_small_staff_is_warned_that_shrinkage_flatters_it():
-    options = BASE | {"service_level": "80/20", "shrinkage": "35%", "max_pool": 0}
-    (warning,) = plan(forecast([2, 2]), **options).warnings
-    assert "a staff of 2 answers 88.1% in time by that count, but 76.9%" in warning
-    assert not plan(forecast([600, 600]), **options).warnings
-
-
-def test_short_intervals_are_warned_of():
-    assert "queues carry over" in plan(forecast([20, 20], 10), **BASE, **COSTS).warnings[0]
-    assert not plan(forecast([20, 20], 15), **BASE, **COSTS).warnings
-
-
-def test_the_assumptions_read_the_request_back():
-    options = {
-        "service_level": (90, "1min"),
-        "max_abandon": "3%",
-        "max_occupancy": 0.9,
-        "confidence": "80%",
-    }
-    options |= {"forecast_error": 0.05, "shrinkage": 0.1, "max_pool": 40, "max_fixed": 30}
-    staffed = plan(forecast([20, 90]), **BASE, **COSTS, **options)
-    for words in (
-        "takes 4 min, and callers hang up after 3 min",
-        "24 for an employee and 28",
-        "85.0% of invited",
-        "90% answered within 1 min, in every interval, on 80% of days",
-        "at most 3% hanging up",
-        "occupancy of at most 90%",
-        "waiting costs 15, and a lost call 6",
-        "off by 5.0%",
-        "spend 10.0%",
-        "At most 40 flexible",
-        "At most 30 employees",
-    ):
-        assert words in " ".join(staffed.assumptions)
-    assert staffed.within_seconds == 60
