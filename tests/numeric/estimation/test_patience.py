@@ -9,9 +9,9 @@ from numeric.estimation import patience
 from tests.site import drawn_waits
 
 
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # scipy has no limits where the curve is 0
 def test_kaplan_meier_and_its_limits_match_scipy():
     waits, hung_up = drawn_waits(1, 400)
+    hung_up[waits.argmax()] = False  # scipy has no limits where the curve reaches 0
     times, survival, low, high = curve = patience.kaplan_meier(waits, hung_up)
     theirs = stats.ecdf(stats.CensoredData(waits[hung_up], right=waits[~hung_up])).sf
     assert survival == pytest.approx(theirs.evaluate(times))
