@@ -67,10 +67,8 @@ def _by_expm(staff: np.ndarray) -> np.ndarray:
         busy, births = np.minimum(states, servers), calls / 30 * (states < states[-1])
         deaths = busy / 4 + (states - busy) / 3
         matrix = sparse.diags_array([births[:-1], -births - deaths, deaths[1:]], offsets=[-1, 0, 1])
-        law, gone = (
-            expm_multiply(30 * matrix.tocsc(), law),
-            np.arange(max(servers - following, 0) + 1),
-        )
+        law = expm_multiply(30 * matrix.tocsc(), law)
+        gone = np.arange(max(servers - following, 0) + 1)
         if gone.size > 1:
             moved = hypergeom.pmf(gone, servers, busy[:, None], gone[-1]) * law[:, None]
             law = np.bincount(np.maximum(states[:, None] - gone, 0).ravel(), moved.ravel())
@@ -79,10 +77,8 @@ def _by_expm(staff: np.ndarray) -> np.ndarray:
 
 def carried_queue(_: str) -> Iterator[Result]:
     rates = np.array(CALLS) / 30
-    staff, ones = (
-        fewest_servers(rates, 1 / 4, 1 / 3, service_level=0.8, within=1 / 3),
-        1 + 0 * rates,
-    )
+    staff = fewest_servers(rates, 1 / 4, 1 / 3, service_level=0.8, within=1 / 3)
+    ones = 1 + 0 * rates
     queue = VaryingQueue(
         rates[None], staff[None], ones / 4, 30 * ones, np.cumsum(ones) == 1, 1 / 3, 1 / 3
     )

@@ -181,10 +181,8 @@ class Oracle:
                 rule = demand.law.rule(
                     (float(spread) * supply.law.edges - float(need))[None] / swing
                 )
-                shifts, weights = (
-                    (swing * rule.nodes).ravel().tolist(),
-                    rule.weights.ravel().tolist(),
-                )
+                shifts = (swing * rule.nodes).ravel().tolist()
+                weights = rule.weights.ravel().tolist()
             short = sum(
                 weight * self.shortfall(supply.noise, need + shift, spread)
                 for shift, weight in zip(shifts, weights, strict=True)

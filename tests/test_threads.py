@@ -28,10 +28,8 @@ def test_digits_hold_beside_threads_that_want_few():
     shared = erlang_a(100, 1, 3, "104.75", 100), Theory("triangular", "4/3", 40)
 
     def compute(_=None, queue=None, theory=None):
-        queue, theory = (
-            queue or erlang_a(100, 1, 3, "104.75", 100),
-            theory or Theory("triangular", "4/3", 40),
-        )
+        queue = queue or erlang_a(100, 1, 3, "104.75", 100)
+        theory = theory or Theory("triangular", "4/3", 40)
         return queue.mean_queue, queue.service_level("0.1"), theory.eta("1/3", "1/4")
 
     alone, done = compute(), threading.Event()
@@ -59,10 +57,8 @@ def test_verify_and_derive_on_threads_leave_nothing_changed():
     own = for_all("own", "", v=decimals(1, 2))(
         lambda oracle, v: mpmath.sqrt(oracle.number(v)) < 1.2
     )
-    ids, before = (
-        ["lemma-5-zeta1-printed", "lemma-ec8-printed", "lemma-4-ii", "hedge-convex"],
-        state(),
-    )
+    ids = ["lemma-5-zeta1-printed", "lemma-ec8-printed", "lemma-4-ii", "hedge-convex"]
+    before = state()
     with ThreadPoolExecutor(6) as pool:
         pages = [
             pool.submit(lambda: str(derive("theorem-3", "truncnormal(0.3)"))) for _ in range(2)
@@ -81,10 +77,8 @@ def test_ctrl_c_in_a_bounded_attempt_leaves_no_thread():
         while True:
             pass
 
-    before, previous = (
-        set(threading.enumerate()),
-        signal.signal(signal.SIGINT, signal.default_int_handler),
-    )
+    before = set(threading.enumerate())
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
             attempt(600, endless)

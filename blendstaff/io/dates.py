@@ -71,10 +71,8 @@ def _in_order(parts: tuple[str, ...], order: str) -> date | None:
 def _compact(text: str, order: str | None) -> dict[str, date]:
     """Dates in digits alone that do not start with a full year: 02152027 or 270215."""
     if len(text) == 8:
-        parts, orders = (
-            (text[:2], text[2:4], text[4:]),
-            ["dmy", "mdy"] if text[4:6] in ("19", "20") else [],
-        )
+        parts = (text[:2], text[2:4], text[4:])
+        orders = ["dmy", "mdy"] if text[4:6] in ("19", "20") else []
     else:
         parts, orders = (text[:2], text[2:4], text[4:]), ["ymd", "dmy", "mdy"]
     found = {name: day for name in orders if (day := _in_order(parts, name))}

@@ -157,10 +157,8 @@ def agents(
     rates, service_rates = table.calls / table.lengths * HOUR, HOUR / table.handle_times
     limits = {k: v for k, v in (vars(targets) if targets else {}).items() if k != "confidence"}
     on_phones = fewest_servers(rates, service_rates, law, **limits, max_asa=asa and asa / HOUR)
-    needed, within = (
-        np.ceil(on_phones / present - 1e-9).astype(int),
-        requirements.target_seconds(targets),
-    )
+    needed = np.ceil(on_phones / present - 1e-9).astype(int)
+    within = requirements.target_seconds(targets)
     queue = queue_of(rates, service_rates, law, on_phones.astype(float))
     columns = {
         "minutes": table.lengths / 60,

@@ -62,10 +62,8 @@ def _service_level(value: ServiceLevel) -> tuple[float, float]:
         raise InputError(
             f"`service_level` needs a percentage and seconds, as in 80/20, not {quoted(value)}"
         )
-    percent, time = (
-        str(parts[0]).strip(),
-        parts[1] if isinstance(parts[1], timedelta) else str(parts[1]),
-    )
+    percent = str(parts[0]).strip()
+    time = parts[1] if isinstance(parts[1], timedelta) else str(parts[1])
     level = number("`service_level`", percent.removesuffix("%"), positive=True, most=100)
     if level == 1 and not percent.endswith("%"):
         raise InputError("`service_level`: 1 could mean 1% or 100%; write it as in 80/20")

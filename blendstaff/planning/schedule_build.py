@@ -95,10 +95,8 @@ def why_none(scheduler: Scheduler, table: Timetable) -> InputError:
         can_work = np.add(*duties.staff(np.ones(len(duties)))) > 0
         cause = " and ".join(caps) or "no shift covers them, and no pool turns up reliably enough"
         if not can_work[missed].all():
-            missed, cause = (
-                missed[~can_work[missed]],
-                "no shift or block that the rules allow is on the phones then",
-            )
+            missed = missed[~can_work[missed]]
+            cause = "no shift or block that the rules allow is on the phones then"
         where = first_few([table.starts[i] for i in missed])
         return InputError(
             f"the target of {remarks.target_in_words(target, problem.targets)} "
@@ -126,19 +124,15 @@ def build_schedule(
     """The best choice of the `scheduler`, with its service and its costs."""
     problem, best = scheduler.problem, scheduler.best
     assert best is not None and isinstance(problem.supply, ShowUp)
-    (fixed, invited), within = (
-        best.duties.staff(best.counts),
-        requirements.target_seconds(problem.targets),
-    )
+    fixed, invited = best.duties.staff(best.counts)
+    within = requirements.target_seconds(problem.targets)
     steady = roster.steady_service(problem, fixed, invited, within / HOUR)
     columns = roster.staff_columns(table, problem, fixed, invited)
     columns |= {
         name: steady[name] for name in ("service_level", "abandon_probability", "occupancy")
     }
-    customers, low_and_high = (
-        scheduler.goals.customers(fixed, invited),
-        service_band(problem, problem.supply, fixed, invited, within / HOUR),
-    )
+    customers = scheduler.goals.customers(fixed, invited)
+    low_and_high = service_band(problem, problem.supply, fixed, invited, within / HOUR)
     warnings = remarks.on_reading(notes)
     if best.effects is not None:
         luck = Luck(
@@ -152,10 +146,8 @@ def build_schedule(
         low_and_high = np.clip(
             low_and_high + columns["service_level"] - steady["service_level"], 0, 1
         )
-        customers, rules = (
-            customers + best.effects[-1].mean(axis=0),
-            [*rules, *roster.luck_in_words(luck)],
-        )
+        customers = customers + best.effects[-1].mean(axis=0)
+        rules = [*rules, *roster.luck_in_words(luck)]
     elif check:
         luck = Luck(problem, scheduler.calendar, bool(invited.any()), draws_for(problem), seed)
         effects = carried_effects(luck, fixed, bookings_of(best.duties, best.counts), within / HOUR)
@@ -165,10 +157,8 @@ def build_schedule(
     columns["service_level_low"], columns["service_level_high"] = low_and_high
     wages, paid = np.zeros(2), np.zeros(fixed.size)
     for i in np.flatnonzero(best.counts).tolist():
-        duty, rows = (
-            best.duties.all[i],
-            np.concatenate([np.arange(*span) for span in best.duties.all[i].spans]),
-        )
+        duty = best.duties.all[i]
+        rows = np.concatenate([np.arange(*span) for span in best.duties.all[i].spans])
         wages[int(duty.is_flexible)] += duty.cost * best.counts[i]
         paid[rows] += duty.cost * best.counts[i] * table.lengths[rows] / table.lengths[rows].sum()
     columns["cost"], is_carried = paid + customers, best.effects is not None

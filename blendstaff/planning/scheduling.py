@@ -113,12 +113,10 @@ def schedule(
     ):
         if value not in choices:
             raise unknown(f"`{name}`", value, choices)
-    notes, reading, limit, seed = (
-        list[str](),
-        reading or Reading(),
-        seconds("`time_limit`", time_limit),
-        whole("`seed`", seed),
-    )
+    notes = list[str]()
+    reading = reading or Reading()
+    limit = seconds("`time_limit`", time_limit)
+    seed = whole("`seed`", seed)
     law, supply, by_day = requirements.patience_from(patience), ShowUp(1), target_over == "day"
     targets = requirements.targets_from(service_level, max_abandon, max_occupancy, confidence)
     if by_day and (confidence is not None or service_level is max_abandon is None):

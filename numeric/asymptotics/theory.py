@@ -128,10 +128,8 @@ class Theory:
             return self._value(thresholds.eta_condition(), c1=wage, a=slope_a, eta=eta)
 
         # A pool above β/c₁ costs more than serving nobody.
-        low, high = (
-            1 / (1 + 2 * slope_a * law_of(self.noise).edges[-1] + 1e-9),
-            self._float_beta / wage,
-        )
+        low = 1 / (1 + 2 * slope_a * law_of(self.noise).edges[-1] + 1e-9)
+        high = self._float_beta / wage
         if self._mp:
             near = self._in_floats().eta(float(wage), float(slope_a))
             return self._plain(precise_root(self._mp, slope, near, low, high))

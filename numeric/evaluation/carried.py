@@ -86,10 +86,8 @@ class Luck:
                 supply.show_rate * size, (1 - supply.show_rate) * size, luck[0]
             )
         noise = problem.demand.law.quantile(luck[1]) if problem.demand else 0 * luck[1]
-        self.rates, self._fractions = (
-            rates_at(problem, noise[:, calendar.days]),
-            luck[2][:, calendar.days],
-        )
+        self.rates = rates_at(problem, noise[:, calendar.days])
+        self._fractions = luck[2][:, calendar.days]
 
     def _levels(self, *key: int) -> Array:
         random = np.random.default_rng([self._seed, *key])

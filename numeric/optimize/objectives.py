@@ -26,11 +26,9 @@ def _stacked(
     function: WithSlopes, block: int, period: Integers | int, fixed: Values, pool: Values
 ) -> Array:
     zeros = np.zeros(np.broadcast(period, fixed, pool).shape, int)
-    periods, levels, pools = (
-        (period + zeros).ravel(),
-        (fixed + zeros).ravel(),
-        np.ravel(pool + zeros),
-    )
+    periods = (period + zeros).ravel()
+    levels = (fixed + zeros).ravel()
+    pools = np.ravel(pool + zeros)
     result = np.empty((3, zeros.size))
     for rows in in_blocks(zeros.size, block):
         result[:, rows] = function(periods[rows], levels[rows], pools[rows])

@@ -85,11 +85,9 @@ class _Cases:
 
     def candidates(self, least: Array, exactly: bool) -> list[_Candidates]:
         """The least pool, the best point of the scan, and the floor of each valley in it."""
-        objective, costs, load = (
-            self.objective,
-            self.problem.costs,
-            self.objective.loads[self.period],
-        )
+        objective = self.objective
+        costs = self.problem.costs
+        load = self.objective.loads[self.period]
         need, root = np.maximum(load - self.fixed, 0), np.sqrt(load)
         trials = np.stack([least, need + root, 2 * need + root], axis=1)
         trials = np.minimum(np.maximum(trials, least[:, None]), self.cap)

@@ -122,10 +122,8 @@ class _Thresholds:
         if fixed in self._pools:
             return self._pools[fixed]
         tables, place = self._tables, bisect.bisect(self._levels, fixed)
-        low, high = (
-            np.zeros(tables.problem.loads.size, int),
-            np.full(tables.problem.loads.size, tables.most_invited + 1),
-        )
+        low = np.zeros(tables.problem.loads.size, int)
+        high = np.full(tables.problem.loads.size, tables.most_invited + 1)
         guess, distance = (tables.problem.loads - fixed) / tables.turnout.rate, math.inf
         for neighbour in self._levels[max(place - 1, 0) : place + 1]:
             pools = self._pools[neighbour]

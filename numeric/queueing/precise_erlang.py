@@ -99,10 +99,8 @@ class _PatientQueue:
         self._mp = mp = context_for(digits + 20)
         self._arrival, service, _, servers = (to_precise(value, mp) for value in given)
         load, self._spare = self._arrival / service, servers * service - self._arrival
-        self._waits, self._busy = (
-            1 / (1 + (servers - load) * above(mp, servers, load)),
-            load / servers,
-        )
+        self._waits = 1 / (1 + (servers - load) * above(mp, servers, load))
+        self._busy = load / servers
 
     def measure(self, name: str) -> Real:
         wait, delayed = self._waits / self._spare, self._arrival / self._spare

@@ -74,10 +74,8 @@ def _after_leaving(state: State, before: Integers, after: Integers) -> State:
     if not leaving.any():
         return state
     first = max(state.first - int(leaving.max()), 0)
-    result, logs = (
-        state.between(first, int(state.counts[-1]) + 1),
-        special.gammaln(np.arange(before.max() + 1) + 1),
-    )
+    result = state.between(first, int(state.counts[-1]) + 1)
+    logs = special.gammaln(np.arange(before.max() + 1) + 1)
     for day in np.flatnonzero(leaving).tolist():
         staff, gone, counts = before[day], leaving[day], state.counts
         busy, taken = np.minimum(counts, staff)[:, None], np.arange(gone + 1)
@@ -211,12 +209,10 @@ class VaryingQueue:
 
     def _reach(self, i: int, state: State) -> tuple[int, int, float]:
         """The range that the law stays in during interval `i`, and the widths that it travels."""
-        rate, servers, mu, length = (
-            self.arrival_rates[:, i],
-            self.servers[:, i],
-            self.service_rates[i],
-            self.lengths[i],
-        )
+        rate = self.arrival_rates[:, i]
+        servers = self.servers[:, i]
+        mu = self.service_rates[i]
+        length = self.lengths[i]
         mean = state.chances @ state.counts
         settled = np.where(
             rate < servers * mu, rate / mu, servers + (rate - servers * mu) / self._theta
@@ -262,12 +258,10 @@ class VaryingQueue:
         waiting = -self._waiting_to_come(i, state)
         low, stop, widths = self._reach(i, state)
         state, length, accuracy = state.between(low, stop), self.lengths[i], self.accuracy
-        matrix, chances, area, in_time = (
-            self._generator(i, state.counts),
-            state.chances,
-            0 * state.chances,
-            0 * waiting,
-        )
+        matrix = self._generator(i, state.counts)
+        chances = state.chances
+        area = 0 * state.chances
+        in_time = 0 * waiting
         for start, end, last in self._deadlines(i):
             travel = widths * min(1, 2 * (end - start) / length)
             if self._is_steady(i, last):
@@ -276,10 +270,8 @@ class VaryingQueue:
                     chances,
                     self._steps(end - start, travel, accuracy.steps + 1 if not start else 1),
                 )
-                area, in_time = (
-                    area + part,
-                    in_time + self._in_time(i, state, part[None], i, np.zeros(1))[0],
-                )
+                area = area + part
+                in_time = in_time + self._in_time(i, state, part[None], i, np.zeros(1))[0]
                 continue
             # Nodes enough for the answers, the hang-ups and the law itself to change on the way.
             answers = min(

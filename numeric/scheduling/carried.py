@@ -66,10 +66,8 @@ class Trial:
     def stand_in(self, measure: str, span: slice = slice(None)) -> Array:
         """The arrival rates at which the steady state is that much worse, on the drawn days."""
         problem, rates = self.search.goals.problem, self.search.luck.rates[:, span]
-        servers, service_rates = (
-            self.queue.servers[:, span].astype(float),
-            problem.service_rates[span],
-        )
+        servers = self.queue.servers[:, span].astype(float)
+        service_rates = problem.service_rates[span]
 
         def steady(scale: Array) -> Array:
             if measure == "cost":
@@ -125,13 +123,11 @@ class CarriedSearch:
     def __init__(
         self, duties: Duties, goals: Goals, luck: Luck, within: float, clock: Clock
     ) -> None:
-        self.duties, self.goals, self.luck, self.within, self.clock = (
-            duties,
-            goals,
-            luck,
-            within,
-            clock,
-        )
+        self.duties = duties
+        self.goals = goals
+        self.luck = luck
+        self.within = within
+        self.clock = clock
         self.best: Trial | None = None
         self._by_day = any(limit.weights is not None for limit in goals.limits)
 

@@ -107,11 +107,9 @@ class Scheduler:
                 if goals.limits
                 else self._priced(duties, np.zeros(len(duties), int), goals, luck, clock)
             )
-        effort, steady, carried = (
-            self._effort(duties, goals, is_main),
-            SteadySearch(duties, goals, clock),
-            None,
-        )
+        effort = self._effort(duties, goals, is_main)
+        steady = SteadySearch(duties, goals, clock)
+        carried = None
         nowhere = np.zeros(duties.intervals, bool)
         try:
             steady.run(*effort)
@@ -164,10 +162,8 @@ class Scheduler:
             duty._replace(cost=duty.cost / rate) if duty.is_flexible else duty
             for duty in self.duties.all
         ]
-        goals, luck = (
-            Goals.of(sure, self._days, True, self._by_day),
-            Luck(sure, self.calendar, True, _DRAWS, self._seed),
-        )
+        goals = Goals.of(sure, self._days, True, self._by_day)
+        luck = Luck(sure, self.calendar, True, _DRAWS, self._seed)
         naive = self._solve(Duties(paid_in_full, self.duties.intervals), goals, luck, clock, False)
         return naive and self._priced(self.duties, naive.counts, self.goals, self.luck, clock)
 

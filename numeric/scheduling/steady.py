@@ -187,10 +187,8 @@ class SteadySearch:
 
     def _cut_off(self, columns: Array, corners: bool) -> bool:
         """Add what the program got wrong about this choice; False if that is nothing."""
-        program, (fixed, invited) = (
-            self._program,
-            self.duties.staff(columns[: len(self.duties)].round()),
-        )
+        program = self._program
+        fixed, invited = self.duties.staff(columns[: len(self.duties)].round())
         missed = np.zeros(fixed.size, bool)
         for limit in self.goals.limits:
             missed |= limit.surface(fixed, invited) > limit.most + SLACK

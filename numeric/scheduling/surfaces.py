@@ -122,10 +122,8 @@ def _least(pools: Integers, values: Array) -> float:
     best = int(values.argmin())
     if not _EVERY_POOL_UP_TO <= best < pools.size - 1 or not np.isfinite(values[best - 1]):
         return float(values[best])
-    (left, right), (down, up) = (
-        np.diff(pools[best - 1 : best + 2]),
-        np.diff(values[best - 1 : best + 2]),
-    )
+    left, right = np.diff(pools[best - 1 : best + 2])
+    down, up = np.diff(values[best - 1 : best + 2])
     bend = (up / right - down / left) / (left + right)
     slope = down / left + bend * left
     return float(values[best] - slope**2 / (4 * bend)) if bend > 0 else float(values[best])

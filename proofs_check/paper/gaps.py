@@ -36,10 +36,8 @@ def _gap(
 ) -> tuple[Callable[[float], float], ...]:
     """An upper and a lower bound on a plan's gap. Within reach of the solver, both are exact."""
     unit = problem_at(1, **inputs)
-    large, exact = (
-        cache(partial(LargeSystem, unit)),
-        cache(lambda load: oracle.gap(problem_at(load, **inputs), method)),
-    )
+    large = cache(partial(LargeSystem, unit))
+    exact = cache(lambda load: oracle.gap(problem_at(load, **inputs), method))
     return (
         lambda load: large(load).gap_at_most(method) if load > MAX_STAFFED_LOAD else exact(load),
         lambda load: large(load).gap_at_least(method) if load > MAX_STAFFED_LOAD else exact(load),

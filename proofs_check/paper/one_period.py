@@ -97,10 +97,8 @@ def _second_difference(
     load = pool + scale * score
     if load <= 0:
         return None, 0
-    problem, step = (
-        system(_UNIT_COSTS, noise, spread, [load]),
-        oracle.number(min(scale, pool)) / 200,
-    )
+    problem = system(_UNIT_COSTS, noise, spread, [load])
+    step = oracle.number(min(scale, pool)) / 200
     low, middle, high = (oracle.relaxed_cost(problem, 0, [pool + i * step]) for i in (-1, 0, 1))
     return load, (low - 2 * middle + high) / step**2
 

@@ -102,10 +102,8 @@ def demand_hedges(oracle: Oracle, **given: Any) -> Check | None:
         return None
     problem, wage, beta = problem_at(_LOAD, **given), money["flexible"], money["beta"]
     assert isinstance(problem.demand, Demand)
-    plan, swings = (
-        solve(problem, "asymptotic"),
-        problem.demand.scale(problem.rates) / given["service_rate"],
-    )
+    plan = solve(problem, "asymptotic")
+    swings = problem.demand.scale(problem.rates) / given["service_rate"]
     holds = plan.fixed == 0
     if regime.workforce != "flexible":
         # An employee is paid throughout, and spares a flexible worker in any busier period.

@@ -55,10 +55,8 @@ def _fluid_is(
     fixed: float,
     tie: bool = False,
 ) -> bool:
-    problem, best = (
-        system(costs, "uniform", "0", demand, lengths),
-        _linear_programme(costs, demand, lengths),
-    )
+    problem = system(costs, "uniform", "0", demand, lengths)
+    best = _linear_programme(costs, demand, lengths)
     stated = oracle.relaxed_cost(problem, fixed, [max(load - fixed, 0) for load in demand])
     plan = solve(problem, "fluid")
     return close(stated, best) and close(plan.objective, best) and (plan.fixed == fixed or tie)

@@ -74,10 +74,8 @@ def _note(text: str, value: float, at_printed_pools: float) -> str:
 def row_cells(task: tuple[int, str, int, list[str]]) -> list[Cell]:
     """The cells of one row."""
     table, spread, rate, texts = task
-    problem, rivals = (
-        table_problem(table, spread, rate),
-        ("stochastic-fluid", SETTINGS[table].rival),
-    )
+    problem = table_problem(table, spread, rate)
+    rivals = ("stochastic-fluid", SETTINGS[table].rival)
     unrounded = [_pool(problem, spread, method) for method in ("exact", *rivals)]
     computed = _figures(problem, [math.floor(pool + 0.5) for pool in unrounded])
     at_printed = _figures(problem, [float(text) for text in texts[:3]])

@@ -137,10 +137,8 @@ def theorem_6(setting: Setting) -> Derivation:
         hedge.replace(Finv, lambda level: -Finv(1 - level) / mu)
         for hedge in (hedges.fixed_hedge().subs(one_period), hedges.gamma_star())
     )
-    fixed_hedge, demand_hedge = (
-        demand.at_quantile("γ₀*", fixed, c0),
-        demand.at_quantile("γ₁*", flexible, c1),
-    )
+    fixed_hedge = demand.at_quantile("γ₀*", fixed, c0)
+    demand_hedge = demand.at_quantile("γ₁*", flexible, c1)
     supply_hedge = setting.at_quantile("γ₂*", hedges.gamma_star(), c1)
     density = sp.Function("g")(delta)
     steps = [

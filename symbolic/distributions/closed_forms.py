@@ -69,10 +69,8 @@ def _at_atoms(noise: Noise) -> tuple[Case, ...]:
 def _integrated(noise: Noise) -> list[Case]:
     if noise.cdf is not None:
         ((lower, upper, _),) = noise.pieces
-        density, loss = (
-            noise.cdf.diff(x).rewrite(sp.catalan, sp.beta, sp.gamma),
-            x * noise.cdf - noise.partial_mean,
-        )
+        density = noise.cdf.diff(x).rewrite(sp.catalan, sp.beta, sp.gamma)
+        loss = x * noise.cdf - noise.partial_mean
         return [Case(lower, upper, (sp.S(0), sp.S(1)), density, noise.cdf, loss)]
     masses = [_area(primitive(formula), lower, upper) for lower, upper, formula in noise.pieces]
     total = sp.simplify(sum(whole for _, whole in masses))

@@ -86,10 +86,8 @@ def test_a_generated_family_of_true_and_false_claims(generated):
     for _ in range(600):
         growth, true, kind = drawn_claim(draw)
         outcomes[true, kind, str(climb(growth).verdict)] += 1
-    kinds, verdicts = (
-        ("by a power", "not at all", "by a logarithm"),
-        ("supported", "refuted", "inconclusive"),
-    )
+    kinds = ("by a power", "not at all", "by a logarithm")
+    verdicts = ("supported", "refuted", "inconclusive")
     assert not any(
         outcomes[True, kind, "refuted"] + outcomes[False, kind, "supported"] for kind in kinds
     )

@@ -105,11 +105,9 @@ def drawn_layout(draw):
     columns |= {
         key: [others[key]] * len(starts) for key in draw.sample(list(others), draw.randint(0, 3))
     }
-    order, spelt, text = (
-        draw.sample(list(columns), len(columns)),
-        draw.choice(SPELLINGS),
-        io.StringIO(),
-    )
+    order = draw.sample(list(columns), len(columns))
+    spelt = draw.choice(SPELLINGS)
+    text = io.StringIO()
     rows = [map(spelt, order), *zip(*(columns[key] for key in order), strict=True)]
     csv.writer(text, delimiter=draw.choice(",;\t|")).writerows(rows)
     return (

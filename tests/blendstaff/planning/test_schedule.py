@@ -53,10 +53,8 @@ def test_small_cases_match_full_enumeration(seed):
     first, second, early, late = np.array(
         list(itertools.product(range(7), range(7), range(8), range(8)))
     ).T
-    fixed, invited = (
-        np.array([first, first + second, second]),
-        np.array([early, early + late, late]),
-    )
+    fixed = np.array([first, first + second, second])
+    invited = np.array([early, early + late, late])
     _, lost, missed, queue, _ = np.moveaxis(means[fixed, invited, np.arange(3)[:, None]], -1, 0)
     costs = 24 * (first + second) + 0.85 * wage * (early + late)
     shares = missed / (2 * np.array(calls))[:, None]

@@ -62,10 +62,8 @@ def test_the_fixed_level_is_the_derived_quantile_at_the_effective_wage(method):
 
 
 def test_evaluate_and_simulate_follow_the_rule():
-    exact, simulated = (
-        evaluate(SEEN, 180, within=0.02),
-        simulate(SEEN, 180, within=0.02, customers=3_000_000),
-    )
+    exact = evaluate(SEEN, 180, within=0.02)
+    simulated = simulate(SEEN, 180, within=0.02, customers=3_000_000)
     for name in ("cost", "abandon_probability", "service_level", "mean_queue"):
         estimate, low, high = getattr(simulated.periods[0], name)
         assert getattr(exact.periods[0], name) == pytest.approx(estimate, abs=high - low)

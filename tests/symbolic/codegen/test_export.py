@@ -39,10 +39,8 @@ def test_exported_module_agrees_without_the_package(tmp_path, name, backend):
     problem = paper_problem(
         [200, (100, 2), (140, 0.5)], flexible=0.4, spread="0.6*n^0.75", noise=spec_of(name)
     )
-    plan, document = (
-        solve(problem, "stochastic-fluid"),
-        derive(["theorem-3", "effective-wage", "lemma-5"], spec_of(name)),
-    )
+    plan = solve(problem, "stochastic-fluid")
+    document = derive(["theorem-3", "effective-wage", "lemma-5"], spec_of(name))
     wanted = [
         plan.objective,
         plan.fixed,
