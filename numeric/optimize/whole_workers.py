@@ -227,7 +227,7 @@ class WholeWorkerSearch:
         best = self.at(highest if problem.max_fixed is None else min(problem.max_fixed, highest))
         # Each entry is a bound, the levels that it holds for, and the other cost just above them.
         pending = [(best.other_cost, 0, best.fixed - 1, best.other_cost)]
-        while pending and pending[0][0] < best.cost:
+        while pending and pending[0][0] <= best.cost < math.inf:
             _, low, high, above = heapq.heappop(pending)
             if low > high:
                 continue
