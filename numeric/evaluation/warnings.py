@@ -14,7 +14,8 @@ from symbolic.errors import first_few
 
 NEGATIVE_TURNOUT = 1e-3
 MISLEADING = 0.05  # of the service level: a difference that a planner would act on
-_STRIDES = np.arange(-16, 17)  # of a quarter of a standard deviation, or of one worker
+_DEVIATIONS = 4  # of the number at work, that a sum over it reaches at least
+_ROUGH, _FINE = 16, 500  # points: to find the worst period, and for the figures that are shown
 
 
 class Flattery(NamedTuple):
@@ -27,6 +28,24 @@ class Flattery(NamedTuple):
     with_breaks: float
 
 
+def _both_ways(
+    problem: Problem, rows: slice, heads: Array, within: float | None, points: int
+) -> Array:
+    """The share served with fractions and with breaks, summed over `points` on either side."""
+    count, present = heads[rows, None], problem.on_phones
+    deviation = np.sqrt(count * present * problem.shrinkage)
+    stride = np.maximum(np.ceil(_DEVIATIONS * deviation / points), 1)
+    working = np.round(count * present) + stride * np.arange(-points, points + 1)
+    possible, working = (working >= 0) & (working <= count), np.clip(working, 0, count)
+    logs = working * np.log(present / problem.shrinkage) - special.gammaln(working + 1)
+    logs -= special.gammaln(count - working + 1)
+    chances = special.softmax(np.where(possible, logs, -np.inf), axis=1)  # binomial
+    cases = np.hstack([count, working / present])
+    queue = queue_at(problem, problem.rates[rows, None], problem.service_rates[rows, None], cases)
+    served = 1 - queue.abandon_probability if within is None else queue.service_level(within)
+    return np.array([served[:, 0], (served[:, 1:] * chances).sum(axis=1)])
+
+
 def flattery(problem: Problem, heads: Array, within: float | None) -> Flattery | None:
     """Compare shrinkage as a fraction of each worker with breaks that each takes at random.
 
@@ -35,23 +54,15 @@ def flattery(problem: Problem, heads: Array, within: float | None) -> Flattery |
     """
     if not problem.shrinkage:
         return None
-    heads, present = np.round(heads), problem.on_phones
-    levels = np.empty((2, heads.size))
-    for rows in in_blocks(heads.size, 10_000):
-        count, rates = heads[rows, None], problem.rates[rows, None]
-        stride = np.maximum(np.ceil(np.sqrt(count * present * problem.shrinkage) / 4), 1)
-        working = np.round(count * present) + stride * _STRIDES
-        possible, working = (working >= 0) & (working <= count), np.clip(working, 0, count)
-        logs = working * np.log(present / problem.shrinkage) - special.gammaln(working + 1)
-        logs -= special.gammaln(count - working + 1)
-        chances = special.softmax(np.where(possible, logs, -np.inf), axis=1)  # binomial
-        cases = np.hstack([count, working / present])
-        queue = queue_at(problem, rates, problem.service_rates[rows, None], cases)
-        served = 1 - queue.abandon_probability if within is None else queue.service_level(within)
-        levels[:, rows] = served[:, 0], (served[:, 1:] * chances).sum(axis=1)
-    worst, flattered = int(np.argmax(levels[0] - levels[1])), levels[0] - levels[1] > MISLEADING
-    found = Flattery(int(flattered.sum()), worst, int(heads[worst]), *levels[:, worst].tolist())
-    return found if found.periods else None
+    heads, blocks = np.round(heads), in_blocks(heads.size, 10_000)
+    fractions, breaks = np.hstack(
+        [_both_ways(problem, rows, heads, within, _ROUGH) for rows in blocks]
+    )
+    flattered, worst = fractions - breaks > MISLEADING, int(np.argmax(fractions - breaks))
+    if not flattered.any():
+        return None
+    figures = _both_ways(problem, slice(worst, worst + 1), heads, within, _FINE)
+    return Flattery(int(flattered.sum()), worst, int(heads[worst]), *figures.ravel().tolist())
 
 
 def expected_turnout(problem: Problem, pools: Array) -> Array:
