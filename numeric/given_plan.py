@@ -79,7 +79,7 @@ def checked_plan(problem: Problem, fixed: Number, flexible: Numbers | None) -> t
     level = number("`fixed`", fixed, most=1e12)
     if flexible is None and not is_seen(problem):
         raise InputError("give `flexible`, the pool of each period")
-    flexible = 0 * problem.rates if flexible is None else flexible
+    flexible = np.zeros_like(problem.rates) if flexible is None else flexible
     pools = np.atleast_1d(checked("`flexible`", flexible, most=1e12))
     if pools.shape != problem.rates.shape:
         raise InputError(

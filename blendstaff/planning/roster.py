@@ -123,7 +123,7 @@ def carried_columns(steady: dict[str, Array], luck: Luck, effects: Array) -> dic
 
 
 def _whole_staff(table: Timetable, name: str) -> Integers:
-    values = table.extra.get(name, 0 * table.calls)
+    values = table.extra.get(name, np.zeros_like(table.calls))
     if (bad := np.flatnonzero((abs(values - values.round()) > 1e-6) | (values > _MOST_STAFF))).size:
         raise InputError(
             f"`{name}` must hold whole numbers up to {_MOST_STAFF:,}, not {values[bad[0]]:g} at "

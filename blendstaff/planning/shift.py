@@ -45,7 +45,8 @@ class Shift:
         """The best plan and its service, for each member."""
         distinct, fixed, invited = self.tables.problem, self.best.fixed, self.best.invited
         low, high = service_band(distinct, self._supply, fixed, invited, within)
-        columns: dict[str, Array | Integers] = {"fixed": 0 * invited + fixed, "invited": invited}
+        columns: dict[str, Array | Integers] = {"fixed": np.full(invited.size, fixed)}
+        columns["invited"] = invited
         columns |= expected_service(distinct, fixed, invited.astype(float), within)
         columns |= {"service_level_low": low, "service_level_high": high}
         return {name: values[self.tables.place] for name, values in columns.items()}

@@ -27,10 +27,8 @@ def find_roots(
     same at several times the overhead a step.
     """
     a, b, fa, fb = (np.asarray(each, float) for each in (*ends, *values))
-    roots = np.where(abs(fa) < abs(fb), a, b)
-    live = np.arange(roots.size)
-    tolerance = tolerance + np.zeros(roots.size)
-    share = start + np.zeros(roots.size)
+    roots, live = np.empty(a.size), np.arange(a.size)
+    tolerance, share = np.full(a.size, tolerance), np.full(a.size, start)
     while live.size:
         point = a + share * (b - a)
         value = function(point, live)
@@ -45,9 +43,8 @@ def find_roots(
             margin = (tolerance[live] + 4e-16 * abs(a)) / abs(b - a)
             place, rise = (a - b) / (c - b), (fa - fb) / (fc - fb)
             smooth = (rise**2 < place) & ((1 - rise) ** 2 < 1 - place)
-            guess = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (
-                fc - fb
-            )
+            guess = fa / (fb - fa) * fc / (fb - fc)
+            guess += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
         share = np.minimum(np.maximum(np.where(smooth, guess, 0.5), margin), 1 - margin)
         going = (margin < 0.5) & (abs(value) > negligible)
         live, a, b, fa, fb, share = (v[going] for v in (live, a, b, fa, fb, share))

@@ -120,7 +120,7 @@ class ContinuousLaw(Law):
 
     def _shape(self, z: Array) -> Array:
         with np.errstate(all="ignore"):
-            values = self._density(0)(z) + np.zeros_like(z)
+            values = np.full(np.shape(z), self._density(0)(z))
         return np.where(np.isfinite(values), values, 0.0)
 
     def _weighted(self, start: Array, end: Array, order: int = _ORDER) -> tuple[Array, Array]:

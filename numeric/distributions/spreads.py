@@ -60,7 +60,7 @@ class Spread:
         """q and a in σ(n) ≈ a·n^q for large n. Both are NaN if the formula has no such form."""
         sizes = np.array([1e60, 1e90, 1e120])
         with np.errstate(all="ignore"):
-            values = np.real(_in_floats(self.formula, 0)(sizes) + np.zeros(3))
+            values = np.full(3, np.real(_in_floats(self.formula, 0)(sizes)), float)
             if not values.any():
                 return 0.0, 0.0
             powers = np.diff(np.log(values)) / np.diff(np.log(sizes))

@@ -85,7 +85,7 @@ class Luck:
             self._show_rates = special.betaincinv(
                 supply.show_rate * size, (1 - supply.show_rate) * size, luck[0]
             )
-        noise = problem.demand.law.quantile(luck[1]) if problem.demand else 0 * luck[1]
+        noise = problem.demand.law.quantile(luck[1]) if problem.demand else np.zeros_like(luck[1])
         self.rates = rates_at(problem, noise[:, calendar.days])
         self._fractions = luck[2][:, calendar.days]
 

@@ -33,8 +33,8 @@ def ample_servers(loads: Array) -> Array:
 def queue_cost(problem: Problem, rates: Array, service_rates: Array, heads: Array) -> Array:
     """h·E[Q] + r·λ·P(abandon) in the exact queue."""
     busy = heads * problem.on_phones < ample_servers(rates / service_rates)
-    cost = np.zeros(busy.shape)
-    rates, service_rates, heads = ((each + cost)[busy] for each in (rates, service_rates, heads))
+    cost, given = np.zeros(busy.shape), (rates, service_rates, heads)
+    rates, service_rates, heads = (np.full(busy.shape, each)[busy] for each in given)
     queue = queue_at(problem, rates, service_rates, heads)
     lost = problem.costs.abandonment * rates * queue.abandon_probability
     cost[busy] = problem.costs.waiting * queue.mean_queue + lost

@@ -42,7 +42,7 @@ def days_of(problem: Problem, fixed: float, more_cuts: Array | None = None) -> D
     assert demand is not None
     spread, law = np.maximum(demand.scale(problem.rates), TINY)[:, None], demand.law
     width = np.ptp(law.quantile(np.array([0.1, 0.9]))) / 1.6
-    marks = np.c_[0 * problem.rates, problem.worker_rates * fixed]
+    marks = np.c_[np.zeros_like(problem.rates), problem.worker_rates * fixed]
     cuts = (
         np.c_[marks, marks[:, :0] if more_cuts is None else more_cuts] - problem.rates[:, None]
     ) / spread

@@ -20,11 +20,9 @@ def service_band(
     """
     turnout, demand, parts = supply.turnout(), problem.demand, []
     rates = rates_at(problem, demand.law.quantile(_DAYS)[:, None, None] if demand else 0)
+    employees, luck = np.full(invited.size, fixed, float), _DAYS if demand else _BAD_AND_GOOD
     for rows in in_blocks(invited.size, 1000):
-        luck = _DAYS if demand else _BAD_AND_GOOD
-        heads = (fixed + 0 * invited)[rows] + turnout.quantiles(
-            invited[rows], luck[:, None]
-        ).astype(float)
+        heads = employees[rows] + turnout.quantiles(invited[rows], luck[:, None])
         queue = queue_at(problem, rates[..., rows], problem.service_rates[rows], heads)
         levels = queue.service_level(within)
         parts.append(np.quantile(levels, _BAD_AND_GOOD, axis=(0, 1)) if demand else levels)

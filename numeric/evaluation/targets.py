@@ -92,9 +92,9 @@ class TargetBound:
         """The periods in which a plan misses the target."""
         if isinstance(supply := self._problem.supply, ShowUp):
             return over_show_up(supply, self.by_headcount, fixed, pools) > self.most + 10 * SLACK
-        mean, period = self.fitted(supply), np.arange(pools.size)
+        mean, period, level = self.fitted(supply), np.arange(pools.size), np.full(pools.size, fixed)
         means = [
-            mean(period[rows], fixed + 0 * pools[rows], pools[rows])[0]
+            mean(period[rows], level[rows], pools[rows])[0]
             for rows in in_blocks(pools.size, mean.block)
         ]
         return np.concatenate(means) > self.most + 10 * _FIT_ERROR

@@ -105,7 +105,7 @@ class CostBounds:
             is_smooth = (tie >= 0).all(axis=0) & (
                 np.ptp(slopes, axis=0) * (high - low) <= 4 * (most - least)
             )
-        is_smooth &= ~may_jump(formula, span) & ((low > 0) | (self._scale(TINY) < 1e-30))
+        is_smooth &= ~may_jump(formula, span) & (low > 0)  # σ is 0 at 0, whatever its formula says
         return Corners(
             pools, np.where(is_smooth, tie, [least, most, least, least, most]), is_smooth
         )

@@ -140,7 +140,7 @@ def _polished(objective: Objective, profile: Profile) -> tuple[float, Array]:
 def _unreachable(objective: Objective, profile: Profile) -> UnreachableTargetError:
     problem, top = objective.problem, float(profile.fixed[-1])
     period = np.arange(objective.loads.size)
-    stuck = np.isinf(best_pools(objective, period, top + 0 * objective.loads, False, False).cost)
+    stuck = np.isinf(best_pools(objective, period, np.full(period.size, top), False, False).cost)
     worst = objective.excesses(period, top, problem.max_pool or 0)[:, 0].max(axis=1).argmax()
     periods = np.flatnonzero(stuck[objective.place] if stuck.any() else objective.place >= 0)
     return UnreachableTargetError(

@@ -25,14 +25,12 @@ _FIT_ERROR = 2e-10  # of the wage bill; with the floor below, ten times the roun
 def _stacked(
     function: WithSlopes, block: int, period: Integers | int, fixed: Values, pool: Values
 ) -> Array:
-    zeros = np.zeros(np.broadcast(period, fixed, pool).shape, int)
-    periods = (period + zeros).ravel()
-    levels = (fixed + zeros).ravel()
-    pools = np.ravel(pool + zeros)
-    result = np.empty((3, zeros.size))
-    for rows in in_blocks(zeros.size, block):
+    shape = np.broadcast(period, fixed, pool).shape
+    periods, levels, pools = (np.full(shape, each).ravel() for each in (period, fixed, pool))
+    result = np.empty((3, periods.size))
+    for rows in in_blocks(periods.size, block):
         result[:, rows] = function(periods[rows], levels[rows], pools[rows])
-    return result.reshape(3, *zeros.shape)
+    return result.reshape(3, *shape)
 
 
 class Objective:
@@ -126,7 +124,7 @@ class Objective:
 
         at_largest = surplus(pools, np.arange(pools.size))
         found = np.flatnonzero((at_largest > 0) & (wanted > 0))
-        ends, values = (0 * pools[found], pools[found]), (-wanted[found], at_largest[found])
+        ends, values = (np.zeros(found.size), pools[found]), (-wanted[found], at_largest[found])
         roots = find_roots(lambda pool, i: surplus(pool, found[i]), ends, values, 1e-14 * ends[1])
         pools[found] = roots + 1e-12 * self.loads[-1]
         return pools.reshape(need.size, -1)

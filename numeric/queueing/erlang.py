@@ -137,10 +137,10 @@ def queue_of(
     arrival_rate: Values, service_rate: Values, patience: Duration, servers: Array
 ) -> Queue[Array]:
     """The queue for any patience, by the fastest exact route. Arguments are trusted."""
-    zeros = np.zeros(np.broadcast(arrival_rate, service_rate, servers).shape)
-    arrival, service, staff = arrival_rate + zeros, service_rate + zeros, servers + zeros
+    given = (arrival_rate, service_rate, servers)
+    shape = np.broadcast(*given).shape
+    arrival, service, staff = (np.full(shape, each, float) for each in given)
     if isinstance(patience, Exponential):
-        return ErlangA(arrival, service, patience.rate + zeros, staff)
-    return (ErlangC if isinstance(patience, Unlimited) else Queue)(
-        arrival, service, staff, patience
-    )
+        return ErlangA(arrival, service, np.full(shape, patience.rate), staff)
+    kind = ErlangC if isinstance(patience, Unlimited) else Queue
+    return kind(arrival, service, staff, patience)

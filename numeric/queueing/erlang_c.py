@@ -54,7 +54,8 @@ class ErlangC(Queue[Figure]):
     @cached_property
     def _delay(self) -> Delay:
         spare = np.maximum(self._spare, 1e-100 * self._service)
-        return Delay(-np.log(spare), 0 * spare, np.minimum(1 / spare, self._patience.mean))
+        wait = np.minimum(1 / spare, self._patience.mean)
+        return Delay(-np.log(spare), np.zeros_like(spare), wait)
 
     @cached_property
     def _waits(self) -> Array:

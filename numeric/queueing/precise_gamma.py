@@ -70,7 +70,7 @@ def _legendre(mp: Context, a: Real, x: Real) -> Real:
     """`above` by Legendre's continued fraction, deepened until it settles."""
     depth, last = 64, mp.inf
     while True:
-        tail = x - a + 2 * depth + 1
+        tail = mp.inf
         for k in range(depth, 0, -1):
             tail = x - a + (2 * k - 1) + k * (a - k) / tail
         if abs(tail - last) <= 1000 * mp.eps * abs(tail):

@@ -136,11 +136,11 @@ class VaryingQueue:
     def _capacity(self, i: int) -> Array:
         return self.servers[:, i, None] * self.service_rates[i]
 
-    def _answered(self, i: int, size: int, time: Array | float = np.inf) -> Array:
+    def _answered(self, i: int, size: int, time: Array | None = None) -> Array:
         """The chance of an answer within `time`, if interval `i` lasted for ever."""
         capacity, place = self._capacity(i), np.arange(1, size + 1)
         lasts = capacity / (capacity + place * self._theta)
-        if np.ndim(time) == 0 and time == np.inf:
+        if time is None:
             return lasts
         return lasts * special.betainc(
             place, capacity / self._theta + 1, -np.expm1(-self._theta * time)
@@ -161,8 +161,8 @@ class VaryingQueue:
         )
         moved = np.take_along_axis(later, np.broadcast_to(np.maximum(ahead, 0), later.shape), -1)
         excess = np.where(ahead < 0, on_answer, moved) - for_ever
-        falls = (self._capacity(i) + np.arange(size) * self._theta) * time + 0 * excess
-        bands = falls, -falls - self._theta * time, 0 * falls
+        falls = np.full(excess.shape, (self._capacity(i) + np.arange(size) * self._theta) * time)
+        bands = falls, -falls - self._theta * time, np.zeros_like(falls)
         steps = self._steps(
             1, 2 * math.sqrt(min(falls.max(), 4 * size)), self.accuracy.steps // 2 + 1
         )
@@ -230,7 +230,7 @@ class VaryingQueue:
     def _generator(self, i: int, counts: Integers) -> Bands:
         busy = np.minimum(counts, self.servers[:, i, None])
         deaths = self.service_rates[i] * busy + self._theta * (counts - busy)
-        births = self.arrival_rates[:, i, None] + 0 * deaths
+        births = np.full(deaths.shape, self.arrival_rates[:, i, None])
         deaths[:, 0] = births[:, -1] = 0
         return Bands(np.roll(births, 1, axis=1), -births - deaths, np.roll(deaths, -1, axis=1))
 
@@ -260,8 +260,7 @@ class VaryingQueue:
         state, length, accuracy = state.between(low, stop), self.lengths[i], self.accuracy
         matrix = self._generator(i, state.counts)
         chances = state.chances
-        area = 0 * state.chances
-        in_time = 0 * waiting
+        area, in_time = np.zeros_like(chances), np.zeros_like(waiting)
         for start, end, last in self._deadlines(i):
             travel = widths * min(1, 2 * (end - start) / length)
             if self._is_steady(i, last):

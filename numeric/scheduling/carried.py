@@ -82,7 +82,7 @@ class Trial:
             return (weights * share_of(measure, queue, self.queue.within)).mean(axis=0)  # type: ignore[arg-type]
 
         low, high = np.outer(_SCALES, np.ones(rates.shape[1]))
-        plain = steady(1 + 0 * low)
+        plain = steady(np.ones_like(low))
         wanted = plain + self.corrections(measure)[span]
         for _ in range(16):
             middle = (low + high) / 2

@@ -98,8 +98,8 @@ class Program:
         self._highs.addCols(
             costs.size,
             costs,
-            0 * costs,
-            0 * costs + most if most < _ANY else np.full(costs.size, _ANY),
+            np.zeros(costs.size),
+            np.full(costs.size, most, float),
             0,
             none,
             none,
@@ -109,21 +109,14 @@ class Program:
 
     def _add(self, matrix: Any, least: Array | float, most: Array | float = _ANY) -> None:
         matrix = sparse.csr_array(matrix)
-        zeros = np.zeros(matrix.shape[0])
-        self._highs.addRows(
-            zeros.size,
-            least + zeros,
-            most + zeros,
-            matrix.nnz,
-            matrix.indptr[:-1],
-            matrix.indices,
-            matrix.data,
-        )
+        count, entries = matrix.shape[0], (matrix.indptr[:-1], matrix.indices, matrix.data)
+        lower, upper = (np.full(count, end, float) for end in (least, most))
+        self._highs.addRows(count, lower, upper, matrix.nnz, *entries)
 
     def _at_least(self, least: Array, *terms: tuple[Integers, Array | float]) -> None:
         """A row for each entry of `least`, with one column and its factor from each term."""
         columns = np.stack([column for column, _ in terms], axis=1)
-        factors = np.stack([factor + 0 * least for _, factor in terms], axis=1)
+        factors = np.stack([np.full(least.size, factor, float) for _, factor in terms], axis=1)
         starts = len(terms) * np.arange(least.size + 1)
         self._add(
             sparse.csr_array(
@@ -178,8 +171,9 @@ class Program:
         """
         more_fixed, more_invited = (self._columns(np.zeros(interval.size), 1) for _ in range(2))
         self._whole = np.r_[self._whole, more_fixed, more_invited]
-        self._at_least(0 * values, (self.fixed[interval], 1), (more_fixed, -1.0 - fixed))
-        self._at_least(0 * values, (self.invited[interval], 1), (more_invited, -1.0 - invited))
+        zeros = np.zeros(interval.size)
+        self._at_least(zeros, (self.fixed[interval], 1), (more_fixed, -1.0 - fixed))
+        self._at_least(zeros, (self.invited[interval], 1), (more_invited, -1.0 - invited))
         own = [] if above is None else [(above[interval], 1.0)]
         self._at_least(values, *own, (more_fixed, values), (more_invited, values))
 
@@ -188,7 +182,9 @@ class Program:
     ) -> None:
         """Set their range; by default without an upper end."""
         upper = np.full(columns.size, _ANY) if most is None else most
-        self._highs.changeColsBounds(columns.size, columns, 1.0 * least, 1.0 * upper)
+        self._highs.changeColsBounds(
+            columns.size, columns, least.astype(float), upper.astype(float)
+        )
 
     def _solution(self) -> Array:
         return np.array(self._highs.getSolution().col_value)
@@ -227,7 +223,7 @@ class Program:
         for option in options:
             highs.setOptionValue(*option)
         if start is not None:
-            highs.setSolution(start.size, np.arange(start.size), 1.0 * start)
+            highs.setSolution(start.size, np.arange(start.size), start.astype(float))
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
         # On a thread of its own, so that Ctrl-C reaches this one.
         worker = threading.Thread(target=highs.run, daemon=True)

@@ -166,7 +166,7 @@ class SteadySearch:
                         caps,
                     )
                     columns = (program.relaxed(self.clock.left()) or (0, columns))[1]
-        program.bound_columns(everyone, 0 * least)
+        program.bound_columns(everyone, np.zeros(len(duties)))
         program.bound_columns(program.invited, np.zeros(duties.intervals), caps)
         return np.ceil(columns[everyone] - _WHOLE).astype(int)
 

@@ -72,7 +72,8 @@ def carry_over_effect(
         return np.stack([stratified(random, runs) for _ in range(calendar.days.max() + 1)], axis=1)
 
     heads = fixed + supply.turnout().quantiles(invited, daily_luck()[:, calendar.days])
-    noise = problem.demand.law.quantile(daily_luck()) if problem.demand else 0 * daily_luck()
+    luck = daily_luck()
+    noise = problem.demand.law.quantile(luck) if problem.demand else np.zeros_like(luck)
     rates = rates_at(problem, noise[:, calendar.days])
     openings = np.split(np.arange(count), np.flatnonzero(calendar.opens)[1:])
     calls, gain = random.poisson(rates * problem.lengths), np.empty((runs, count))
