@@ -35,3 +35,10 @@ NOISES = {
 
 def spec_of(name):
     return SAMPLE if name == "sample" else name
+
+
+# Each with a factor a. Some oscillate, have a kink, or jump.
+SPREADS = [
+    *("{a}*n", "{a}*n^0.75", "3*{a}*sqrt(n)", "{a}*n*(1.05 + sin(n))", "{a}*n*abs(cos(n/3))"),
+    *("{a}*n^0.8*(1.2 + sin(5*log(n)))", "min({a}*n, 4)", "2 if n < 12 else {a}*n", "5*{a}"),
+]

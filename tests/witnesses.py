@@ -1,6 +1,7 @@
 """Slow, plain computations that share no code with the solvers."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 from scipy import integrate, optimize, special, stats
@@ -93,3 +94,31 @@ def general_patience_measures(arrival, survival, servers, within, kinks=()):
         solved = integrate.solve_ivp(slopes, inside, state, "DOP853", rtol=1e-11, atol=1e-14)
         state = solved.y[:, -1]
     return (state[2:] + np.array([0, 0, 0, free, 0])) / (free + state[2])
+
+
+def composite_gauss(low, high, panels):
+    """Nodes and weights on equal panels, which know nothing of where a function bends."""
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    half = (high - low) / panels / 2
+    middles = low + half * (2 * np.arange(panels) + 1)
+    return np.add.outer(middles, half * nodes).ravel(), np.tile(half * weights, panels)
+
+
+def in_unit(problem, time=1.0, money=1.0):
+    """The same system, with rates `time` times as large, and prices `money` times."""
+    costs, demand = problem.costs, problem.demand
+    periods = [
+        Period(
+            p.arrival_rate * time, p.length / time, p.name, p.service_rate and p.service_rate * time
+        )
+        for p in problem.periods
+    ]
+    hourly = (money * time * cost for cost in (costs.fixed, costs.flexible, costs.waiting))
+    assert demand is None or demand.scale(2) == 2 * demand.scale(1)
+    return replace(
+        problem,
+        service_rate=problem.service_rate * time,
+        patience=problem.patience.scaled(1 / time),
+        costs=Costs(*hourly, money * costs.abandonment),
+        periods=periods,
+    )

@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
+from scipy import optimize
 
 from blendstaff import Demand, InputError, ShowUp, compare, erlang_a, export_solver, solve
-from numeric.queueing.diffusion import unserved_load
+from numeric import as_duration
+from numeric.asymptotics.diffusion import square_root_hedge, steady_blend
+from numeric.queueing.diffusion import initial_hazard, unserved_load
 from proofs_check.tables.cells import printed_rows
 from proofs_check.tables.printed import TABLE_2, TABLE_3
-from tests.witnesses import paper_problem
+from tests.witnesses import composite_gauss, lowest, paper_problem
 
 
 @pytest.mark.parametrize(
@@ -80,3 +83,29 @@ def test_the_gap_is_under_a_thousandth_on_every_row_of_tables_2_and_3():
         len(rows) > 20
         and max(compare(each, methods=["diffusion"]).gaps[1] for each in problems) < 1e-3
     )
+
+
+def mean_unserved(centre, spread, impatience):
+    noise, weights = composite_gauss(-1, 1, 400)
+    return weights @ unserved_load(centre + spread * noise, impatience) / 2
+
+
+@pytest.mark.parametrize(("a", "impatience"), [(1, 1), (300, 0.5), (300, 100)])
+def test_the_square_root_hedge_matches_a_scan(a, impatience):
+    law = paper_problem().supply.law
+    best, _ = lowest(lambda y: 0.3 * y + 2 * mean_unserved(y, a, impatience), -2 * a, 2 * a)
+    assert square_root_hedge(law, impatience, c1=0.3, beta=2, a=a) == pytest.approx(best, rel=1e-5)
+
+
+def test_the_steady_blend_matches_a_search_in_both_levels():
+    def cost(plan):
+        return 0.4 * plan[0] + 0.35 * plan[1] + 2 * mean_unserved(plan.sum(), plan[1] / 2, 3)
+
+    best = optimize.minimize(cost, [0, 1], method="Nelder-Mead", tol=1e-7).x
+    found = steady_blend(paper_problem().supply.law, 3, c0=0.4, c1=0.35, beta=2, a=0.5)
+    assert found == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.parametrize("mean", [1e-4, 1e4])
+def test_the_density_of_patience_at_0_in_any_unit(mean):
+    assert initial_hazard(as_duration(f"lomax({mean}, 3)")) == pytest.approx(1.5 / mean, rel=1e-6)

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from blendstaff import (
+    Costs,
     Demand,
     InputError,
     Period,
@@ -13,7 +14,11 @@ from blendstaff import (
     compare,
     solve,
 )
-from tests.witnesses import paper_problem
+from numeric.asymptotics.prescriptions import threshold_margins
+from numeric.asymptotics.statics import at_root
+from symbolic import as_noise
+from symbolic.theory import statics, symbols
+from tests.witnesses import composite_gauss, lowest, paper_problem
 
 
 @pytest.mark.parametrize(
@@ -113,3 +118,52 @@ def test_wages_outside_the_theory_are_refused():
     with pytest.raises(InputError, match="below β"):
         theory.gamma(1)
     assert theory.zeta1(0.5, 0.25, 1, 1) == 1 and theory.best_pool(0.99, "9", 1) == 0
+
+
+def test_a_pool_is_hedged_for_what_the_hedged_employees_leave():
+    demand = Demand("lam^0.6")
+    plan = solve(paper_problem([400, 100], 0.25, 1 / 3, "n^0.8", demand=demand), "asymptotic")
+    left = 400 - plan.fixed
+    assert plan.fixed > 110 and plan.flexible == pytest.approx([left + left**0.8 / 2, 0])
+
+
+def test_the_margins_of_the_thresholds_by_hand():
+    problem = paper_problem([200, 100, 150, 0], 0.2, 0.4, "0")
+    assert threshold_margins(problem) == pytest.approx((0.4 * 3 / 4 - 0.2, 0.4 / 4 - 0.2))
+    assert threshold_margins(replace(problem, max_pool=9)) == (None, None)
+
+
+def test_a_tie_of_wages_goes_to_employees_in_any_currency():
+    for unit in (1e-9, 1e9):
+        costs = Costs(0.1 * unit, 0.3 * unit, abandonment=unit)
+        problem = replace(paper_problem([(200, 0.1), (100, 0.2)]), costs=costs)
+        assert solve(problem, "fluid").fixed == 200
+        dearer = replace(costs, fixed=0.1000001 * unit)
+        assert solve(replace(problem, costs=dearer), "fluid").fixed == 100
+
+
+@pytest.mark.parametrize("a", [0.01, 0.25, 3])
+def test_eta_is_where_a_scan_finds_the_cheapest_pool(a):
+    noise, weights = composite_gauss(-1, 1, 4000)
+
+    def cost(pool):
+        return 0.9 * pool + weights @ np.maximum(1 - pool * (1 + a * noise), 0) / 2
+
+    assert Theory("uniform", 1).eta(0.9, a) == pytest.approx(lowest(cost, 0, 1.5)[0], rel=2e-3)
+
+
+@pytest.mark.parametrize(("name", "parameter"), [("eta", "a"), ("kappa", "a"), ("gamma", "c1")])
+def test_derived_effects_match_differences(name, parameter):
+    theory, at = Theory("beta(2, 5)", 2), {"c1": 0.4, "a": 0.3, "beta": 2}
+
+    def value(step):
+        moved = at | {parameter: at[parameter] + step}
+        return getattr(theory, name)(moved["c1"], *([] if name == "gamma" else [moved["a"]]))
+
+    formula = statics.effect(name, getattr(symbols, parameter)).derivative
+    found = at_root(name, formula, as_noise("beta(2, 5)"), at)
+    assert found == pytest.approx((value(1e-5) - value(-1e-5)) / 2e-5, rel=1e-6)
+
+
+def test_few_digits_are_as_right_as_many():
+    assert float(Theory("beta(0.5, 0.5)", 1, 8).gamma("1/4")) == pytest.approx(0.5**0.5, rel=1e-8)

@@ -4,6 +4,7 @@ from scipy import integrate, special, stats
 
 from blendstaff import InputError
 from numeric import as_duration
+from numeric.queueing.erlang_c import Unlimited
 from tests.noises import FAMILIES
 
 
@@ -64,3 +65,26 @@ def test_the_hyperexponential_has_its_stated_variance():
 def test_what_is_no_time_is_refused(spec):
     with pytest.raises(InputError):
         as_duration(spec)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_inverses_and_integrals_keep_their_digits_in_any_unit(unit):
+    law, levels = as_duration(f"hyperexponential(mean={unit}, scv=4)"), np.array([0.01, 0.9])
+    assert law.survival(law.inverse_survival(levels)) == pytest.approx(levels, rel=1e-13)
+    fitted, exact = as_duration(stats.gamma(0.5, scale=unit)), stats.gamma(1.5).cdf(0.3) / 2
+    assert fitted.capped_mean(0.3 * unit) / unit == pytest.approx(
+        exact + 0.3 * stats.gamma(0.5).sf(0.3), rel=1e-9
+    )
+
+
+def test_a_refusal_shows_how_to_write_the_family():
+    for text, advice in (
+        ("exponential(3)", r"\) or exponential\(rate=…\)$"),
+        ("lomax(3)", r"shape=…\)$"),
+    ):
+        with pytest.raises(InputError, match=advice):
+            as_duration(text)
+
+
+def test_callers_who_never_hang_up_wait_up_to_a_cap():
+    assert Unlimited(2).scaled(3).capped_mean(np.array([1, 9])).tolist() == [1, 6]

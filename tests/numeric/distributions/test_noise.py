@@ -1,12 +1,16 @@
+import numpy as np
 import pytest
 import sympy as sp
 from scipy import integrate, stats
 from sympy import stats as symbolic_stats
 
-from numeric.distributions.noise import law_of
-from numeric.distributions.precise_noise import PreciseLaw
+from numeric.distributions.noise import ContinuousLaw, _finite_edges, law_of, sum_quantile
+from numeric.distributions.precise_noise import PreciseLaw, precise_root
 from symbolic import as_noise
+from symbolic.distributions.pieces import Piece
 from symbolic.precision import context_for
+from symbolic.theory import symbols
+from tests.spy import recorded, watch
 from tests.witnesses import centred_beta
 
 x = sp.Symbol("x")
@@ -63,3 +67,117 @@ def test_every_form_of_noise_matches_scipy(spec, twin):
 def test_discrete_noise(spec):
     law = law_of(as_noise(spec))
     assert (law.cdf(0), law.loss(0.5), law.quantile(0.3), law.quantile(0.7)) == (0.5, 0.75, -1, 1)
+
+
+def test_atoms_by_hand_in_floats_and_in_digits():
+    noise = as_noise([-3, -0.5, -0.5, 4])
+    for law in (law_of(noise), PreciseLaw(noise, context_for(20))):
+        assert (law.cdf(0), law.loss(0.5), law.quantile(0.5)) == (0.75, 3.5 / 4 + 0.5, -0.5)
+    assert law.mean(lambda value: value**2) == (9 + 0.5 + 16) / 4
+
+
+def test_densities_that_are_not_normalised_or_have_long_tails():
+    precise = PreciseLaw(as_noise("density(7*(1 - x^2), -1, 1)"), context_for(20))
+    assert float(precise.mean(lambda x: x**2)) == pytest.approx(0.2)
+    wanted = integrate.quad(stats.t(3).cdf, -np.inf, -40)[0]
+    assert law_of(as_noise("student_t(3)")).loss(-40) == pytest.approx(wanted, rel=1e-5)
+
+
+def test_closed_forms_spare_the_quadrature_and_the_normalising(monkeypatch):
+    law, twin = PreciseLaw(as_noise("beta(2.5, 3.5)"), context_for(20)), centred_beta(2.5, 3.5)
+    monkeypatch.setattr(law, "_total", None)
+    found = [method(law.mp.mpf(-0.5)) for method in (law.cdf, law.pdf, law.loss)]
+    loss = integrate.quad(twin.cdf, twin.support()[0], -0.5)[0]
+    assert found == pytest.approx([twin.cdf(-0.5), twin.pdf(-0.5), loss])
+
+
+def test_the_bulk_and_the_smoothness_of_a_law():
+    normal = law_of(as_noise("normal"))
+    assert normal.bulk == pytest.approx(stats.norm.ppf([1e-13, 1 - 1e-13]), abs=0.01)
+    assert 0.1 < normal.smooth_over < 3 and law_of(as_noise("triangular")).smooth_over == 1
+    for jumps_at_an_end in ("uniform", "beta(1, 3)", "beta(2.5, 1)"):
+        assert law_of(as_noise(jumps_at_an_end)).smooth_over == 0
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [lambda z: np.exp(-60 * z * z), lambda z: np.where(z < 0.3, 1, 2), lambda z: abs(z + 1) ** 0.5],
+)
+def test_the_panels_depend_on_neither_the_unit_nor_a_factor(shape):
+    def law(unit, factor):
+        return ContinuousLaw(
+            lambda _: lambda z: factor * shape(z / unit), unit * np.array([-1, 0.1, 1])
+        )
+
+    plain, levels = law(1.0, 1.0), np.array([1e-3, 0.3, 0.999])
+    assert plain.edges.size < 60 and plain.cdf(plain.quantile(levels)) == pytest.approx(levels)
+    for unit, factor in ((2.0**30, 1), (2.0**-30, 1), (1, 2.0**40)):
+        assert (law(unit, factor).edges / unit).tolist() == plain.edges.tolist()
+        assert law(unit, factor).quantile(levels) / unit == pytest.approx(
+            plain.quantile(levels), rel=1e-13
+        )
+
+
+def test_a_narrow_peak_is_found_in_any_piece():
+    def peaked(z):
+        return 1 + 1e3 * np.exp(-(((z - 2.47) / 1e-3) ** 2))
+
+    law = ContinuousLaw(lambda _: peaked, np.arange(4.0))
+    assert law.cdf(2.0) == pytest.approx(2 / (3 + np.pi**0.5), rel=1e-10)
+
+
+def test_a_quantile_of_a_flat_density_takes_few_steps(monkeypatch):
+    law = ContinuousLaw(lambda _: np.ones_like, np.array([0, 1, 2, 4.0]))
+    steps = watch(monkeypatch, law, "cdf")
+    assert law.quantile(np.array([0.4375, 0.625])).tolist() == [1.75, 2.5] and len(steps) <= 4
+
+
+@pytest.mark.parametrize(
+    ("start", "factor"), [(0, 1), (-40, 10**30), (500, sp.Rational(1, 10**30))]
+)
+def test_an_endless_piece_is_cut_at_doublings_until_its_mass_is_gone(start, factor):
+    piece = Piece(sp.S(start), sp.oo, factor * sp.exp(start - symbols.x))
+    assert np.unique(_finite_edges(piece) - start).tolist() == [0, 1, 2, 4, 8, 16, 32, 64]
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3])
+def test_the_derivatives_of_a_scipy_density(scale):
+    law, density = law_of(as_noise(stats.norm(0, scale))), sp.exp(-(x**2) / 2) / sp.sqrt(2 * sp.pi)
+    for order in (1, 2, 4):
+        wanted = float(density.diff(x, order).subs(x, 0.3))
+        assert law.pdf(0.3 * scale, order) * scale ** (order + 1) == pytest.approx(wanted, rel=1e-5)
+
+
+@pytest.mark.parametrize("weight", [-3, 0.5, 3e6])
+def test_the_quantile_of_a_sum_by_hand(weight):
+    even, atoms = law_of(as_noise("uniform")), law_of(as_noise([-2, 0.5, 1.5]))
+    for level in (1e-4, 0.2, 0.55, 1 - 1e-4):
+        found = sum_quantile(even, weight, atoms, level)
+        shares = np.clip((found - atoms.edges) / abs(weight) / 2 + 0.5, 0, 1)
+        assert shares.mean() == pytest.approx(level, abs=1e-11)
+    sums = np.add.outer(weight * atoms.edges, atoms.edges)
+    ends = [sum_quantile(atoms, weight, atoms, level) for level in (0.01, 0.99)]
+    assert ends == pytest.approx([sums.min(), sums.max()], abs=1e-13 * np.ptp(sums))
+
+
+MP = context_for(50)
+
+
+@pytest.mark.parametrize(
+    ("function", "root", "near", "most_calls"),
+    [
+        (lambda z: z * z - 2, MP.sqrt(2), 2**0.5, 8),
+        (lambda z: z * z - 2 * 10**12, 10**6 * MP.sqrt(2), 2**0.5 * 1e6, 8),
+        (lambda z: MP.exp(z) - 3, MP.log(3), 0.001, 50),
+        (lambda z: MP.log(z) - 1, +MP.e, 1.5, 34),
+        (lambda z: MP.sign(z - MP.pi), +MP.pi, np.pi, 130),
+    ],
+)
+def test_a_precise_root_has_its_digits_after_few_calls(function, root, near, most_calls):
+    counted = recorded(function)
+    found = precise_root(MP, counted, near, MP.mpf(1e-9), MP.mpf(1e7))
+    assert abs(found / root - 1) < 1e-47 and len(counted.calls) <= most_calls
+
+
+def test_a_root_beyond_the_ends_gives_the_nearer_end():
+    assert [precise_root(MP, lambda z, at=at: z - at, 1.5, 1, 2) for at in (0, 3)] == [1, 2]

@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from blendstaff import fit
+from numeric.estimation.show_up import _power_law
 from tests.witnesses import lowest
 
 
@@ -82,3 +83,27 @@ def test_a_record_between_the_regimes_is_moderate():
     showed = (0.6 * scheduled + 0.3 * (0.6 * scheduled) ** 0.75 * random.normal(size=800)).round()
     assert fit({"scheduled": scheduled, "showed": showed}).regime == "moderate"
     assert fit({"scheduled": [50] * 30, "showed": [40, 45] * 15}).q is None
+
+
+@pytest.mark.parametrize("tails", [stats.t(3), stats.uniform(-1, 2)], ids=["heavy", "light"])
+def test_the_power_law_matches_the_likelihood_and_sandwich_errors_worked_out_apart(tails):
+    expected = np.geomspace(20, 900, 24)
+    squares = (0.3 * expected**0.7 * tails.rvs(24, random_state=5)) ** 2
+    squares[3], design = 0, np.c_[np.ones(24), np.log(expected)]
+
+    def misfit(line):
+        return -stats.norm(0, np.exp(design @ line)).logpdf(np.sqrt(squares)).sum()
+
+    line = optimize.minimize(misfit, [-1, 0.7], method="Nelder-Mead", tol=1e-9).x
+    bread = np.linalg.inv(design.T @ design)
+    scores = (squares / np.exp(2 * design @ line) - 1) / (1 - np.diag(design @ bread @ design.T))
+    sandwich = np.diag(bread @ design.T @ np.diag(scores**2) @ design @ bread) / 4
+    errors = stats.t(22).ppf(0.975) * np.sqrt(np.maximum(sandwich, np.diag(bread) / 2))
+    a, q = _power_law(expected, squares)
+    assert np.c_[np.log(a), q] == pytest.approx(line + np.outer([0, -1, 1], errors), abs=1e-5)
+
+
+def test_single_workers_say_nothing_of_the_correlation_but_larger_pools_do():
+    assert fit({"scheduled": [1] * 4, "showed": [0, 1, 1, 1]}).show_correlation.estimate == 0
+    mixed = fit({"scheduled": [1, 9, 9, 9], "showed": [1, 0, 9, 8]})
+    assert mixed.show_correlation.estimate > 0.5

@@ -15,7 +15,17 @@ from blendstaff import (
     erlang_a,
     evaluate,
 )
-from tests.witnesses import birth_death_measures, chain_outcomes, paper_problem, turnout
+from numeric._numerics.arrays import in_blocks
+from numeric.evaluation import pricing, warnings
+from numeric.evaluation.warnings import flattery
+from tests.witnesses import (
+    birth_death_measures,
+    chain_outcomes,
+    composite_gauss,
+    in_unit,
+    paper_problem,
+    turnout,
+)
 
 
 @pytest.mark.parametrize(
@@ -138,3 +148,52 @@ def test_levels_that_are_no_plan_are_refused():
     ):
         with pytest.raises(InputError, match=cause):
             evaluate(paper_problem(supply=ShowUp(0.5)), fixed, flexible)
+
+
+@pytest.mark.parametrize("time", [1 / 64, 64])
+@pytest.mark.parametrize("noise", ["density(x + 2, -2, 1)", "atoms({-2: 0.2, 0.5: 0.8})"])
+def test_turnout_and_demand_together_match_a_fine_grid(noise, time):
+    problem = paper_problem([2e4], spread="0.4*n", demand=Demand("0.1*lam", noise))
+    supply, by_supply = composite_gauss(-1, 1, 60)
+    demand, by_demand = np.array([-2, 0.5]), np.array([0.2, 0.8])
+    if "density" in noise:
+        demand, weights = composite_gauss(-2, 1, 25)
+        by_demand = weights * (demand + 2) / 4.5
+    waits = erlang_a(2e4 + 2e3 * demand[:, None], 1, 3, 2e4 + 8e3 * supply).mean_queue
+    (period,) = evaluate(in_unit(problem, time), 0, [2e4]).periods
+    assert period.mean_queue == pytest.approx(by_demand @ waits @ by_supply / 2, rel=1e-10)
+
+
+def test_periods_priced_together_or_in_blocks_cost_what_each_does_alone(monkeypatch):
+    rates, pools = [3, 4e6, 900], [1, 5e6, 100]
+    alone = [evaluate(paper_problem([r]), 2, [k]).cost for r, k in zip(rates, pools, strict=True)]
+    for size in (3, 1):
+        monkeypatch.setattr(
+            pricing, "in_blocks", lambda count, _, size=size: in_blocks(count, size)
+        )
+        together = evaluate(paper_problem(rates), 2, pools).periods
+        assert [period.cost for period in together] == pytest.approx(alone, rel=1e-12)
+
+
+def test_the_worst_period_of_a_doubt_is_the_one_named():
+    (warning,) = evaluate(
+        paper_problem([9, 100, 1], spread="sqrt(n)"), 0, [0.25, 100, 0.64]
+    ).warnings
+    assert "up to 25.0% in period 1, 3:" in warning
+    assert not evaluate(paper_problem([9], spread="n", noise=[-1, 1]), 0, [3]).warnings
+    problem = paper_problem([0.01, 0.3, 0.6], shrinkage=0.35)
+    for within, words in ((0.1, "answered in time, but"), (None, "answered, but")):
+        (warning,) = evaluate(problem, 1, [9, 1, 2], within=within).warnings
+        assert "flatters period 2" in warning and words in warning
+
+
+@pytest.mark.parametrize("heads", [40, 200, 900])
+def test_breaks_at_random_are_summed_over_enough_workers(heads):
+    load, at_work = 0.5 * heads - heads**0.5 / 4, np.arange(heads + 1)
+    problem = paper_problem([load], patience="exponential(rate=0.001)", shrinkage=0.5)
+    wanted = stats.binom.pmf(at_work, heads, 0.5) @ erlang_a(load, 1, 0.001, at_work).service_level(
+        1
+    )
+    assert flattery(problem, np.array([heads]), 1).with_breaks == pytest.approx(wanted, abs=1e-9)
+    rough = warnings._both_ways(problem, slice(0, 1), np.array([heads]), 1, 16)[1]
+    assert rough == pytest.approx([wanted], abs=1e-6 if heads < 64 else 0.01)

@@ -55,6 +55,8 @@ def test_equal_periods_are_joined_and_find_their_way_back():
         (lambda: Period(1, name=3), "text"),
         (lambda: Period(1, service_rate=0), "above 0"),
         (lambda: paper_problem([]), "periods"),
+        (lambda: paper_problem([1, 2e9]), "is 2e.09; the limit"),
+        (lambda: replace(paper_problem(service="erlang(1, 2)"), service_rate=4), "means 0.25"),
         (lambda: paper_problem(shrinkage=0.95), "shrinkage"),
         (lambda: paper_problem(max_pool=1.5), "whole"),
         (lambda: paper_problem(targets={"max_abandon": 0.1}), "targets cannot hold"),
@@ -65,3 +67,10 @@ def test_equal_periods_are_joined_and_find_their_way_back():
 def test_bad_parts_name_the_cause(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+def test_loads_and_beta_count_shrinkage_and_each_periods_service_rate():
+    periods = [Period(12, service_rate=4), Period(3), Period(6, service_rate=2)]
+    problem = replace(paper_problem(shrinkage=0.25), periods=periods)
+    assert problem.loads.tolist() == [4, 4, 4] and problem.beta == pytest.approx(4 / 3 * 3)
+    assert problem.merged[0].service_rates.tolist() == [1, 2, 4]

@@ -11,6 +11,7 @@ from tests.witnesses import paper_problem
     [
         (paper_problem([0]), "Staff nobody: there are no calls"),
         (replace(paper_problem(), costs=Costs(1, 1)), "Staff nobody: no worker would save"),
+        (paper_problem([0, 9], 2, 2), "Staff nobody: no worker would save"),
         (paper_problem(max_fixed=0, max_pool=0), "Staff nobody: the plan is at the limit"),
         (paper_problem(flexible=2), "Fixed workers only: no flexible workers are used"),
         (

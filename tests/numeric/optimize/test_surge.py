@@ -14,7 +14,9 @@ from blendstaff import (
     simulate,
     solve,
 )
-from tests.witnesses import paper_problem
+from numeric.optimize import surge
+from numeric.optimize.staffing import Staffing
+from tests.witnesses import in_unit, lowest, paper_problem
 
 SEEN = paper_problem([200], flexible=0.45, demand=Demand("0.3*lam", seen=True))
 
@@ -83,3 +85,37 @@ def test_scenarios_take_seen(cli, tmp_path):
     for table in ("seen = true", "seen = true\nspread = 0"):
         (tmp_path / "bad.toml").write_text(f"{text}\n[demand]\n{table}\n")
         cli("solve", "bad.toml").refused("seen needs a spread")
+
+
+def test_the_rule_for_each_period_is_the_best_pool_at_each_rate():
+    problem = paper_problem(
+        [60, 100], flexible=0.45, demand=Demand("0.25*lam", [-1, 0, 0, 1], seen=True)
+    )
+    plan = solve(problem)
+    rule, rates = plan.surge, [[45, 60, 75], [75, 100, 125]]
+    assert (
+        rule.arrival_rates == tuple(map(tuple, rates)) and rule.chances == ((0.25, 0.5, 0.25),) * 2
+    )
+    for rate, pool in zip(np.ravel(rates), np.ravel(rule.pools), strict=True):
+        known = paper_problem([rate], flexible=0.45)
+        best, _ = lowest(lambda n, known=known: evaluate(known, plan.fixed, [n]).cost, 0, 80, 9)
+        assert pool == pytest.approx(best, abs=1e-3)
+    assert "invited once demand is seen" in plan.reason
+    assert [rule.pool(rate, 1) for rate in (74.1, 125.9)] == [rule.pools[1][0], rule.pools[1][2]]
+    for rate in (73.9, 126.1):
+        with pytest.raises(InputError, match="from 75 to 125"):
+            rule.pool(rate, 1)
+
+
+@pytest.mark.parametrize("time", [2.0**-10, 2.0**10])
+@pytest.mark.parametrize(("steps", "rounds"), [([0] * 8, 3), ([9, 9, 0.1, 0.002, 0, 0], 4)])
+def test_the_rule_is_cut_again_until_the_level_settles(steps, rounds, time):
+    levels, seen = iter(50 + np.cumsum(steps)), []
+
+    def staff(days):
+        seen.append(days)
+        return Staffing(next(levels), np.maximum(days.loads - 90, 0), "best found")
+
+    days, plan = surge.staff_days(in_unit(paper_problem([1, 100], demand=SEEN.demand), time), staff)
+    assert len(seen) == rounds and days.mean(days.problem.loads) == pytest.approx([1, 100])
+    assert days.mean(plan.pools)[1] == pytest.approx(40**2 / 120, rel=1e-5)

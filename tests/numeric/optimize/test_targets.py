@@ -148,3 +148,8 @@ def test_no_sliver_of_a_pool_is_left_where_employees_just_meet_a_target():
     plan = solve(paper_problem([200, 100], flexible=0.4, targets=Targets(max_occupancy=0.8)))
     assert plan.flexible[1] == 0
     assert erlang_a(100, 1, 3, plan.fixed).occupancy == pytest.approx(0.8, abs=1e-7)
+
+
+def test_a_cap_on_the_pool_binds_under_targets():
+    plan = solve(paper_problem(flexible=0.1, targets=Targets(max_abandon=0.001), max_pool=30))
+    assert plan.pool == pytest.approx(30) and not plan.warnings

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from blendstaff import general_queue
+from blendstaff import erlang_a, general_queue
 from numeric import as_duration
+from numeric.queueing import general
 from tests.noises import FAMILIES
+from tests.spy import watch
 from tests.witnesses import general_patience_measures
 
 TABULATED = ("wait_probability", "abandon_probability", "mean_queue")
@@ -73,3 +75,10 @@ def test_discrete_patience_is_a_step_function_in_every_form(patience):
     lost = general_patience_measures(10, stats.binom(4, 0.5).sf, 9, 0.2, kinks=range(5))[1]
     assert general_queue(10, 1, patience, 9).abandon_probability == pytest.approx(lost, rel=1e-7)
     assert lost == pytest.approx(0.1329, abs=5e-5)
+
+
+def test_many_queues_are_worked_in_blocks_with_each_ones_own_target_time(monkeypatch):
+    blocks, times = watch(monkeypatch, general, "OfferedWait"), np.linspace(0, 1, 1300)
+    levels = general_queue(9, 1, "erlang(mean=1, stages=1)", np.full(1300, 8)).service_level(times)
+    assert levels == pytest.approx(erlang_a(9, 1, 1, 8).service_level(times), abs=1e-10)
+    assert 300 < blocks[0][0].size < 600

@@ -5,9 +5,11 @@ import pytest
 from scipy import stats
 
 from blendstaff import assess, fewest_servers
-from numeric.queueing.time_varying import ROUGH, Accuracy, VaryingQueue
+from numeric.queueing import time_varying
+from numeric.queueing.time_varying import ROUGH, Accuracy, State, VaryingQueue
 from numeric.simulation.kernel import Servers, StaffChange
 from tests.bank_monday import CALLS
+from tests.spy import watch
 
 
 def queue(calls, staff, minutes, handle, patience, within):
@@ -124,3 +126,63 @@ def test_no_shows_are_averaged_over_the_days_luck():
         abs(found.service_level - wanted) < 2 * found.service_level_margin
     ).all()  # four standard errors
     assert found.service_level_margin.max() < 0.01
+
+
+def test_laws_are_padded_trimmed_and_compared_by_hand():
+    state = State(3, np.array([[0, 0.5, 0.5, 0], [0, 0, 0.25, 0.75]]))
+    assert state.between(2, 8).chances[0].tolist() == [0, 0, 0.5, 0.5, 0, 0]
+    assert state.between(2, 8).trimmed(1e-9).counts.tolist() == [4, 5, 6]
+    other = State(5, np.array([[0.5, 0.5, 0, 0], [0.25, 0, 0, 0.75]]))
+    assert state.distance(other) == other.distance(state) == 0.75
+
+
+def test_days_computed_together_are_as_each_alone():
+    calls = np.array([[300, 900, 20, 20], [5, 5, 700, 9], [100, 100, 100, 100]])
+    staff = np.array([[130, 300, 10, 10], [4, 4, 200, 150], [30, 30, 30, 30]])
+    days = [queue(c, s, 10, 4, 30, 2) for c, s in zip(calls, staff, strict=True)]
+    together = replace(days[0], arrival_rates=calls / 10, servers=staff).flows()
+    alone = np.hstack([day.flows() for day in days])
+    assert (abs(together - alone) < 2e-6 * calls * [[[1]], [[30]], [[4]]]).all()
+
+
+@pytest.mark.parametrize(
+    ("calls", "staff", "minutes", "start", "end"),
+    [
+        (6000, 900, 60, 2500, 400),  # it settles at the load
+        (6000, 200, 60, 100, 200 + 50 * 2),  # or where the hang-ups take the excess
+        (600, 800, 1, 1000, 1000 + 600 - 200 - 100),  # or has no time to, and follows its drift
+        (10, 800, 1, 400, 400 + 10 - 100),
+    ],
+)
+def test_the_range_of_states_holds_the_law_with_little_to_spare(calls, staff, minutes, start, end):
+    chain = queue([calls], [staff], minutes, 4, 2, 1)
+    state = State(start, np.ones((1, 1)))
+    low, stop, widths = chain._reach(0, state)
+    assert widths == pytest.approx(2 * abs(end**0.5 - start**0.5))
+    margins = np.array([min(start, end) - low, stop - max(start, end)])
+    fastest = max(calls / minutes, min(start, staff) / 4 + max(start - staff, 0) / 2)
+    deviations = margins / np.sqrt(fastest * min(2 * minutes, 4))
+    assert (deviations < 8).all() and (deviations > 6.7)[int(low == 0) :].all()
+
+
+def test_the_work_is_small_and_the_same_in_any_unit(monkeypatch):
+    def work(unit):
+        steps.clear()
+        queue([60, 300, 100, 90], [30, 100, 50, 40], 15 * unit, 5 * unit, 3 * unit, unit).flows()
+        return [start.size * sizes.size for _, start, sizes in steps]
+
+    steps = watch(monkeypatch, time_varying, "propagated")
+    assert work(2.0**-8) == work(1) == work(2.0**8) and sum(work(1)) < 19_000
+
+
+@pytest.mark.parametrize(("staff", "patience"), [(0, 2), (40, 1e6)])
+def test_those_waiting_are_followed_only_until_they_have_surely_gone(staff, patience, monkeypatch):
+    chain, steps = (
+        queue([9] * 30, [staff] * 30, 10, 4, patience, 1),
+        watch(monkeypatch, VaryingQueue, "_back"),
+    )
+    waits = [place / (staff / 4 + place / patience) for place in range(1, 61)]
+    assert chain._waiting_to_come(0, State(staff + 60, np.ones((1, 1)))) == pytest.approx(
+        [sum(waits)]
+    )
+    assert len(steps) == (1 if staff else 4)

@@ -5,10 +5,12 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from blendstaff import (
     Costs,
     Demand,
+    InputError,
     Period,
     ShowUp,
     Targets,
@@ -17,6 +19,9 @@ from blendstaff import (
     general_queue,
     simulate,
 )
+from numeric.simulation import steady_state
+from numeric.simulation.kernel import block_size
+from tests.spy import watch
 from tests.witnesses import paper_problem
 
 ERLANG, LOGNORMAL = "erlang(mean=1, stages=2)", "lognormal(mean=1, variance=1)"
@@ -150,3 +155,54 @@ def test_the_warm_up_removes_the_empty_start():
     cold, warm = (simulate(problem, 900, [0], customers=20_000, warm_up=w) for w in (0, None))
     lost = [run.periods[0].abandon_probability.estimate for run in (cold, warm)]
     assert lost[0] < 0.02 and lost[1] == pytest.approx(0.1, abs=0.02)
+
+
+def test_every_interval_is_the_jackknife_over_the_batches(monkeypatch):
+    summaries = watch(monkeypatch, steady_state, "_summary")
+    run = simulate(paper_problem([(9, 2), (5, 1)]), 8, [0, 0], customers=20_000, within=0.1)
+    (_, batches, costs, _), (_, _, other_costs, _) = summaries
+    for name, statistic in {
+        "wait_probability": lambda f: f[1] / f[0],
+        "abandon_probability": lambda f: f[2] / f[0],
+        "service_level": lambda f: f[3] / f[0],
+        "mean_queue": lambda f: f[4],
+        "mean_wait_all": lambda f: f[4] / f[0],
+        "mean_wait_answered": lambda f: f[5] / (f[0] - f[2]),
+        "queue_variance": lambda f: f[7] - f[6] ** 2,
+    }.items():
+        whole = statistic(batches.mean(axis=0))
+        pseudo = [
+            10 * whole - 9 * statistic(np.delete(batches, i, 0).mean(axis=0)) for i in range(10)
+        ]
+        wanted = [whole, *stats.t(9, whole, stats.sem(pseudo)).interval(0.95)]
+        assert list(getattr(run.periods[0], name)) == pytest.approx(wanted), name
+    for found, values in ((run.periods[0].cost, costs), (run.cost, costs + other_costs)):
+        interval = stats.t(9, values.mean(), stats.sem(values)).interval(0.95)
+        assert list(found) == pytest.approx([values.mean(), *interval])
+    assert run.customers == 40_000 and set(run.to_frame().period) == {"1", "2"}
+
+
+def test_skewed_noises_keep_their_direction():
+    problem = paper_problem(
+        [20], spread="n/4", noise=[-1, -1, 2], demand=Demand("lam/4", [-3, 1, 1, 1])
+    )
+    rates, servers = steady_state._draws(problem, 20.0, 1, (np.zeros(1), np.array([8])), 12, (0,))
+    assert sorted(rates) == [5] * 3 + [25] * 9 and sorted(servers) == [7] * 8 + [13] * 4
+    with pytest.raises(InputError, match="up to 10,000,000 servers"):
+        simulate(problem, 0, [9e6])
+
+
+@pytest.mark.parametrize(
+    ("law", "means"), [("deterministic(3)", 5), ("lomax(3, 2)", 10), ("erlang(3, 1)", 6.908)]
+)
+def test_each_run_discards_a_few_services_and_patiences(law, means, monkeypatch):
+    runs = watch(monkeypatch, steady_state, "_run")
+    problem = paper_problem([50], patience=law, service="deterministic(1)", shrinkage=0.5)
+    simulate(problem, 101, [0], customers=400_000)
+    warm_up = 50 * (5 + 3 * means)
+    assert runs[0][0].warm_up == pytest.approx(warm_up + 20, abs=1)
+    assert len(runs) == 10 * int(40_000 / (2 * warm_up + 2000))  # half a server is left to luck
+
+
+def test_a_block_is_long_beside_the_customers_carried_over():
+    assert [block_size(present) for present in (5, 1e5, 1e9)] == [8192, 200_000, 1 << 22]
