@@ -125,7 +125,7 @@ def test_the_laws_are_written_as_plan_reads_them():
 
 
 def test_few_calls_carry_wide_doubt_and_answered_ones_tell_no_patience():
-    log = log_of({"2027-02-15": [4]}) | {"wait": [0, 5, 0, 5], "talk": [90, 100, 100, 110]}
+    log = log_of({"2027-02-15": [4]}) | {"wait": [0, 5, None, 5], "talk": [90, 100, 100, 110]}
     found, interval = history(log), stats.t(3, 100, stats.sem(log["talk"])).interval(0.95)
     assert list(found.handle_seconds) == pytest.approx([100, *interval])
     assert found.patience_seconds is None and "nobody hung up" in " ".join(found.notes)

@@ -12,8 +12,10 @@ from blendstaff import (
     Demand,
     Period,
     Problem,
+    Reading,
     ShowUp,
     Targets,
+    assess,
     erlang_a,
     plan,
     solve,
@@ -327,3 +329,52 @@ def test_break_even_wages_are_true_of_plans_with_shifts(shifts):
     uncovered = "," not in shifts
     assert ("nobody working outside" in staffed.sensitivity) == uncovered
     assert any("no shift covers 2 intervals" in each for each in staffed.warnings) == uncovered
+
+
+def test_the_alternatives_for_shifts_add_up_those_of_each_shift():
+    calls, options = [20, 41, 90, 66], BASE | COSTS
+    staffed = plan(forecast(calls), **options, shifts="08:00-09:00,09:00-10:00")
+    alone = [enumerated(part, options | {"max_pool": 0}) for part in (calls[:2], calls[2:])]
+    pools = [
+        turnout(k, 0.85, 0.05) @ measures(90)[0, : k + 1] * 607.5 + 11.9 * k for k in range(40)
+    ]
+    wanted = {
+        "fixed_only": (sum(map(min, alone)), np.argmin(alone[1]), 0),
+        "flexible_only": (enumerated(calls, options, [0])[0], 0, np.argmin(pools)),
+    }
+    for name, (cost, fixed, pool) in wanted.items():
+        figures = {"cost": cost, "extra_cost": cost - staffed.cost, "fixed": fixed, "pool": pool}
+        assert staffed.alternatives[name] == pytest.approx(figures | {"missed": 0})
+    rows = staffed.to_frame()
+    assert rows.expected_flexible.tolist() == pytest.approx(0.85 * rows.invited)
+    costs = 12 * rows.fixed + 11.9 * rows.invited + 6.75 * rows.calls * rows.abandon_probability
+    assert rows.cost.tolist() == pytest.approx(costs)
+    assert [shift["shift"] for shift in staffed.shifts] == ["08:00-09:00", "09:00-10:00"]
+
+
+def test_the_cost_curve_runs_past_the_best_level_but_not_past_the_cap():
+    def last_level(**more):
+        staffed = plan(forecast([20, 20]), **BASE, **COSTS, **more)
+        return staffed.fixed, staffed.shifts[0]["cost_curve"][-1][0]
+
+    assert (last_level(), last_level(max_fixed=2)) == ((4, 6), (2, 2))
+
+
+def test_the_check_is_what_assess_says_of_the_plans_staff():
+    rows = plan(forecast([20, 90, 20]), **BASE, **COSTS, check=True).to_frame()
+    site = {name: value for name, value in BASE.items() if "wage" not in name}
+    roster = rows[["start", "calls", "fixed", "invited"]]
+    wanted = assess(roster, staff_column="fixed", invited_column="invited", **site).to_frame()
+    assert rows.replayed_service_level.tolist() == pytest.approx(wanted.service_level)
+    assert rows.replay_margin.tolist() == pytest.approx(wanted.service_level_margin)
+    assert rows.invited[0] == 0 < rows.replay_margin[1]
+
+
+def test_the_reading_settles_an_ambiguous_table():
+    table, reading = (
+        {"start": ["09:00", "09:30"], "a": [5, 6], "b": [7, 8]},
+        Reading(calls_column="b"),
+    )
+    assert plan(table, **BASE, **COSTS, reading=reading).periods[0]["calls"] == 7
+    found = assess(table | {"n": [1, 1]}, staff_column="n", handle_time="1min", reading=reading)
+    assert found.periods[0]["calls"] == 7

@@ -21,6 +21,7 @@ from tests.site import BASE, COSTS, WEEK, forecast
         (COSTS | {"shrinkage": 1}, "did you mean 1%"),
         (COSTS | {"forecast_error": 1e-5}, "at least 0.01%"),
         (COSTS | {"attendance": WEEK}, "not both"),
+        (COSTS | {"attendance": WEEK, "show_rate": None}, "not both"),
         (COSTS | {"patience": "weibull(mean=3, shape=2)"}, "mean of `patience` needs a time"),
         (COSTS | {"patience": "exponential(rate=3)"}, "with their unit"),
         (COSTS | {"patience": "weibul(mean=3min, shape=2)"}, "did you mean 'weibull'"),

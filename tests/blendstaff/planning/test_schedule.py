@@ -158,6 +158,8 @@ def test_days_off_breaks_and_nights():
         ({"shift": "2h", "max_fixed": 12}, "cannot be met at 2027-03-01 09:00: `max_fixed` is 12"),
         ({"shifts": "08:00-09:00"}, "at 2027-03-01 09:00, 2027-03-01 09:30: no shift or block"),
         ({"shift": "90min", "max_fixed": 16}, "overlap at 2027-03-01 08:30, 2027-03-01 09:00"),
+        ({"shifts": "08:00-09:30", "max_fixed": 12}, "met at 2027-03-01 09:30: no shift or block"),
+        ({"shift": "90min", "max_fixed": 16}, "and `max_fixed` is 16$"),
         ({"shift": "8h"}, "8 h fits nowhere"),
         ({"shift": "2h", "breaks": "10min@30min-1h"}, "starts and ends with an interval"),
         ({"shift": "2h", "breaks": "30min"}, "30min@3h-5h"),

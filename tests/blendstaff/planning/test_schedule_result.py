@@ -4,7 +4,8 @@ import numpy as np
 import pandas
 import pytest
 
-from blendstaff import InputError, Reading, assess, schedule
+from blendstaff import InputError, Reading, assess, plan, schedule
+from numeric.scheduling.carried import CarriedSearch
 from numeric.scheduling.scheduler import Scheduler
 from tests.site import BASE, COSTS, SYNTHETIC, covered, forecast
 from tests.witnesses import chain_outcomes, turnout
@@ -133,6 +134,15 @@ def test_what_was_not_given_is_noted():
     )
     assert {period["minutes"] for period in found.periods} == {30}
     assert {row["minutes"] for row in found.shifts} == {480}
+    hourly = schedule(
+        SYNTHETIC / "daily_totals.csv",
+        **BASE,
+        **COSTS,
+        queues="steady",
+        reading=Reading(open="09:00-17:00"),
+        interval="1h",
+    )
+    assert {period["minutes"] for period in hourly.periods} == {60}
     assert "no `block` was given" in found.notes[0] and "`shift='8h'`" in found.notes[1]
 
 
@@ -156,3 +166,31 @@ def test_a_break_need_fit_only_the_longer_shift():
     rules = {"shift": "2h,30min@90", "breaks": "30min@1h-2h", "block": None}
     found = schedule(forecast(CALLS), **STEADY | COSTS | rules)
     assert {len(row["breaks"]) for row in found.shifts if row["minutes"] == 120} == {1}
+
+
+def test_one_shift_and_single_blocks_have_the_alternatives_of_plan():
+    goals = COSTS | {"service_level": "80/20"}
+    found, wanted = (
+        schedule(forecast(CALLS), **STEADY, **goals),
+        plan(forecast(CALLS), **BASE, **goals),
+    )
+    for name, alternative in wanted.alternatives.items():
+        assert found.alternatives[name] == pytest.approx(alternative), name
+
+
+def test_a_pool_leaves_a_margin_in_carried_queues_and_in_the_check():
+    carried = schedule(forecast(CALLS), **STEADY | {"queues": "carried"}, **COSTS).periods
+    checked = schedule(forecast(CALLS), **STEADY, **COSTS, check=True).periods
+    assert carried[0]["invited"] == checked[0]["invited"] == 0
+    assert 0 < checked[1]["replay_margin"] < carried[1]["service_level_margin"] / 3
+
+
+def test_an_interrupt_before_the_targets_are_mended_says_where_they_are_missed(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(CarriedSearch, "run", interrupt)
+    rules = {"handle_time": "3min", "fixed_wage": 24, "shift": "10min", "service_level": "30/20"}
+    found = schedule(forecast([90, 200, 200, 5], 10), **rules)
+    assert [period["service_level"] < 0.3 for period in found.periods] == [0, 0, 0, 1]
+    assert "still misses a target in 1 interval" in found.warnings[1]

@@ -5,6 +5,7 @@ from scipy import stats
 from blendstaff import Demand, Period, ShowUp, Targets, erlang_a
 from numeric.evaluation.carried import Calendar, Luck
 from numeric.queueing.time_varying import VaryingQueue
+from numeric.scheduling import carried
 from numeric.scheduling.carried import CarriedSearch
 from numeric.scheduling.steady import Clock, SteadySearch
 from tests.numeric.scheduling.small_site import (
@@ -15,17 +16,21 @@ from tests.numeric.scheduling.small_site import (
     no_hurry,
     site,
 )
+from tests.spy import watch
 
 CALLS = [10, 30, 45, 25, 8, 14]
 LONG_CALLS = [Period(2 * calls, 0.5, service_rate=5) for calls in CALLS]
 COUNTS = np.array([7, 9, 10, 3, 4])
 
 
-def search_for(block=0, clock=None, **more):
+def search_for(block=0, clock=None, by_day=False, **more):
     problem = site(CALLS, **{"periods": LONG_CALLS} | more)
     count = problem.rates.size
     calendar = Calendar(np.arange(count) == 0, np.zeros(count, int))
-    luck, goals = Luck(problem, calendar, bool(block), 8, 0), goals_of(problem, has_pool=block > 0)
+    luck, goals = (
+        Luck(problem, calendar, bool(block), 8, 0),
+        goals_of(problem, by_day, has_pool=block > 0),
+    )
     return CarriedSearch(duties_of(count, 2, block), goals, luck, WITHIN, clock or no_hurry())
 
 
@@ -182,3 +187,60 @@ def test_a_run_gains_on_the_steady_answer_with_the_effort_that_is_due(
     search.run(steady.best, thorough, lambda each: solved.append(each.run(0, 3, 500)))
     assert len(solved) in turns and bool(spared) == spares and not search.best.missed.any()
     assert more or search.best.cost < search.trial(steady.best).cost
+
+
+def test_stand_ins_keep_the_pool_and_the_target_for_the_day():
+    targets = Targets(0.8, WITHIN, max_occupancy=0.9)
+    for by_day in (False, True):
+        search = search_for(block=1, by_day=by_day, targets=targets)
+        late, _ = search._stand_in_goals({"late": search.goals.problem.rates}).limits
+        assert (late.weights is not None) == by_day and late.surface.most_invited > 0
+
+
+def test_a_stand_in_needs_staff_on_every_day_and_waiting_on_one_side():
+    search = search_for(block=1, periods=[Period(600, 0.5), Period(0.1, 0.5), Period(9, 0.5)])
+    trial = search.trial(np.array([6, 0, 0, 0, 1]))
+    assert trial.queue.servers[:, 2].min() == 0 < trial.queue.servers[:, 2].max()
+    assert (trial.stand_in("late") / search.goals.problem.rates)[1:] == pytest.approx([4, 1])
+
+
+def test_a_change_reaches_back_over_short_intervals_and_long_calls_on_any_drawn_day(monkeypatch):
+    periods = [Period(60, 0.5, service_rate=90), *[Period(60, 0.05, service_rate=10)] * 12]
+    search = search_for(block=1, periods=periods, patience="exponential(mean=9)")
+    base = search.trial(np.repeat([5, 0], [12, 13]))
+    steps = watch(monkeypatch, VaryingQueue, "advance")
+    search._changed(base, base.counts + (np.arange(25) == 24), False)
+    assert [i for _, i, _ in steps] == list(range(12 - 7, 13))  # three calls of 6 min
+
+
+def test_one_missed_target_of_two_is_enough_to_drop_a_change():
+    search = search_for(targets=Targets(0.8, WITHIN, max_abandon=0.9))
+    assert search._changed(search.trial(COUNTS + 4), COUNTS, True) is None
+
+
+def test_a_missed_intervals_stand_in_rises_ever_faster_until_it_is_mended(monkeypatch):
+    search = search_for(targets=Targets(0.8, WITHIN))
+    trial, asked = search.trial(COUNTS), watch(monkeypatch, search, "_stand_in_goals")
+    monkeypatch.setattr(carried, "_MOST_MENDINGS", 4)
+    monkeypatch.setattr(carried.LocalSearch, "improved", lambda _, counts, go_on: counts)
+    search.mend(trial)
+    late, cost = (np.array([rates[key] for (rates,) in asked]) for key in ("late", "cost"))
+    rises = np.diff(np.log(late), axis=0)
+    assert (np.diff(rises, axis=0, prepend=0)[:, trial.missed] > 0).all()
+    assert not rises[:, ~trial.missed].any() and not np.ptp(cost, axis=0).any()
+
+
+def test_what_needs_no_mending_or_solving_again_gets_none(monkeypatch):
+    search, solved = search_for(periods=[Period(20, 500)] * 6), []
+    search.best, asked = (
+        search.trial(np.array([3, 0, 3, 0, 3])),
+        watch(monkeypatch, carried, "LocalSearch"),
+    )
+    search.mend(search.trial(COUNTS))
+    for answer in (None, search.best.counts):
+        search.run(
+            search.best.counts,
+            False,
+            lambda steady, a=answer: solved.append(setattr(steady, "best", a)),
+        )
+    assert not asked and len(solved) == 2

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from blendstaff import InputError, ShowUp, Targets
+from blendstaff import InputError, Period, ShowUp, Targets
 from numeric.scheduling import goals as goals_module
 from numeric.scheduling.duties import Duties, Duty
+from numeric.scheduling.goals import Goals
 from tests.numeric.scheduling.small_site import WITHIN, expected, goals_of, site
 
 CALLS, DAYS = [20, 0, 60, 45], [0, 0, 1, 1]
@@ -70,3 +71,12 @@ def test_too_large_a_table_is_refused(monkeypatch):
     monkeypatch.setattr(goals_module, "MAX_CELLS", 200)
     with pytest.raises(InputError, match="4 intervals of up to 60 workers"):
         goals_of(site(CALLS))
+
+
+def test_the_table_is_wide_enough_for_a_stand_in_and_long_intervals_weigh_more():
+    problem = site([], periods=[Period(40, 3), Period(40, 1)], targets=TARGETS)
+    goals = Goals.of(
+        problem, np.zeros(2, int), False, True, {"late": site([900, 20], targets=TARGETS)}
+    )
+    assert goals.limits[0].surface.values[0, -1] < 1e-12
+    assert goals.limits[0].weights.tolist() == [0.75, 0.25]

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from blendstaff import Targets
+from numeric.scheduling import local_search
+from numeric.scheduling.duties import Duties, Duty
 from numeric.scheduling.local_search import LocalSearch
 from tests.numeric.scheduling.small_site import (
     BY_TARGET,
@@ -12,6 +14,7 @@ from tests.numeric.scheduling.small_site import (
     neighbours,
     site,
 )
+from tests.spy import watch
 
 CALLS, DAYS = [20, 45, 60, 30, 12], [0, 0, 0, 1, 1]
 DUTIES = duties_of(5, shift=3, block=2)
@@ -95,3 +98,17 @@ def test_moves_in_different_intervals_are_made_together():
         12 * heads + expected_of([20], duties_of(1, 1, 0), [heads])[0, 0] for heads in range(9)
     ]
     assert best.tolist() == [np.argmin(costs)] * 80 and len(rounds) <= 10
+
+
+def test_a_miss_is_mended_even_by_the_dearest_duty():
+    duties = Duties([Duty(False, 1, ((0, 1),)), Duty(False, 1e4, ((1, 2),))], 2)
+    best = LocalSearch(duties, goals_of(site([20, 20], **BY_TARGET))).improved(
+        np.zeros(2, int), lambda: True
+    )
+    assert best[0] == best[1] > 0
+
+
+def test_swaps_are_priced_in_few_blocks_of_bounded_size(monkeypatch):
+    blocks = watch(monkeypatch, local_search, "in_blocks")
+    LocalSearch(DUTIES, goals_of(site(CALLS)))._moves(start(0))
+    assert blocks[0][1] * len(DUTIES) == pytest.approx(2e6, rel=1e-3)

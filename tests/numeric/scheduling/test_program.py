@@ -91,3 +91,10 @@ def test_planes_and_corners_by_hand():
             fixed, invited, variables, value = corner
             program.add_corners(0 * one, fixed * one, invited * one, variables, value * one)
         assert solved(program)[1][:2] == pytest.approx(best)
+
+
+def test_each_relaxation_gets_its_seconds_on_top_of_those_spent():
+    program = Program(duties_of(1, 1, 1), goals_of(site([60], **BY_TARGET)))
+    for seconds in (60, 9):
+        program.relaxed(seconds)
+        assert program._highs.getOptions().time_limit == pytest.approx(seconds, abs=1)

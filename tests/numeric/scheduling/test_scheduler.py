@@ -3,15 +3,24 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from blendstaff import Period, ShowUp
+from blendstaff import Period, ShowUp, Targets
 from numeric.evaluation.carried import Calendar
 from numeric.scheduling import scheduler as scheduler_module
 from numeric.scheduling import steady
 from numeric.scheduling.carried import CarriedSearch
 from numeric.scheduling.duties import Duties
+from numeric.scheduling.program import _least_fixed
 from numeric.scheduling.scheduler import Choice, Scheduler
 from numeric.scheduling.steady import SteadySearch
-from tests.numeric.scheduling.small_site import BY_TARGET, WITHIN, duties_of, expected_of, site
+from tests.numeric.scheduling.small_site import (
+    BY_TARGET,
+    WITHIN,
+    duties_of,
+    expected_of,
+    no_hurry,
+    site,
+)
+from tests.spy import watch
 
 CALLS = [20, 60, 25]
 
@@ -53,6 +62,7 @@ def test_a_target_is_out_of_reach_where_nobody_may_work_or_too_few():
         (BY_TARGET | {"block": 0, "by_day": True}, False, 3e-3, 0),
         ({"block": 0, "copies": 6}, True, 5e-4, 2),
         ({"calls": 3, "copies": 30}, True, 3e-3, 0),
+        ({"days": 5, "copies": 30}, True, 3e-3, 0),
         ({"days": 30, "copies": 30}, True, 5e-4, 2),
     ],
 )
@@ -161,3 +171,23 @@ def test_an_interrupt_in_an_alternative_leaves_the_best_alone(monkeypatch):
     monkeypatch.setattr(SteadySearch, "run", run_until_interrupted)
     scheduler.run(600, None)
     assert scheduler.stopped_early and scheduler.best.counts.size == 4
+
+
+def test_a_target_that_is_just_reached_is_met_in_every_stage():
+    duties = duties_of(1, 1, 1)
+    targets = Targets(max_abandon=expected_of([30], duties, [3, 2])[2, 0])
+    scheduler = scheduler_for(duties, [30], targets=targets, max_fixed=3, max_pool=2)
+    scheduler.run(600, None)
+    assert scheduler.best.counts.tolist() == [3, 2]
+    search = SteadySearch(duties, scheduler.goals, no_hurry())
+    assert search._least_pools(np.array([3])) == 2
+    assert _least_fixed(scheduler.goals.limits[0], 0)[2] == 3
+
+
+def test_the_main_search_is_thorough_and_a_hopeless_one_is_not_begun(monkeypatch):
+    runs = watch(monkeypatch, CarriedSearch, "run")
+    scheduler_for(duties_of(2, 2, 0), [900, 900], within=WITHIN).run(600, None)
+    assert [thorough for _, _, thorough, _ in runs] == [True]
+    runs = watch(monkeypatch, SteadySearch, "run")
+    scheduler_for(duties_of(3, 3, 0), **BY_TARGET, max_fixed=1).run(600, None)
+    assert not runs

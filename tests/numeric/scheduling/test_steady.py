@@ -4,10 +4,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from blendstaff import ShowUp, fewest_servers
 from numeric.scheduling import steady
 from numeric.scheduling.duties import Duties
 from numeric.scheduling.program import Program
 from numeric.scheduling.steady import Clock, SteadySearch
+from numeric.scheduling.surfaces import Surface
 from tests.numeric.scheduling.small_site import (
     BY_TARGET,
     duties_of,
@@ -17,6 +19,8 @@ from tests.numeric.scheduling.small_site import (
     no_hurry,
     site,
 )
+from tests.spy import watch
+from tests.witnesses import in_unit
 
 DAY = [90, 160, 250, 330, 310, 260, 280, 200, 130, 70]
 
@@ -24,12 +28,6 @@ DAY = [90, 160, 250, 330, 310, 260, 280, 200, 130, 70]
 def search_for(calls, duties, by_day=False, clock=None, **more):
     goals = goals_of(site(calls, **more), by_day, has_pool=duties.is_flexible.any())
     return SteadySearch(duties, goals, clock or no_hurry())
-
-
-def counting(monkeypatch, name):
-    calls, method = [], getattr(Program, name)
-    monkeypatch.setattr(Program, name, lambda *args: calls.append(args[1:]) or method(*args))
-    return calls
 
 
 def test_the_clock_beats_and_remembers_that_it_ran_out(monkeypatch):
@@ -43,7 +41,7 @@ def test_the_clock_beats_and_remembers_that_it_ran_out(monkeypatch):
 
 @pytest.mark.parametrize("block", [0, 2])
 def test_each_stage_comes_close_by_itself_and_in_few_solves(block, monkeypatch):
-    duties, solves = duties_of(10, 4, block, wage=24), counting(monkeypatch, "relaxed")
+    duties, solves = duties_of(10, 4, block, wage=24), watch(monkeypatch, Program, "relaxed")
     search = search_for(DAY, duties)
 
     def cost(counts):
@@ -95,10 +93,10 @@ def test_cuts_close_the_gap_on_the_optimum_of_full_enumeration(goal, calls, monk
     least = min(map(cost, product(range(9), range(13), range(13))))
     search = search_for(calls, duties, goal == "day", **({} if goal == "cost" else BY_TARGET))
     monkeypatch.setattr(search._local, "improved", lambda counts, _: counts)
-    rounds = counting(monkeypatch, "branched")
+    rounds = watch(monkeypatch, Program, "branched")
     search.run(0, 50, 5000)
     assert (search.cost, search.bound, cost(search.best)) == pytest.approx([least] * 3)
-    assert len(rounds) <= 12 and all(seconds > 500 for _, _, seconds, *_ in rounds)
+    assert len(rounds) <= 12 and all(seconds > 500 for *_, seconds, _, _ in rounds)
 
 
 def test_a_cut_is_made_only_where_the_program_is_wrong():
@@ -125,20 +123,20 @@ def test_the_gap_is_a_share_of_the_cost():
 
 
 def test_branching_stops_at_the_gap_or_the_rounds_and_takes_a_share_of_the_time(monkeypatch):
-    rounds = counting(monkeypatch, "branched")
+    rounds = watch(monkeypatch, Program, "branched")
     for gap, most, made in ((0.2, 5, 0), (1e-7, 0, 0), (1e-7, 1, 1)):
         search_for(DAY[:4], duties_of(4, 2, 2)).run(gap, most, 7)
         assert len(rounds) == made
-    _, gap, seconds, nodes, _ = rounds[0]
+    *_, gap, seconds, nodes, _ = rounds[0]
     assert gap < 1e-7 and 10 < seconds < 60 and nodes == 7
 
 
 def test_without_time_there_is_still_a_schedule_that_meets_the_targets(monkeypatch):
-    solves, duties = counting(monkeypatch, "relaxed"), duties_of(4, 2, 1)
+    solves, duties = watch(monkeypatch, Program, "relaxed"), duties_of(4, 2, 1)
     search = search_for(DAY[:4], duties, True, Clock(0, lambda: None, grace=60), **BY_TARGET)
     search.run(0, 50, 5000)
     assert np.average(expected_of(DAY[:4], duties, search.best)[1], weights=DAY[:4]) <= 0.2
-    assert search.clock.ran_out and solves[0][0] > 50 and max(s for (s,) in solves[1:]) <= 0
+    assert search.clock.ran_out and solves[0][1] > 50 and max(s for _, s in solves[1:]) <= 0
 
 
 def test_a_relaxation_that_times_out_leaves_no_schedule(monkeypatch):
@@ -149,3 +147,58 @@ def test_a_relaxation_that_times_out_leaves_no_schedule(monkeypatch):
     search = search_for([30], duties_of(1, 1, 1))
     search.run(0, 1, 1)
     assert search.best is None and search.clock.ran_out
+
+
+def test_the_first_planes_split_the_staff_between_the_kinds():
+    search = search_for([750], duties_of(1, 1, 1))
+    search._first_planes()
+    assert sorted(fixed + 0.8 * invited for *_, fixed, invited in search._touched) == pytest.approx(
+        [85, 100, 110, 125], abs=1.3
+    )
+
+
+@pytest.mark.parametrize("money", [1, 2.0**-10, 2.0**10])
+def test_a_plane_is_added_only_where_it_would_close_a_share_of_the_gap(money):
+    def planes_added(gap):
+        duties = duties_of(10, 4, 2, wage=23)
+        duties = Duties([duty._replace(cost=money * duty.cost) for duty in duties.all], 10)
+        search = SteadySearch(duties, goals_of(in_unit(site(DAY), money=money)), no_hurry())
+        search._first_planes()
+        first = len(search._touched)
+        search._tighten(gap)
+        return len(search._touched) - first, search.bound / money
+
+    (none, _), (few, rough), (many, fine) = map(planes_added, (0.5, 0.02, 1e-6))
+    assert 0 == none < few < many / 2 and rough > 0.99 * fine
+
+
+def test_the_least_pools_are_first_sought_near_the_load(monkeypatch):
+    search = search_for([3000], duties_of(1, 1, 1), **BY_TARGET, supply=ShowUp(1))
+    probes = watch(monkeypatch, Surface, "__call__")
+    fewest = fewest_servers(6000, 15, 20, service_level=0.8, within=1 / 180)
+    assert search._least_pools(np.array([300])) == fewest - 300 and len(probes) <= 10
+
+
+def test_a_long_dive_rounds_several_duties_at_a_time(monkeypatch):
+    search = search_for([30] * 90, duties_of(90, 0, 1), **BY_TARGET)
+    search._tighten(1e-4)
+    bounds = watch(monkeypatch, Program, "bound_columns")
+    search._dive(np.r_[np.full(65, 6.5), np.full(25 + 180, 7.0)])
+    assert bounds[0][1].size == 3
+
+
+def test_a_choice_that_misses_a_target_or_a_cap_in_one_interval_is_not_kept():
+    search = search_for([20, 60], duties_of(2, 1, 0), **BY_TARGET, max_fixed=12)
+    for counts, is_kept in (([9, 3], False), ([9, 13], False), ([9, 12], True)):
+        search._keep(np.array(counts))
+        assert (search.best is not None) == is_kept
+
+
+def test_a_whole_relaxation_is_kept_at_once_and_the_planes_follow_the_gap(monkeypatch):
+    gaps, kept = (watch(monkeypatch, SteadySearch, name) for name in ("_tighten", "_keep"))
+    for gap in (0, 1e-4, 0.1):
+        kept.clear()
+        search = search_for([20, 60], duties_of(2, 1, 0), **BY_TARGET)
+        search.run(gap, 0, 1)
+        assert kept[0][1].tolist() == search.best.tolist()
+    assert [gap for _, gap in gaps] == [1e-6, 1e-4, 1e-3]
