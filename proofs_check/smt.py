@@ -5,6 +5,7 @@ every function. Two values share an unknown only if their arguments are equal as
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -21,6 +22,14 @@ def _unknowns(expression: sp.Expr) -> sp.Expr:
         lambda call: call.func(*(sp.cancel(argument) for argument in call.args)),
     )
     return sp.expand_power_exp(reduced)
+
+
+@lru_cache(maxsize=4096)  # a proof's assumptions recur in each of its steps
+def _cleared(relation: sp.Rel) -> sp.Expr:
+    """A polynomial that stands in the same relation to 0 as the left side does to the right."""
+    top, bottom = sp.fraction(sp.cancel(sp.together(_unknowns(relation.lhs - relation.rhs))))
+    signless = bottom.is_positive or relation.rel_op in ("==", "!=")
+    return top if signless else sp.expand(top * bottom)
 
 
 def is_identity(equation: sp.Eq) -> bool:
@@ -75,9 +84,7 @@ class _Translation:
         if isinstance(relation, sp.Equivalent):
             first, *others = map(self.relation, relation.args)
             return z3.And(*(first == other for other in others))
-        top, bottom = sp.fraction(sp.cancel(sp.together(_unknowns(relation.lhs - relation.rhs))))
-        signless = bottom.is_positive or relation.rel_op in ("==", "!=")
-        value = self._polynomial(top if signless else sp.expand(top * bottom))
+        value = self._polynomial(_cleared(relation))
         return {
             "==": value == 0, "!=": value != 0, "<": value < 0,
             "<=": value <= 0, ">": value > 0, ">=": value >= 0,
