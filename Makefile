@@ -3,8 +3,10 @@ PYTHON ?= python3
 # The peers of the benchmark need Python 3.12 or later.
 PEER_PYTHON ?= $(shell benchmarks/find-python)
 BIN = .venv/bin
+# Each core has its own worker, so threads within one would only get in each other's way.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
-.PHONY: demo serve site test test-long mutants lint docs bench
+.PHONY: demo serve site test studies test-long mutants lint docs bench
 
 demo: .venv/installed
 	$(BIN)/blendstaff derive theorem-2 --noise uniform
@@ -20,15 +22,21 @@ serve: .venv/installed-web
 site: .venv/installed-site
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
+# The tests start many commands, so the bytecode is written first.
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 8
+	$(BIN)/python -m compileall -q symbolic numeric proofs_check blendstaff
+	$(PYTEST) -m "not study"
+
+studies: .venv/installed-dev
+	$(PYTEST) -m study
 
 test-long: .venv/installed-dev
-	EXAMPLES=500 $(BIN)/pytest -q -n auto --maxprocesses 8
+	EXAMPLES=500 $(PYTEST)
 	$(BIN)/blendstaff verify --examples 1000 --seed 11 --jobs 2
 
 mutants: .venv/installed-dev
-	$(BIN)/python -m tests.mutants
+	$(BIN)/python -m tests.mutants --fields
+	$(BIN)/python -m tests.mutants --seconds 10
 	$(BIN)/python -m tests.proofs_check.alterations
 
 lint: .venv/installed-dev
@@ -37,7 +45,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 docs: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 8 --update-docs -m writes_docs
+	$(PYTEST) --update-docs -m writes_docs
 	$(BIN)/python -m benchmarks.gaps docs/gaps.png
 	$(BIN)/python docs/tools/primer_figure.py docs/primer.png
 

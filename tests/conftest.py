@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -30,6 +31,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "generated" in item.fixturenames:
             item.add_marker("writes_docs")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks every library that any test imports
 
 
 class Outcome(NamedTuple):

@@ -25,21 +25,35 @@ def pages_with(language):
     )
 
 
-@pages_with("console")
-def test_commands_run_and_print_the_lines_shown(page, tmp_path):
-    transcript, command = "".join(blocks(page, "console")), r"^\$ ((?:.*\\\n)*.*)\n"
+def in_shell(script):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    script = "\n".join(re.findall(command, transcript, re.MULTILINE))
     done = subprocess.run(
         ["bash", "-ec", script],
-        cwd=tmp_path,
         env=os.environ | {"PATH": path},
         capture_output=True,
         encoding="utf-8",
     )
     assert done.returncode == 0, done.stderr
-    printed = (line.split() for line in done.stdout.splitlines())
-    for line in filter(str.strip, re.sub(command, "", transcript, flags=re.MULTILINE).splitlines()):
+    return done.stdout
+
+
+@pages_with("console")
+def test_commands_run_and_print_the_lines_shown(page, cli):
+    transcript, pattern = "".join(blocks(page, "console")), r"^\$ ((?:.*\\\n)*.*)\n"
+    output = variables = ""
+    for command in re.findall(pattern, transcript, re.MULTILINE):
+        if re.match(r"\w+=", command):
+            variables += f"{command}\n"
+        elif command.startswith("blendstaff ") and page.name != "README.md":
+            # A cold start takes a second, so the shell only splits these into their words.
+            words = in_shell(f"{variables}printf '%s\\0' {command}").split("\0")[1:-1]
+            outcome = cli(*words)
+            assert outcome.status == 0, outcome.err
+            output += outcome.out
+        else:
+            output += in_shell(variables + command)
+    printed = (line.split() for line in output.splitlines())
+    for line in filter(str.strip, re.sub(pattern, "", transcript, flags=re.MULTILINE).splitlines()):
         assert line.split() in printed, line
 
 

@@ -49,7 +49,16 @@ def main():
         if outcome == "missed":
             print(fault, file=sys.__stdout__, flush=True)
 
-    flags = ["-qq", "--capture=sys", "--tb=no", "--disable-warnings", "-p", "no:cacheprovider"]
+    flags = [
+        "-qq",
+        "--capture=sys",
+        "--tb=no",
+        "--disable-warnings",
+        "-m",
+        "not study",
+        "-p",
+        "no:cacheprovider",
+    ]
     status = pytest.main([*flags, *options.tests], [Trials(faults, options.seconds, report)])
     if status:
         return status

@@ -79,6 +79,10 @@ class Spoil(NamedTuple):
 
     place = name
 
+    @property
+    def word(self):
+        return (self.field, *self.keys)[-1]
+
     def __str__(self):
         return f"{self.name}\tspoilt"
 

@@ -67,6 +67,10 @@ class Swap(NamedTuple):
     def place(self):
         return self.name.partition(":")[0]
 
+    @property
+    def word(self):
+        return self.place.split()[-1]
+
     def is_reached_by(self, test):
         if self.path.name == "kernel.py":  # what numba compiles leaves no trace
             return str(self.path) in test.lines

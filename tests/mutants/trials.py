@@ -2,8 +2,10 @@
 
 import gc
 import importlib
+import inspect
 import os
 import pkgutil
+import re
 import resource
 import signal
 import sys
@@ -75,6 +77,7 @@ class Trials:
 
     def pytest_runtestloop(self, session):
         self.items, workers = session.items, os.cpu_count()
+        self.words = [set(re.findall(r"\w+", inspect.getsource(i.function))) for i in self.items]
         session.config._tmp_path_factory.getbasetemp()
         warm_up()
         traces = dict(in_forks(self.trace, range(len(self.items)), workers))
@@ -97,18 +100,28 @@ class Trials:
         lines = {file: set(data.lines(file)) for file in data.measured_files() if data.lines(file)}
         return Trace(index, seconds, lines) if passed else None
 
-    def promise(self, test, fault):
-        """Higher for a test of the fault's own subject, and for one that caught its neighbours."""
-        path = self.items[test.index].path
-        nearness = 1 + 2 * (path.parent.name == fault.path.parent.name)
-        nearness += 6 * (fault.path.stem in path.stem)
-        in_file, in_place = (self.catches[test.index, key] for key in (fault.path, fault.place))
-        return nearness * (1 + min(in_file, 3) + 5 * in_place)
+    def likeliest_first(self, fault):
+        """Quick tests, those of its subject, and those that caught its neighbours come early."""
+
+        def delay(test):
+            item = self.items[test.index]
+            nearness = 1 + 2 * (item.path.parent.name == fault.path.parent.name)
+            nearness += 6 * (fault.path.stem in item.path.stem)
+            nearness += 20 * (fault.word in self.words[test.index])
+            in_file, in_place = (self.catches[test.index, key] for key in (fault.path, fault.place))
+            return test.seconds / nearness / (1 + min(in_file, 3) + 5 * in_place)
+
+        # Each further case of the same test is less likely to see something new.
+        cases, ranked = Counter(), []
+        for test in sorted(filter(fault.is_reached_by, self.traces), key=delay):
+            function = self.items[test.index].function
+            cases[function] += 1
+            ranked.append((delay(test) * cases[function], test))
+        return [test for _, test in sorted(ranked)]
 
     def trial(self, fault):
         """The index of the test that fails, or "missed". A test that runs on ends the fork."""
-        tests = [test for test in self.traces if fault.is_reached_by(test)]
-        tests.sort(key=lambda test: test.seconds / self.promise(test, fault))
+        tests = self.likeliest_first(fault)
         resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
         if fault.path.name in KEPT_CACHES:
             clear_caches(fault.path)

@@ -81,6 +81,7 @@ def drawn_claim(draw):
     )
 
 
+@pytest.mark.study
 def test_a_generated_family_of_true_and_false_claims(generated):
     draw, outcomes = random.Random(0), Counter()
     for _ in range(600):

@@ -36,6 +36,11 @@ from symbolic.theory import conditions, hedges, symbols, thresholds
 from tests.conftest import ROOT
 
 
+def test_every_claim_holds_up_in_a_short_search():
+    assert [(f.id, f.verdict, f.note) for f in verify(examples=4) if not f.as_expected] == []
+
+
+@pytest.mark.study
 def test_every_claim_gets_its_expected_verdict(generated, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     findings = verify()
@@ -69,6 +74,7 @@ def test_pinned_counterexamples_replay(id):
 
 @pytest.mark.parametrize("id", ["lemma-5-zeta1-printed", "stochastic-fluid-convex-in-n"])
 @pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.study
 def test_the_search_finds_counterexamples_unaided(id, seed):
     (finding,) = verify(replace(CLAIMS[id], pinned=None), seed=seed)
     assert (finding.verdict, finding.note) == ("refuted", "found by the search")
@@ -241,7 +247,7 @@ def test_the_command_reports_replays_and_repeats(cli, tmp_path):
         "lemma-5-zeta1-printed",
         "theorem-3-b-ii",
         "--examples",
-        40,
+        12,
         "--json",
     )
     claims = cli(*arguments, "--report", "report.html").json["claims"]

@@ -54,7 +54,8 @@ def test_every_figure_matches_the_forward_equations_and_birth_death_sums():
 def test_the_assumptions_name_the_luck():
     pool = {"invited_column": "pool", "show_rate": 0.75, "shrinkage": 0.2}
     found = assess(ROSTER, **SITE, **pool)
-    assert found.periods[1]["on_phones"] == pytest.approx(0.8 * 20.5) and not found.warnings
+    start, pool, staff = (found.periods[1][k] for k in ("start", "expected_flexible", "on_phones"))
+    assert (start, pool, staff) == ("09:10", 1.5, pytest.approx(0.8 * 20.5)) and not found.warnings
     assert "75.0% of invited" in found.assumptions[1] and "400 drawn days" in found.assumptions[-1]
     assert "invited" not in " ".join(assess(ROSTER, **SITE, shrinkage=0.2).assumptions)
 

@@ -9,6 +9,7 @@ from scipy import stats
 from blendstaff import InputError, Reading, history
 from blendstaff.planning.requirements import patience_from
 from numeric.estimation import patience
+from numeric.estimation.dispersion import beyond_poisson
 from tests.site import SYNTHETIC, drawn_waits
 
 
@@ -108,6 +109,12 @@ def test_the_forecast_error_is_that_of_the_drawn_days(days, is_pooled):
     found = history(log_of({f"2027-03-{day + 1:02}": row for day, row in enumerate(counts)}))
     for (estimate, low, high), truth in ((found.forecast_error, 0.5), (found.demand_exponent, 1)):
         assert low < truth < high and estimate == pytest.approx(truth, rel=0.25)
+    table = np.c_[np.zeros((days, 18)), counts, np.zeros((days, 6))]
+    table[0, :18] = table[-1, -6:] = np.nan  # before the first call and after the last
+    wanted = beyond_poisson(table, np.arange(days) % (1 if is_pooled else 7))
+    assert np.array([found.forecast_error, found.demand_exponent]) == pytest.approx(
+        np.array(wanted)
+    )
     assert ["includes their differences" in note for note in found.notes].count(True) == is_pooled
     assert "the log has no waits, so it cannot tell the callers' patience" in found.notes
     assert (found.patience_median, found.patience_curve) == ((None, None, None), [])
@@ -125,7 +132,7 @@ def test_the_laws_are_written_as_plan_reads_them():
 
 
 def test_few_calls_carry_wide_doubt_and_answered_ones_tell_no_patience():
-    log = log_of({"2027-02-15": [4]}) | {"wait": [0, 5, None, 5], "talk": [90, 100, 100, 110]}
+    log = log_of({"2027-02-15": [4]}) | {"wait": [0, 5, "", 5], "talk": [90, 100, 100, 110]}
     found, interval = history(log), stats.t(3, 100, stats.sem(log["talk"])).interval(0.95)
     assert list(found.handle_seconds) == pytest.approx([100, *interval])
     assert found.patience_seconds is None and "nobody hung up" in " ".join(found.notes)

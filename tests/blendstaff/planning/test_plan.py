@@ -315,7 +315,7 @@ def test_a_data_frame_is_a_forecast():
         assert plan(table, **BASE, **COSTS).cost == cost
 
 
-@pytest.mark.parametrize("shifts", ["08:00-09:00", "08:00-09:00,09:00-12:00"])
+@pytest.mark.parametrize("shifts", ["08:00-08:30,08:30-09:00", "08:00-09:00,09:00-12:00"])
 def test_break_even_wages_are_true_of_plans_with_shifts(shifts):
     def at(wage):
         return plan(
@@ -326,7 +326,7 @@ def test_break_even_wages_are_true_of_plans_with_shifts(shifts):
     below, above = staffed.break_even.values()
     kinds = [at(wage).kind for wage in (below - 0.01, below + 0.01, above - 0.01, above + 0.01)]
     assert kinds == ["flexible", "blended", "blended", "fixed"]
-    uncovered = "," not in shifts
+    uncovered = "12:00" not in shifts
     assert ("nobody working outside" in staffed.sensitivity) == uncovered
     assert any("no shift covers 2 intervals" in each for each in staffed.warnings) == uncovered
 

@@ -3,11 +3,14 @@
 import numpy as np
 import pandas
 import pytest
+from scipy import stats
 
 from blendstaff import InputError, Reading, assess, plan, schedule
+from blendstaff.planning import roster
 from numeric.scheduling.carried import CarriedSearch
 from numeric.scheduling.scheduler import Scheduler
 from tests.site import BASE, COSTS, SYNTHETIC, covered, forecast
+from tests.spy import watch
 from tests.witnesses import chain_outcomes, turnout
 
 CALLS = [20, 55, 24, 18]
@@ -49,7 +52,7 @@ def test_every_figure_of_a_steady_schedule_matches_birth_death_sums():
     assert (found.employees, found.fixed, found.pool) == (fixed[0], fixed[0], invited.max())
     assert (found.status, found.queues, found.bound_model) == ("optimal", "steady", "steady")
     assert (found.within_seconds, found.warnings) == (30, [])
-    assert rows.team.notna().tolist() == (rows.kind == "fixed").tolist()
+    assert rows.team.fillna(0).tolist() == (rows.kind == "fixed").tolist()
     assert found.recommendation == (
         f"Hire {fixed[0]} employees on 1 shift and book {invited.sum()} flexible blocks, at an "
         f"expected cost of {cost:.2f}."
@@ -76,8 +79,8 @@ def test_carried_figures_are_those_of_assess_and_the_check_gives_them_too():
     checked = schedule(forecast(CALLS), **rules, queues="steady", check=True)
 
     def assessed(found):
-        roster = {"calls": CALLS, "staff": covered(found)[0]}
-        return assess(roster, staff_column="staff", interval="30min", **site).to_frame()
+        staffed = {"calls": CALLS, "staff": covered(found)[0]}
+        return assess(staffed, staff_column="staff", interval="30min", **site).to_frame()
 
     rows, wanted = pandas.DataFrame(carried.periods), assessed(carried)
     for name in wanted.columns.drop("start"):
@@ -165,7 +168,7 @@ def test_rules_that_contradict_each_other_are_refused(changes, cause):
 def test_a_break_need_fit_only_the_longer_shift():
     rules = {"shift": "2h,30min@90", "breaks": "30min@1h-2h", "block": None}
     found = schedule(forecast(CALLS), **STEADY | COSTS | rules)
-    assert {len(row["breaks"]) for row in found.shifts if row["minutes"] == 120} == {1}
+    assert {row["breaks"][0]["minutes"] for row in found.shifts if row["minutes"] == 120} == {30}
 
 
 def test_one_shift_and_single_blocks_have_the_alternatives_of_plan():
@@ -178,11 +181,15 @@ def test_one_shift_and_single_blocks_have_the_alternatives_of_plan():
         assert found.alternatives[name] == pytest.approx(alternative), name
 
 
-def test_a_pool_leaves_a_margin_in_carried_queues_and_in_the_check():
+def test_a_pool_leaves_a_margin_in_carried_queues_and_in_the_check(monkeypatch):
+    monkeypatch.setattr(Scheduler, "_alternative", lambda *_: None)
+    lucks = watch(monkeypatch, roster, "carried_columns")
     carried = schedule(forecast(CALLS), **STEADY | {"queues": "carried"}, **COSTS).periods
     checked = schedule(forecast(CALLS), **STEADY, **COSTS, check=True).periods
-    assert carried[0]["invited"] == checked[0]["invited"] == 0
-    assert 0 < checked[1]["replay_margin"] < carried[1]["service_level_margin"] / 3
+    late = lucks[0][2][0]
+    margins = [period["service_level_margin"] for period in carried]
+    assert margins == pytest.approx(stats.t(15).ppf(0.975) * stats.sem(late))
+    assert checked[0]["invited"] == 0 < checked[1]["replay_margin"] < margins[1] / 3
 
 
 def test_an_interrupt_before_the_targets_are_mended_says_where_they_are_missed(monkeypatch):

@@ -13,6 +13,7 @@ def drawn_counts(seed, days=35, means=MEANS, power=1):
     return draw.poisson((means + swing * draw.normal(size=(days, means.size))).clip(0)) * 1.0
 
 
+@pytest.mark.study
 def test_intervals_cover_the_truth():
     found = np.array([beyond_poisson(drawn_counts(seed), np.arange(35) % 7) for seed in range(30)])
     _, lows, highs = found.transpose(2, 0, 1)

@@ -18,6 +18,7 @@ def attendance(random, correlation, records=120):
     }
 
 
+@pytest.mark.study
 def test_fit_intervals_cover():
     random = np.random.default_rng(0)
     fits = [fit(attendance(random, 0.05)) for _ in range(100)]
@@ -69,6 +70,7 @@ def test_the_estimates_and_their_intervals_match_scipys_likelihood():
     assert fitted.records == 40
 
 
+@pytest.mark.study
 def test_the_power_laws_interval_is_as_wide_as_its_scatter():
     random = np.random.default_rng(3)
     fits = [fit(attendance(random, 0, 80)) for _ in range(40)]
@@ -87,9 +89,11 @@ def test_a_record_between_the_regimes_is_moderate():
 
 @pytest.mark.parametrize("tails", [stats.t(3), stats.uniform(-1, 2)], ids=["heavy", "light"])
 def test_the_power_law_matches_the_likelihood_and_sandwich_errors_worked_out_apart(tails):
-    expected = np.geomspace(20, 900, 24)
-    squares = (0.3 * expected**0.7 * tails.rvs(24, random_state=5)) ** 2
-    squares[3], design = 0, np.c_[np.ones(24), np.log(expected)]
+    scheduled = np.geomspace(200, 9000, 24).astype(int)
+    showed = (0.6 * scheduled + 0.1 * scheduled**0.7 * tails.rvs(24, random_state=5)).round()
+    fitted = fit({"scheduled": scheduled, "no shows": scheduled - showed})
+    expected = fitted.show_rate.estimate * scheduled
+    squares, design = (showed - expected) ** 2, np.c_[np.ones(24), np.log(expected)]
 
     def misfit(line):
         return -stats.norm(0, np.exp(design @ line)).logpdf(np.sqrt(squares)).sum()
@@ -99,8 +103,11 @@ def test_the_power_law_matches_the_likelihood_and_sandwich_errors_worked_out_apa
     scores = (squares / np.exp(2 * design @ line) - 1) / (1 - np.diag(design @ bread @ design.T))
     sandwich = np.diag(bread @ design.T @ np.diag(scores**2) @ design @ bread) / 4
     errors = stats.t(22).ppf(0.975) * np.sqrt(np.maximum(sandwich, np.diag(bread) / 2))
-    a, q = _power_law(expected, squares)
-    assert np.c_[np.log(a), q] == pytest.approx(line + np.outer([0, -1, 1], errors), abs=1e-5)
+    assert "the scheduled less" in fitted.notes[0]
+    assert _power_law(expected, np.r_[0, squares[1:]]) and not _power_law(expected, 0 * squares)
+    assert np.c_[np.log(fitted.a), fitted.q] == pytest.approx(
+        line + np.outer([0, -1, 1], errors), abs=1e-5
+    )
 
 
 def test_single_workers_say_nothing_of_the_correlation_but_larger_pools_do():

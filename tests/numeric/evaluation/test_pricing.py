@@ -197,3 +197,12 @@ def test_breaks_at_random_are_summed_over_enough_workers(heads):
     assert flattery(problem, np.array([heads]), 1).with_breaks == pytest.approx(wanted, abs=1e-9)
     rough = warnings._both_ways(problem, slice(0, 1), np.array([heads]), 1, 16)[1]
     assert rough == pytest.approx([wanted], abs=1e-6 if heads < 64 else 0.01)
+
+
+@pytest.mark.parametrize("noise", ["uniform", "triangular"])
+def test_a_huge_queue_with_both_noises_is_priced_as_its_fluid_limit(noise):
+    problem = paper_problem([1e9], spread="0.4*n", demand=Demand("0.1*lam", noise))
+    # All demand lies within the turnout's range, so E[(Λ − N)⁺] needs only its variance.
+    variance = 0.1**2 / (3 if noise == "uniform" else 6)
+    short = 1e9 * (0.4**2 + variance) / (4 * 0.4)
+    assert evaluate(problem, 0, [1e9]).periods[0].mean_queue == pytest.approx(short / 3, rel=2e-8)

@@ -87,7 +87,7 @@ def test_a_confidence_staffs_for_the_unlucky_day(error):
     assert employees.fixed == pytest.approx(
         needed(50 * (1 + error * stats.norm.ppf(0.9))), rel=1e-7
     )
-    assert not employees.warnings
+    assert not employees.warnings and (error or employees.fixed >= needed(50))
     assert "misses" in evaluate(problem, employees.fixed - 1e-4, [0]).warnings[0]
     if not error:  # one day in ten, turnout is below 80% of the pool
         assert solve(replace(problem, max_fixed=0)).pool == pytest.approx(

@@ -190,7 +190,7 @@ def test_the_limit_on_the_load_names_the_largest():
 
 
 def test_a_queue_that_answers_almost_nobody_keeps_the_digits_of_its_occupancy():
-    assert erlang_a(1e11, 1, 1, 1e-3).occupancy == pytest.approx(1, abs=1e-12)
+    assert erlang_a(np.geomspace(1e9, 1e11, 9), 1, 1, 1e-3).occupancy == pytest.approx(1, abs=1e-12)
 
 
 def test_the_search_for_the_fewest_starts_at_the_load_and_needs_none_without_calls(monkeypatch):

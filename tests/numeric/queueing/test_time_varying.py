@@ -186,3 +186,12 @@ def test_those_waiting_are_followed_only_until_they_have_surely_gone(staff, pati
         [sum(waits)]
     )
     assert len(steps) == (1 if staff else 4)
+
+
+def test_leavers_are_drawn_at_random_on_each_day():
+    state = State(8, np.array([[1.0, 0, 0, 0, 0], [0, 0, 0, 0, 1]]))
+    after = time_varying._after_leaving(state, np.array([10, 10]), np.array([3, 9]))
+    assert after.chances[0] == pytest.approx(stats.hypergeom(10, 8, 3).pmf(after.counts))
+    assert after.chances[0].sum() == pytest.approx(1) and after.chances[
+        1
+    ] @ after.counts == pytest.approx(11)

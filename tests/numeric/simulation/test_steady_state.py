@@ -73,6 +73,7 @@ def test_whitts_rows(service, patience, published, margins):
         (paper_problem([20], supply=ShowUp(0.8, 0.1), patience="deterministic(0.5)"), 5, 20),
     ],
 )
+@pytest.mark.study
 def test_intervals_cover_the_exact_value(problem, fixed, pool):
     (exact,) = evaluate(problem, fixed, [pool], within=0.1).periods
     runs = [
