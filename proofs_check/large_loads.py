@@ -23,9 +23,9 @@ from numeric.plans import Method
 from numeric.queueing.diffusion import unserved_load
 
 _RESOLUTION = 1e-9  # of the spreads: a smaller difference of costs may be rounding
-_BEND = np.array(
-    [-9, -6, -4, -2.5, -1.5, -0.7, 0, 0.7, 1.5, 2.5, 4, 6, 9]
-)  # in widths of the queue
+# In widths of the queue.
+_BEND = np.array([-9, -6, -4, -2.5, -1.5, -0.7, 0, 0.7, 1.5, 2.5, 4, 6, 9])
+_SPAN = 1e-4  # of a spread: wide against rounding, and narrow against the cost's third derivative
 _FLAT_DENSITY = 1e-7  # a queue this narrow beside the spread sees only the density where it is
 _RIVALS = (-0.3, -0.02, 0, 0.02, 0.3)  # changes of staff, in √R, that might beat the relaxed plan
 
@@ -110,11 +110,19 @@ class _Period:
 
 def _lowest(cost: Callable[[float], float], low: float, high: float, unit: float) -> float:
     """Where a convex `cost` is least."""
-    bounds, options = (low / unit, high / unit), {"xatol": 1e-10}
-    found = optimize.minimize_scalar(
-        lambda v: cost(v * unit) / unit, bounds=bounds, options=options
-    )
-    return float(found.x) * unit
+
+    def scaled(place: float) -> float:
+        return cost(place * unit) / unit
+
+    low, high = low / unit, high / unit
+    best = float(optimize.minimize_scalar(scaled, bounds=(low, high), options={"xatol": 1e-10}).x)
+    if not low + _SPAN < best < high - _SPAN:
+        return best * unit
+    # Comparing costs places a smooth floor to only half their digits; a parabola gives more.
+    left, middle, right = (scaled(best + side * _SPAN) for side in (-1, 0, 1))
+    vertex = best + _SPAN * (left - right) / max(2 * (left + right - 2 * middle), 1e-300)
+    is_smooth = abs(vertex - best) < _SPAN and scaled(vertex) <= middle + 1e-14 * abs(middle)
+    return (vertex if is_smooth else best) * unit
 
 
 class LargeSystem:

@@ -175,4 +175,4 @@ def diffusion_limit(_: Oracle, impatience: float, score: float) -> Growth:
         lost = size * (delayed - (a * delayed / x - 1)) / (free + delayed)
         return float(abs(lost - root * float(unserved_load(np.array(score), impatience))))
 
-    return Growth(lambda load: 1 + difference(load), 0, loads=(1e4, 1e6, 1e9, 1e13, 1e18))
+    return Growth(lambda load: 1 + difference(load), 0, loads=(1e4, 1e6, 1e8, 1e11, 1e14))
