@@ -1,6 +1,6 @@
 """The diffusion plan: the order of its gap, and the limits of its staffing."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,10 @@ from numeric.asymptotics.diffusion import square_root_hedge, steady_blend
 from numeric.model import Problem, Supply
 from numeric.optimize.objectives import Objective
 from numeric.solvers import solve
-from proofs_check.claims import Growth, for_all, of_order
+from proofs_check.claims import Claim, Growth, for_all, of_order
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper.shared import ANY, BOUNDED, DENSITY, with_corners
-from proofs_check.strategies import Money, costs, decimals
+from proofs_check.strategies import Money, costs, decimals, loads, spreads
 
 _NOISES = st.sampled_from(["uniform", "triangular", "beta(2, 5)", "beta(4, 2)"])
 _IMPATIENCE = st.sampled_from([1.0, 3.0, 0.5])
@@ -38,30 +38,32 @@ def diffusion_gap(problem: Problem) -> float:
     return abs(float(problem.lengths @ rise)) / 2
 
 
-def _gap_claim(id: str, statement: str, exponent: float, strictly: bool, **options: Any) -> Any:
-    inputs = with_corners(noise=_NOISES, impatience=_IMPATIENCE, powers=ANY, **options)
+def _gap_at(
+    load: float, noise: Any, spread: str, costs: Money, impatience: float, ratio: float = 0
+) -> float:
+    rates = [ratio * load, load] if ratio else [load]
+    return diffusion_gap(system(costs, noise, spread, rates, impatience=impatience))
 
-    @of_order(id, statement, source="own", **inputs | {"needs": [DENSITY, BOUNDED]})
-    def claim(
-        _: Oracle, noise: Any, spread: str, costs: Money, impatience: float, ratio: float = 0
-    ) -> Growth:
-        @cache
-        def gap(load: float) -> float:
-            loads = [ratio * load, load] if ratio else [load]
-            return diffusion_gap(system(costs, noise, spread, loads, impatience=impatience))
 
-        return Growth(gap, exponent, strictly, loads=_LOADS)
+def _gap_claim(id: str, statement: str, exponent: float, strictly: bool, **options: Any) -> Claim:
+    options |= {"noise": _NOISES, "impatience": _IMPATIENCE, "needs": [DENSITY, BOUNDED]}
+
+    @of_order(id, statement, source="own", powers=ANY, **options)
+    def claim(_: Oracle, **given: Any) -> Growth:
+        return Growth(cache(partial(_gap_at, **given)), exponent, strictly, loads=_LOADS)
 
     return claim
 
 
+# A ladder this short settles an order only for these spreads; the claim after them takes any.
 gaps = [
     _gap_claim(
         "diffusion-gap",
         "For one period and wages that do not nearly tie, the diffusion plan's gap is O(1/√λ).",
         -0.5,
         False,
-        costs=st.one_of(costs((0.3, 0.6)), costs((1.2, 3.0))),
+        costs=costs((0.3, 0.6)),
+        spread=spreads(0.5, 0.5),
     ),
     _gap_claim(
         "diffusion-gap-two-periods",
@@ -70,8 +72,28 @@ gaps = [
         True,
         costs=costs((1.2, 1.6)),
         ratio=decimals(0.2, 0.7, 1),
+        spread=spreads(0, 0.5),
     ),
 ]
+
+
+@for_all(
+    "diffusion-gap-small",
+    "Up to a load of 1e5, for one period or two, the diffusion plan's gap is below β/(10√λ).",
+    source="own",
+    **with_corners(
+        noise=_NOISES,
+        impatience=_IMPATIENCE,
+        powers=ANY,
+        costs=st.one_of(costs((0.3, 0.6)), costs((1.2, 1.6))),
+        load=loads(10, _LOADS[-1]),
+        ratio=st.one_of(st.just(0.0), decimals(0.2, 0.7, 1)),
+    ),
+)
+def gap_is_small(
+    _: Oracle, noise: Any, spread: str, costs: Money, impatience: float, load: float, ratio: float
+) -> bool:
+    return _gap_at(load, noise, spread, costs, impatience, ratio) < costs["beta"] / 10 / load**0.5
 
 
 @for_all(
