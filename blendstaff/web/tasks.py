@@ -4,12 +4,13 @@ import inspect
 import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from blendstaff.flags import flag_of
 from blendstaff.io.reading import Reading
 from blendstaff.planning.agents import agents
-from blendstaff.planning.history import history
+from blendstaff.planning.history import History, history
 from blendstaff.planning.planner import plan
 from blendstaff.planning.preview import log_columns, preview
 from blendstaff.planning.scheduling import schedule
@@ -44,6 +45,12 @@ def _command(task: str, file: str | None, options: Options) -> str:
     return shlex.join(words)
 
 
+@lru_cache(maxsize=8)
+def _learned(log: Upload, reading: Reading, **arguments: Any) -> History:
+    """Kept, as a long log takes many seconds to read and every answer starts from it."""
+    return history(log.path, **arguments, reading=reading)
+
+
 def _read(upload: Upload, options: Options) -> View:
     reading, problem = Reading.from_options(options), None
     if upload.kind == "forecast":
@@ -51,7 +58,7 @@ def _read(upload: Upload, options: Options) -> View:
         return views.of_preview(found)
     columns, learned = log_columns(upload.path, reading), None
     try:
-        learned = history(upload.path, **_arguments(history, options), reading=reading)
+        learned = _learned(upload, reading, **_arguments(history, options))
     except InputError as error:
         problem = str(error).removeprefix(f"{upload.path}: ")
     return views.of_history(columns, learned, problem)
@@ -73,7 +80,7 @@ def _answer(task: str, upload: Upload | None, options: Options, progress: Progre
         raise InputError(f"`{missing[0]}` is needed")
     if upload and upload.kind == "log":
         own = _arguments(history, options)
-        learned = history(upload.path, **own, reading=Reading.from_options(settings))
+        learned = _learned(upload, Reading.from_options(settings), **own)
         commands.append(_command("history", name, own | settings | {"out": _WEEK}))
         source, name, settings, notes = learned.week, _WEEK, {}, learned.notes  # type: ignore[assignment]
         arguments["interval"] = f"{learned.interval_seconds / 60:g}min"

@@ -14,7 +14,8 @@ import pytest
 
 from blendstaff import Reading
 from blendstaff.web import form, tasks, uploads
-from tests.site import BASE, COSTS
+from tests.site import BASE, COSTS, SYNTHETIC
+from tests.spy import watch
 
 DAY = b"start,calls\n09:00,120\n09:30,300\n10:00,210\n"
 
@@ -127,3 +128,18 @@ def test_a_port_that_cannot_be_used_is_named(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         cli("serve", "--port", taken.getsockname()[1]).refused("--port", "in use")
     cli("serve", "--port", "70000").refused("--port")
+
+
+def test_a_log_is_read_again_only_when_its_reading_changes(monkeypatch):
+    log = uploads.Upload("log.tsv", "log", SYNTHETIC / "call_log.tsv")
+    readings = watch(monkeypatch, sys.modules[tasks.history.__module__], "read_log")
+    for task, options in (
+        ("read", {}),
+        ("agents", {"service_level": "80/20"}),
+        ("agents", {"service_level": "90/20"}),
+    ):
+        tasks.work(task, log, options, None)
+    assert len(readings) == 1
+    for options in ({"interval": "1h"}, {"decimal": "point"}):
+        tasks.work("agents", log, options, None)
+    assert len(readings) == 3
