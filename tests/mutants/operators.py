@@ -41,6 +41,7 @@ def altered(node):
 def live_functions():
     """The functions that exist now, by their file."""
     by_file = defaultdict(list)
+    gc.unfreeze()  # frozen objects are not listed
     for each in gc.get_objects():
         if type(each) is FunctionType:
             by_file[each.__code__.co_filename].append(each)
@@ -82,6 +83,7 @@ class Swap(NamedTuple):
         vars(self.node).update(vars(altered(self.node)))
         module = compile(self.tree, str(self.path), "exec", dont_inherit=True)
         codes = {(code.co_qualname, code.co_firstlineno): code for code in code_within(module)}
+        assert live_functions()[str(self.path)]
         for function in live_functions()[str(self.path)]:
             function.__code__ = codes[
                 function.__code__.co_qualname, function.__code__.co_firstlineno
