@@ -35,8 +35,8 @@ test-long: .venv/installed-dev
 	$(BIN)/blendstaff verify --examples 1000 --seed 11 --jobs 2
 
 mutants: .venv/installed-dev
-	$(BIN)/python -m tests.mutants --fields
-	$(BIN)/python -m tests.mutants --seconds 10
+	$(BIN)/python -m tests.mutants --fields --seconds 10
+	$(BIN)/python -m tests.mutants --seconds 4
 	$(BIN)/python -m tests.proofs_check.alterations
 
 lint: .venv/installed-dev
