@@ -40,8 +40,11 @@ def timed(work: Callable[[], Any], seconds: float = 3) -> Timed:
 
 
 def timed_in_turn(*works: Callable[[], Any]) -> list[Timed]:
-    """`timed` for each, three times in turn, so that a slow spell hits them alike."""
-    rounds = [[timed(work, 1) for work in works] for _ in range(3)]
+    """`timed` for each, in short turns, so that a slow or a quick spell hits them alike."""
+    rounds: list[list[Timed]] = []
+    end = time.perf_counter() + 5
+    while len(rounds) < 3 or time.perf_counter() < end:
+        rounds.append([timed(work, 0.05) for work in works])
     return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
 
 
