@@ -33,6 +33,8 @@ def checked(field: str, values: Numbers, *, positive: bool = False, most: float 
 
 def together(**arrays: Array) -> tuple[Array, ...]:
     """The arrays broadcast to one shape."""
+    if len({array.shape for array in arrays.values()}) == 1:
+        return tuple(arrays.values())
     try:
         return tuple(np.broadcast_arrays(*arrays.values()))
     except ValueError:

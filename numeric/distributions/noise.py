@@ -120,7 +120,9 @@ class ContinuousLaw(Law):
 
     def _shape(self, z: Array) -> Array:
         with np.errstate(all="ignore"):
-            values = np.full(np.shape(z), self._density(0)(z))
+            values = self._density(0)(z)
+        if not np.ndim(values):  # a flat density
+            return np.full(np.shape(z), values, float)
         return np.where(np.isfinite(values), values, 0.0)
 
     def _weighted(self, start: Array, end: Array, order: int = _ORDER) -> tuple[Array, Array]:

@@ -45,8 +45,10 @@ class Spread:
             values = np.where(size > 0, _in_floats(self.formula, derivative)(size), 0.0)
         if derivative:
             return np.where(np.isfinite(values), values, 0.0)
-        good = (values.real >= 0) & (values.real < _LARGEST) & (values == values.real)
-        if not good.all():
+        good = (values.real >= 0) & (values.real < _LARGEST)
+        if np.iscomplexobj(values):
+            good &= values.imag == 0
+        if np.count_nonzero(good) < good.size:
             fault = "negative" if values[~good].flat[0].real < 0 else "undefined or too large"
             where = f"{self._variable} = {size[~good].flat[0]:.4g}"
             raise InputError(f"{self._field}: it is {fault} at {where}")

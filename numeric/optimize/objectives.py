@@ -26,7 +26,10 @@ def _stacked(
     function: WithSlopes, block: int, period: Integers | int, fixed: Values, pool: Values
 ) -> Array:
     shape = np.broadcast(period, fixed, pool).shape
-    periods, levels, pools = (np.full(shape, each).ravel() for each in (period, fixed, pool))
+    periods, levels, pools = (
+        each.ravel() if each.shape == shape else np.full(shape, each).ravel()
+        for each in map(np.asarray, (period, fixed, pool))
+    )
     result = np.empty((3, periods.size))
     for rows in in_blocks(periods.size, block):
         result[:, rows] = function(periods[rows], levels[rows], pools[rows])

@@ -61,17 +61,16 @@ class ErlangA(Queue[Figure]):
         by_mass = np.log(a / x) + later.log_mass - self._tail.log_mass
         # Below the centre both logarithms are huge, so their kernels are divided on paper.
         kernels = (x - a - 1) * time - x * exp_beyond_line(-time)
-        hazards = np.maximum([self._tail.hazard, later.hazard], 1e-300)
-        by_hazard = kernels + np.log(hazards[0] / hazards[1])
+        by_hazard = kernels - self._delay.log_mass - np.log(np.maximum(later.hazard, 1e-300))
         return np.exp(np.where(x <= a, by_hazard, by_mass))
 
 
 def markovian(arrival: Array, service: Array, theta: Array, servers: Array) -> Queue[Any]:
     """Erlang A, and Erlang C where θ is 0."""
+    if not np.count_nonzero(theta < SMALLEST):
+        return ErlangA(arrival, service, theta, servers)
     if (theta[theta > 0] < SMALLEST).any():
         raise InputError(f"`abandonment_rate` must be 0, or at least {SMALLEST:g}")
-    if theta.all():
-        return ErlangA(arrival, service, theta, servers)
     patient: Queue[Any] = ErlangC(arrival, service, servers, Unlimited())
     if not theta.any():
         return patient
@@ -126,7 +125,7 @@ def erlang_a(
         servers=checked("`servers`", servers),
     )
     queue = markovian(*arrays)
-    if (patient := arrays[2] == 0).any():
+    if np.count_nonzero(patient := arrays[2] == 0):
         check_stable(ErlangC(arrays[0], arrays[1], arrays[3], Unlimited()), patient)
     if digits is None:
         return queue

@@ -105,7 +105,9 @@ class Queue(Result, Generic[Figure]):
         if times.shape != self._shape:
             return self._like(*inputs).service_level(times)
         level = self._answered - self._waits * self._answered_late(times.ravel() / self._time_unit)
-        return self._shaped(np.where(self._staffed, np.clip(level, 0, 1), 0.0), without_calls=1.0)
+        return self._shaped(
+            np.where(self._staffed, np.minimum(np.maximum(level, 0), 1), 0.0), without_calls=1.0
+        )
 
     def _rows(self) -> list[Row]:
         columns = [np.ravel(getattr(self, name)).tolist() for name in MEASURES]

@@ -9,6 +9,8 @@ stops too soon. There each ratio is a continued fraction instead: integrating by
 function at a to the one at a ± 1, and repeating that step nests the fraction. A level's weight
 in the result depends on how many standard deviations √x lie between a and x, and not on their
 size, so one fixed depth serves every load.
+
+Masks are tested with `count_nonzero`, which for a single queue is several times quicker than `any`.
 """
 
 from typing import NamedTuple
@@ -40,7 +42,7 @@ def _tail_from(a: Array, x: Array) -> Array:
 def exp_beyond_line(u: Array) -> Array:
     """eᵘ − 1 − u, without cancellation near 0."""
     result = np.expm1(u) - u
-    if (small := abs(u) < 1e-3).any():
+    if np.count_nonzero(small := abs(u) < 1e-3):
         v = u[small]
         result[small] = v * v * (1 / 2 + v * (1 / 6 + v * (1 / 24 + v / 120)))
     return result
@@ -53,7 +55,7 @@ def _log_kernel(a: Array, x: Array) -> Array:
     log_ratio = np.copysign(np.log1p(abs(gap) / np.minimum(x, large)), gap)
     series = (1 / 12 + s * (-1 / 360 + s * (1 / 1260 + s * (-1 / 1680 + s / 1188)))) / large
     result = 0.5 * np.log(large / (2 * np.pi)) - large * exp_beyond_line(log_ratio) - series
-    if (small := a < _STIRLING_FROM).any():
+    if np.count_nonzero(small := a < _STIRLING_FROM):
         result[small] = a[small] * np.log(x[small]) - x[small] - special.gammaln(a[small])
     return result
 
@@ -81,16 +83,16 @@ def lower_tail(a: Array, x: Array) -> LowerTail:
     kernel = _log_kernel(a, x)
     hazard, excess, log_mass = np.empty((3, a.size))
     far = a - x + 1 > _tail_from(a, x)
-    if far.any():
+    if np.count_nonzero(far):
         excess[far] = _lower_fraction(a[far], x[far])
         hazard[far] = a[far] - x[far] + x[far] * excess[far]
         # For a near 0 that sum cancels; one step of the recurrence in a does not.
-        if (tiny := far & (a < 1)).any():
+        if np.count_nonzero(tiny := far & (a < 1)):
             shifted = a[tiny] + 1
             next_hazard = shifted - x[tiny] + x[tiny] * _lower_fraction(shifted, x[tiny])
             hazard[tiny] = a[tiny] / (1 + x[tiny] / next_hazard)
         log_mass[far] = kernel[far] - np.log(hazard[far])
-    if (near := ~far).any():
+    if np.count_nonzero(near := ~far):
         a, x = a[near], x[near]
         log_mass[near] = np.log(special.gammainc(a, x))
         hazard[near] = np.exp(kernel[near] - log_mass[near])
@@ -103,11 +105,11 @@ def log_upper_hazard(a: Array, x: Array) -> Array:
     result = _log_kernel(a, x)
     reach = _tail_from(a, x) + _TAIL
     below, above = a - x > reach, x - a > reach
-    if below.any():  # Γ(a, x) is Γ(a) less the small lower tail
+    if np.count_nonzero(below):  # Γ(a, x) is Γ(a) less the small lower tail
         hazard = a[below] - x[below] + x[below] * _lower_fraction(a[below], x[below])
         result[below] -= np.log1p(-np.exp(result[below]) / hazard)
-    if above.any():
+    if np.count_nonzero(above):
         result[above] = np.log(_upper_fraction(a[above], x[above]))
-    if (near := ~(below | above)).any():
+    if np.count_nonzero(near := ~(below | above)):
         result[near] -= np.log(special.gammaincc(a[near], x[near]))
     return result
