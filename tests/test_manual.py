@@ -13,6 +13,7 @@ from tests.conftest import ROOT
 from tests.test_api import DOCUMENTED
 
 
+@pytest.mark.study
 def test_the_notebook_goes_from_a_density_to_a_claim(tmp_path):
     notebook = nbformat.read(ROOT / "examples/from_a_density.ipynb", 4)
     check = 'print([str(f.verdict) for f in findings], document["theorem-3"].values["gamma"])'

@@ -36,10 +36,6 @@ from symbolic.theory import conditions, hedges, symbols, thresholds
 from tests.conftest import ROOT
 
 
-def test_every_claim_holds_up_in_a_short_search():
-    assert [(f.id, f.verdict, f.note) for f in verify(examples=4) if not f.as_expected] == []
-
-
 @pytest.mark.study
 def test_every_claim_gets_its_expected_verdict(generated, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -240,6 +236,7 @@ def test_a_users_own_claims():
     assert "not tight" in verdicts.evidence(findings[4])
 
 
+@pytest.mark.study
 def test_the_command_reports_replays_and_repeats(cli, tmp_path):
     arguments = (
         "verify",

@@ -50,6 +50,7 @@ def test_queue(cli):
     cli(*rates, "--abandonment-rate", 3).refused("--servers")
 
 
+@pytest.mark.study
 def test_a_dask_cluster_gives_the_serial_results(cli, scenario):
     distributed = pytest.importorskip("distributed")
     jobs = [

@@ -17,6 +17,7 @@ KNOWN = {
 }
 
 
+@pytest.mark.study
 def test_all_five_tables(generated):
     cells = reproduce()
     by_place = {(cell.table, cell.row, cell.column): cell for cell in cells}
