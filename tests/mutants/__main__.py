@@ -7,7 +7,6 @@ It needs `fork`, and changes no file.
 import argparse
 import math
 import os
-import random
 import re
 import sys
 from collections import Counter
@@ -31,7 +30,6 @@ def main():
     parser.add_argument("--fields", action="store_true", help="spoil results, and not the code")
     parser.add_argument("--only", default="", help="faults whose names match this pattern")
     parser.add_argument("--again", type=Path, help="faults that this earlier output lists")
-    parser.add_argument("--sample", type=int, help="this many faults, drawn at random")
     parser.add_argument("--seconds", type=float, default=math.inf, help="give up on a fault after")
     options = parser.parse_args()
 
@@ -40,8 +38,6 @@ def main():
     if options.again:
         listed = {line.partition("\t")[0] for line in options.again.read_text().splitlines()}
         faults = [fault for fault in faults if fault.name in listed]
-    if options.sample:
-        faults = random.sample(faults, options.sample)
     counts = Counter()
 
     def report(fault, outcome):

@@ -9,7 +9,8 @@ from pathlib import Path
 from types import CodeType, FunctionType
 from typing import NamedTuple
 
-ROOT = Path(__file__).parent.parent.parent
+from tests.conftest import ROOT
+
 SOURCES = ["numeric", "blendstaff/planning"]
 OPERATORS = {
     ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult,

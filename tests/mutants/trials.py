@@ -19,8 +19,9 @@ from _pytest.runner import runtestprotocol
 from hypothesis import Phase, settings
 
 import blendstaff
+from tests.conftest import ROOT
 from tests.mutants.forks import in_forks
-from tests.mutants.operators import ROOT, live_functions, source_files
+from tests.mutants.operators import live_functions, source_files
 from tests.site import BASE, COSTS, WEEK
 
 MOST_BYTES = 8 << 30
