@@ -1,7 +1,7 @@
 """What a program or a stored file can rely on, as plain data.
 
 To pin a release, run this file in a checkout of it with the folder to fill. The folder's
-`scenarios/`, `forecast.csv` and `attendance.csv` are the inputs.
+`scenarios/`, `forecast.csv`, `attendance.csv` and `call_log.csv` are the inputs.
 """
 
 import contextlib
@@ -17,9 +17,25 @@ import blendstaff
 from blendstaff.cli import build_parser, main
 
 PACKAGES = ["symbolic", "numeric", "proofs_check", "blendstaff"]
-SITE = "forecast.csv --handle-time 4min --patience 3min --fixed-wage 24 --flexible-wage 28"
+CALLERS = "--handle-time 4min --patience 3min"
+SITE = f"forecast.csv {CALLERS} --fixed-wage 24 --flexible-wage 28"
 TURNOUT, COSTS = "--show-rate 0.85 --show-correlation 0.05", "--waiting-cost 15 --abandon-cost 6"
 STORED_PLAN = f"plan {SITE} {TURNOUT} {COSTS}"
+RULES = "--shift 3h --shift 2h@26 --break 30min@1h-2h30min --block 1h-2h"
+STORED_SCHEDULE = f"schedule {SITE} {TURNOUT} {COSTS} --shift 4h --block 1h --queues steady"
+STORED_AGENTS = f"agents forecast.csv {CALLERS} --service-level 80/20 --shrinkage 30%"
+# The files that users store, and the commands that write them.
+STORED = {
+    "plan.csv": STORED_PLAN,
+    "plan.xlsx": STORED_PLAN,
+    "schedule.csv": STORED_SCHEDULE,
+    "schedule.xlsx": STORED_SCHEDULE,
+    "agents.csv": STORED_AGENTS,
+    "agents.xlsx": STORED_AGENTS,
+    "week.csv": "history call_log.csv",
+    "week.xlsx": "history call_log.csv",
+}
+LOG = {"start": ["2027-02-15 09:05", "2027-02-15 09:40"], "wait": [30, 60], "talk": [200, 0]}
 GIVEN = "scenarios/scenario.toml --fixed 110 --flexible 100,0 --within 0.1"
 QUEUE = "queue --arrival-rate 100 --service-rate 1 --within 0.1"
 # Commands whose numbers must stay, and those of which only the keys must.
@@ -36,6 +52,15 @@ ANSWERS = [
     "compare scenarios/random_demand.toml",
     f"{QUEUE} --abandonment-rate 0.5 --service-level 0.8",
     f"{QUEUE} --patience weibull(1,2) --servers 98.5",
+    STORED_SCHEDULE,
+    STORED_AGENTS,
+    "agents --calls 100 --interval 30min --handle-time 3min --max-asa 10s --fte-hours 35",
+    "agents week.csv --patience 2min --max-abandon 5% --max-occupancy 85%",
+    "agents week.xlsx --interval 1h",
+    f"assess schedule.xlsx --sheet intervals {CALLERS} --staff-column fixed --service-level 80/30",
+    "assess agents.csv --patience 3min --staff-column agents",
+    "history call_log.csv",
+    "plan forecast.csv --handle-time 4min --preview",
 ]
 SHAPES = [
     f"{STORED_PLAN} --check",
@@ -44,6 +69,9 @@ SHAPES = [
     "derive --noise uniform",
     "verify theorem-2 lemma-ec4 lemma-4-ii unit-variance-printed --examples 2",
     "reproduce 3",
+    f"schedule {SITE} {TURNOUT} {RULES} --service-level 80/20",
+    f"schedule {SITE} {TURNOUT} {RULES} {COSTS} --queues steady --check",
+    f"assess plan.csv {CALLERS} {TURNOUT} --staff-column fixed --invited-column invited",
 ]
 
 
@@ -111,6 +139,13 @@ def attributes():
         "simulate.periods": simulated.periods[0],
         "simulate.cost": simulated.cost,
         "plan": blendstaff.plan("forecast.csv", fixed_wage=24, flexible_wage=28, **options),
+        "agents": blendstaff.agents("forecast.csv", handle_time="4min"),
+        "schedule": blendstaff.schedule(
+            "forecast.csv", fixed_wage=24, shift="4h", handle_time="4min", service_level="80/20"
+        ),
+        "assess": blendstaff.assess("plan.csv", staff_column="fixed", handle_time="4min"),
+        "preview": blendstaff.preview("forecast.csv"),
+        "history": blendstaff.history(LOG),
         "fit": blendstaff.fit("attendance.csv"),
         "verify": finding,
         "verify.ladders": finding.ladders[0],
@@ -139,6 +174,8 @@ def flags():
 def record():
     from proofs_check import CLAIMS
 
+    for name, command in STORED.items():
+        assert main([*shlex.split(command), "--out", name]) == 0, command
     scenarios = [f"solve {path.as_posix()}" for path in sorted(Path("scenarios").glob("*.toml"))]
     interface = {
         "signatures": signatures(),
@@ -151,8 +188,6 @@ def record():
     for part, entries in interface.items():
         lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
         Path(f"{part}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    for name in ("plan.csv", "plan.xlsx"):
-        main([*shlex.split(STORED_PLAN), "--out", name])
 
 
 if __name__ == "__main__":

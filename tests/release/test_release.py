@@ -12,21 +12,34 @@ from blendstaff import load
 from proofs_check import CLAIMS, replay
 from tests.release import snapshot
 
-RELEASE = Path(__file__).with_name("473a1c4")
+RELEASES = [Path(__file__).with_name(commit) for commit in ("473a1c4", "382dd5c")]
+FIRST, LATEST = RELEASES[0], RELEASES[-1]
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
-def pinned(part):
-    return json.loads((RELEASE / f"{part}.json").read_text())
+def pinned(release, part):
+    return json.loads((release / f"{part}.json").read_text())
+
+
+def each_command(part):
+    """Each pinned command once, with the releases that pin it. They share its input files."""
+    releases = {}
+    for release in RELEASES:
+        for command in pinned(release, part):
+            releases.setdefault(command, []).append(release)
+    names = [f"{command.split()[0]}-{command[-30:]}" for command in releases]
+    return pytest.mark.parametrize(("command", "releases"), releases.items(), ids=names)
 
 
 @pytest.fixture(autouse=True)
-def in_the_release(monkeypatch):
-    monkeypatch.chdir(RELEASE)
+def in_the_latest_release(monkeypatch):
+    monkeypatch.chdir(LATEST)
 
 
-def test_public_names_take_the_same_arguments():
+@each_release
+def test_public_names_take_the_same_arguments(release):
     current = snapshot.signatures()
-    for name, released in pinned("signatures").items():
+    for name, released in pinned(release, "signatures").items():
         now = {each[0]: each for each in current[name]}
         for position, (argument, kind, default) in enumerate(released):
             assert now[argument][1] == kind, (name, argument)
@@ -38,13 +51,15 @@ def test_public_names_take_the_same_arguments():
 
 def test_results_keep_their_attributes():
     current = snapshot.attributes()
-    lost = {name: set(old) - set(current[name]) for name, old in pinned("attributes").items()}
-    assert {name: missing for name, missing in lost.items() if missing} == {}
+    for release in RELEASES:
+        for name, released in pinned(release, "attributes").items():
+            assert set(released) <= set(current[name]), name
 
 
-def test_commands_keep_their_flags():
+@each_release
+def test_commands_keep_their_flags(release):
     current = snapshot.flags()
-    for command, released in pinned("flags").items():
+    for command, released in pinned(release, "flags").items():
         for flag, (_, takes_value, choices) in released.items():
             _, takes_one_now, choices_now = current[command][flag]
             assert takes_one_now == takes_value and set(choices) <= set(choices_now), flag
@@ -52,9 +67,11 @@ def test_commands_keep_their_flags():
         assert required <= {flag for flag, entry in released.items() if entry[0]}, command
 
 
-@pytest.mark.parametrize("command", pinned("keys"), ids=lambda command: command.split()[0])
-def test_json_keeps_its_keys(command):
-    assert set(pinned("keys")[command]) <= snapshot.key_paths(snapshot.printed_json(command))
+@each_command("keys")
+def test_json_keeps_its_keys(command, releases):
+    current = snapshot.key_paths(snapshot.printed_json(command))
+    for release in releases:
+        assert set(pinned(release, "keys")[command]) <= current
 
 
 def assert_same(now, released, path=""):
@@ -74,36 +91,68 @@ def assert_same(now, released, path=""):
         assert now == released, path
 
 
-@pytest.mark.parametrize("command", pinned("answers"), ids=lambda command: command[-40:])
-def test_answers_stay(command):
-    assert_same(snapshot.printed_json(command), pinned("answers")[command])
+@each_command("answers")
+def test_answers_stay(command, releases, monkeypatch):
+    monkeypatch.chdir(releases[-1])
+    current = snapshot.printed_json(command)
+    for release in releases:
+        assert_same(current, pinned(release, "answers")[command])
 
 
 def test_claim_ids_stay_and_their_counterexamples_replay():
-    assert set(pinned("claims")) <= set(CLAIMS)
-    assert [id for id, case in pinned("claims").items() if case and not replay(id, case)] == []
+    replayed = []
+    for release in RELEASES:
+        for id, case in pinned(release, "claims").items():
+            assert id in CLAIMS
+            if case and (id, case) not in replayed:
+                assert replay(id, case), id
+                replayed.append((id, case))
 
 
-def rows_of(path):
-    if path.suffix == ".xlsx":
-        return [list(row) for row in openpyxl.load_workbook(path)["plan"].values]
-    header, *rows = csv.reader(path.read_text("utf-8").splitlines())
-    return [header, *([start, *map(float, numbers)] for start, *numbers in rows)]
+def cell(text):
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
+def tables_in(path):
+    """The rows of each table. A workbook's summary is prose, which may be reworded."""
+    if path.suffix == ".csv":
+        rows = csv.reader(path.read_text("utf-8").splitlines())
+        return {"": [list(map(cell, row)) for row in rows]}
+    return {
+        sheet.title: [] if sheet.title == "summary" else list(map(list, sheet.values))
+        for sheet in openpyxl.load_workbook(path)
+    }
+
+
+STORED = [release / name for release in RELEASES for name in snapshot.STORED]
+
+
+@pytest.mark.parametrize(
+    "stored", filter(Path.exists, STORED), ids=lambda path: f"{path.parent.name}-{path.name}"
+)
+def test_stored_files_are_written_alike(cli, tmp_path, stored):
+    command, source, *flags = shlex.split(snapshot.STORED[stored.name])
+    cli(command, stored.parent / source, *flags, "--out", stored.name)
+    released, current = tables_in(stored), tables_in(tmp_path / stored.name)
+    assert list(current)[: len(released)] == list(released)
+    for title, rows in released.items():
+        assert_same([row[: len(rows[0])] for row in current[title]], rows, title)
+
+
+@each_release
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
-def test_stored_plans_are_written_alike_and_open_as_forecasts(cli, tmp_path, name):
-    command = shlex.split(snapshot.STORED_PLAN)
-    cli("plan", RELEASE / "forecast.csv", *command[2:], "--out", name)
-    stored = rows_of(RELEASE / name)
-    assert_same([row[: len(stored[0])] for row in rows_of(tmp_path / name)], stored)
+def test_stored_plans_open_as_forecasts(cli, release, name):
+    flags = shlex.split(snapshot.STORED_PLAN)[2:]
     sheet = ["--sheet", "plan"] if name.endswith("xlsx") else []
-    reopened = cli("plan", RELEASE / name, *command[2:], *sheet, "--json").json
-    assert_same(reopened, pinned("answers")[snapshot.STORED_PLAN])
+    reopened = cli("plan", release / name, *flags, *sheet, "--json").json
+    assert_same(reopened, pinned(release, "answers")[snapshot.STORED_PLAN])
 
 
 def test_a_scenario_without_a_version_is_version_1(cli, tmp_path):
-    stored = RELEASE / "scenarios/scenario.toml"
+    stored = FIRST / "scenarios/scenario.toml"
     (tmp_path / "one.toml").write_text("version = 1\n" + stored.read_text())
     assert load(tmp_path / "one.toml") == load(stored)
     (tmp_path / "later.toml").write_text("version = 2\nnew_key = 1\n" + stored.read_text())
