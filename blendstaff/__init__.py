@@ -52,6 +52,8 @@ if TYPE_CHECKING:
     from proofs_check import Cell, Finding, reproduce, verify
     from symbolic import Derivation, Document, InputError, export_solver
 
+__version__ = "0.2.0"
+
 __all__ = [
     "AgentsNeeded",
     "Assessment",

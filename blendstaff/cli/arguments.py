@@ -3,6 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
+from blendstaff import __version__
 from blendstaff.cli.planner_arguments import new_command, planner_commands
 
 _METHODS = "exact, diffusion, stochastic-fluid, fluid or asymptotic"
@@ -11,14 +12,6 @@ _METHODS = "exact, diffusion, stochastic-fluid, fluid or asymptotic"
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"blendstaff: error: {message[:300]} (see {self.prog} --help)\n")
-
-
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        print(f"blendstaff {version('blendstaff')}")
-        parser.exit()
 
 
 def _scenario(command: Any, *, method: bool = False, integer: bool = False) -> None:
@@ -196,7 +189,7 @@ def build_parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    parser.add_argument("--version", action="version", version=f"blendstaff {__version__}")
     commands = parser.add_subparsers(
         dest="command", required=True, metavar="COMMAND", help="one of those below"
     )
