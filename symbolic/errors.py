@@ -26,6 +26,10 @@ class InputError(ValueError):
     """
 
 
+class CheckError(RuntimeError):
+    """An answer failed its own check, and is withheld."""
+
+
 @contextmanager
 def naming(field: str) -> Iterator[None]:
     """Put the name of `field` in front of any complaint about it."""
