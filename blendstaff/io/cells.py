@@ -11,12 +11,12 @@ from itertools import islice
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from blendstaff.io import workbooks
-from blendstaff.io.files import FilePath, decode, read_bytes
+from blendstaff.io.files import MAX_COLUMNS, MAX_ROWS, FilePath, check_rows, decode, read_bytes
 from blendstaff.io.reading import Reading
+from blendstaff.io.unused import note_if_given
 from symbolic.errors import InputError, naming, quoted, unknown
 
-MAX_ROWS = 500_000
-MAX_COLUMNS = 200
+_LINES_FOR_EACH_ROW = 4  # at the limit of rows, blank lines included
 _SEPARATORS = ("\t", ";", "|", ",")  # a comma is last, as it may be a decimal mark
 
 
@@ -49,8 +49,7 @@ def _clean(cell: Any) -> Any:
 def _rows(numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     rows: list[Row] = []
     for line, raw in numbered:
-        if line > MAX_ROWS * 4 or len(rows) > MAX_ROWS:
-            raise InputError(f"it has more than {MAX_ROWS:,} rows")
+        check_rows(max(len(rows), line // _LINES_FOR_EACH_ROW))
         cells = [_clean(cell) for cell in raw]
         while cells and cells[-1] == "":
             cells.pop()
@@ -85,6 +84,14 @@ def numbered_rows(reader: Any, separator: str) -> Iterator[tuple[int, list[str]]
         yield line, row
 
 
+def _check_length(text: str, separator: str | None) -> None:
+    """Refuse too many rows before any cell is cleaned, which takes far longer than counting."""
+    if text.count("\n") > MAX_ROWS:
+        rows = csv.reader(io.StringIO(text), delimiter=separator or "\t", skipinitialspace=True)
+        filled = islice(filter(any, rows), MAX_ROWS + 2)
+        check_rows(sum(1 for _ in filled) - 1)  # the header does not count
+
+
 def text_rows(text: str) -> list[Row]:
     """The rows of CSV in any dialect, or of columns that are lined up by spaces."""
     declared = re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE)
@@ -92,6 +99,7 @@ def text_rows(text: str) -> list[Row]:
     reader = None
     try:
         separator = declared[1] if declared else separator_of(text)
+        _check_length(text, separator)
         if separator is None:
             return _rows(
                 enumerate((re.split(" {2,}", line.strip()) for line in text.split("\n")), 1)
@@ -108,7 +116,10 @@ def text_rows(text: str) -> list[Row]:
 
 def _workbook_sheets(data: bytes) -> dict[str, list[Row]]:
     try:
-        return {name: _rows(enumerate(cells, 1)) for name, cells in workbooks.sheets_in(data)}
+        return {
+            name: _rows((line, row) for line, row in enumerate(rows, 1) if row)
+            for name, rows in workbooks.sheets_in(data)
+        }
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # whatever the zip and XML readers raise, or a panic in Rust
@@ -150,6 +161,7 @@ def _python_rows(table: Any) -> list[Row]:
             rows = [names, *([row.get(name) for name in names] for row in rows)]
         elif rows and hasattr(rows[0], "__float__"):
             rows = [["calls"], *([count] for count in rows)]
+        check_rows(len(rows) - 1)
         return _rows(enumerate(rows, 1))
     except InputError:
         raise
@@ -160,10 +172,13 @@ def _python_rows(table: Any) -> list[Row]:
 def rows_of(source: Table, reading: Reading, notes: list[str]) -> list[Row]:
     """The rows of a file or a table. What had to be assumed is added to `notes`."""
     if not isinstance(source, str | os.PathLike):
+        note_if_given(reading, "sheet encoding", "it is a table in Python", notes)
         return _python_rows(source)
     data = read_bytes(source)
     if data.startswith(workbooks.MARKS):
+        note_if_given(reading, "encoding", "it is a workbook", notes)
         return _workbook_rows(data, reading.sheet, notes)
+    note_if_given(reading, "sheet", "the file is not a workbook", notes)
     text, note = decode(data, reading.encoding)
     notes += [f"{note}; `encoding` names another"] if note else []
     return text_rows(text)

@@ -7,6 +7,9 @@ import re
 from symbolic.errors import InputError
 
 MAX_BYTES = 64 * 2**20
+MAX_ROWS = 500_000
+MAX_COLUMNS = 200
+NOT_UTF_8 = "the file is not UTF-8, so its letters were read as Windows-1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,6 +31,12 @@ def read_bytes(path: FilePath) -> bytes:
     if len(data) > MAX_BYTES:
         raise InputError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
     return data
+
+
+def check_rows(count: int) -> None:
+    """Refuse a table beyond the limit."""
+    if count > MAX_ROWS:
+        raise InputError(f"it has more than {MAX_ROWS:,} rows")
 
 
 def unicode_form(data: bytes) -> str:
@@ -53,7 +62,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         if encoding or chosen != "utf-8":
             raise InputError(f"the file is not valid {chosen} text") from None
         text = data.decode("cp1252", errors="replace")
-        note = "the file is not UTF-8, so its letters were read as Windows-1252"
+        note = NOT_UTF_8
     if "\0" in text:
         raise InputError("the file is not text")
     text = text.lstrip("\ufeff").rstrip("\x1a")

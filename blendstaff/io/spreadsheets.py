@@ -3,9 +3,12 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-from blendstaff.io.files import printable
+from blendstaff.io.files import FilePath
+from blendstaff.io.outputs import write_whole
+from symbolic.errors import InputError, naming
 
 Rows = Sequence[Sequence[Any]]
 
@@ -34,24 +37,20 @@ def csv_file(rows: Iterable[Iterable[Any]]) -> bytes:
 
 
 def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    """A workbook with a sheet for each table, whose first row stays in view."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
+    """A workbook with a sheet for each table. No file is touched in making it."""
+    from blendstaff.io.xlsx_writer import xlsx_bytes
 
-    book = Workbook(write_only=True)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for i in range(max(map(len, rows))):
-            sheet.column_dimensions[get_column_letter(i + 1)].width = 20
-        for row in rows:
-            cells = list(row)
-            for i, value in enumerate(cells):
-                if isinstance(value, str):
-                    cells[i] = WriteOnlyCell(sheet, printable(value))
-                    cells[i].data_type = "s"
-            sheet.append(cells)
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
+    return xlsx_bytes(sheets)
+
+
+def save_tables(path: FilePath, tables: Mapping[str, Rows]) -> None:
+    """Write the first table as .csv, or all as .xlsx. A failure leaves `path` as it was."""
+    suffix = Path(path).suffix.lower()
+    with naming(f"cannot write {path}"):
+        if suffix == ".csv":
+            content = csv_file(next(iter(tables.values())))
+        elif suffix == ".xlsx":
+            content = workbook_bytes(tables)
+        else:
+            raise InputError("its name must end in .csv or .xlsx")
+    write_whole(path, content)
