@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from blendstaff.io.cells import Table, naming_source, rows_of
-from blendstaff.io.numbers import is_number, numbers_in
+from blendstaff.io.numbers import is_number, note_unused_decimal, numbers_in
 from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import Sheet, find_sheet, listed
 from numeric._numerics.arrays import Integers
@@ -48,20 +48,20 @@ def _read(source: Table, reading: Reading, notes: list[str]) -> tuple[Integers, 
             if i not in sheet.matching(but) and sheet.mostly(i, is_number)
         ]
 
-    def chosen(given: str | None, candidates: list[int], what: str, flag: str) -> Integers:
-        return _counts(
-            sheet,
-            sheet.named(given, flag) if given else sheet.only(candidates, what, flag),
-            reading,
-        )
+    def chosen(given: str | None, candidates: list[int], what: str, flag: str) -> int:
+        return sheet.named(given, flag) if given else sheet.only(candidates, what, flag)
 
-    scheduled = chosen(
+    scheduled_column = chosen(
         reading.scheduled_column, counted(_SCHEDULED), "the number scheduled", "`scheduled_column`"
     )
+    scheduled = _counts(sheet, scheduled_column, reading)
     present, absent = counted(_SHOWED, f"{_RATIO}|{_ABSENT}|{_SCHEDULED}"), counted(_ABSENT)
-    showed = chosen(
+    showed_column = chosen(
         reading.showed_column, present or absent, "the number who came", "`showed_column`"
     )
+    showed = _counts(sheet, showed_column, reading)
+    cells = [*sheet.column(scheduled_column), *sheet.column(showed_column)]
+    note_unused_decimal(reading.decimal, cells, notes)
     if not (reading.showed_column or present):
         showed = scheduled - showed
         notes.append(f"took those who came to be the scheduled less {sheet.name(absent[0])}")

@@ -1,7 +1,7 @@
 """Dates in any common spelling. The order of day and month is settled for a whole column."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from itertools import pairwise
@@ -9,6 +9,7 @@ from itertools import pairwise
 from dateutil import parser
 
 from blendstaff.io.sheet import words
+from blendstaff.io.unused import note_unused
 from symbolic.errors import InputError, quoted
 
 # Where a forecast starts that names only weekdays, and one that gives only times.
@@ -124,6 +125,27 @@ def readings(text: str, order: str | None = None) -> dict[str, date]:
     else:
         orders = {name: name for name in ("dmy", "mdy", "ymd")[: 2 + (len(parts[2]) == 2)]}
     return {name: day for name, fields in orders.items() if (day := _in_order(parts, fields))}
+
+
+def _is_written_in(text: str, order: str) -> bool:
+    """Whether `order` settles the date in `text`, or is the order that the text plainly has."""
+    found = readings(text, order)
+    if "any" not in found:
+        return False
+    if any(readings(text, other) != found for other in ("dmy", "mdy", "ymd")):
+        return True
+    fields = [token for token in words(text).split() if token not in WEEKDAYS]
+    if not fields:
+        return False
+    if re.match(r"\d{4}", fields[0]):
+        return order == "ymd"
+    return order == "mdy" if fields[0] in _MONTH_NAMES else order == "dmy"
+
+
+def note_unused_order(order: str | None, texts: Iterable[str], notes: list[str]) -> None:
+    """Say so, if the user gave an order of day, month and year that none of the dates has."""
+    if order and not any(_is_written_in(text, order) for text in texts):
+        note_unused("date_order", "no date is written in that order", notes)
 
 
 def dates_in(texts: Mapping[str, int], order: str | None, notes: list[str]) -> dict[str, date]:

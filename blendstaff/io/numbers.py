@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from blendstaff.io.unused import note_unused
 from blendstaff.io.workbooks import UNSAVED
 from symbolic.errors import InputError, number, quoted
 
@@ -34,6 +35,13 @@ def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
         return _read(cell, "point") is not None or _read(cell, "comma") is not None
     return hasattr(cell, "__float__") and not isinstance(cell, bool)
+
+
+def note_unused_decimal(decimal: str | None, cells: Iterable[Any], notes: list[str]) -> None:
+    """Say so, if the user named a decimal mark and none of the `cells` that were read has one."""
+    marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    if decimal and not any(is_number(cell.strip("% ")) for cell in marked):
+        note_unused("decimal", "no number is text with a point or a comma", notes)
 
 
 def number_in(cell: Any, decimal: str | None) -> float | None:

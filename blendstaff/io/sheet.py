@@ -10,6 +10,7 @@ from statistics import mode
 from typing import Any
 
 from blendstaff.io.cells import Row
+from blendstaff.io.reading import Reading
 from symbolic.errors import InputError, first_few, quoted
 
 _TOTAL = re.compile(
@@ -18,6 +19,10 @@ _TOTAL = re.compile(
     r"|итого|всего|合計|合计)\b.*|.* totals?"
 )
 _HEADER_SEARCH = 100
+_SUMMABLE = (
+    *("calls", "answered", "abandoned", "weight"),
+    *("handle_time", "talk", "hold", "wrap", "wait"),
+)
 
 
 def words(cell: Any) -> str:
@@ -83,6 +88,17 @@ class Sheet:
             self.named(part.strip(), flag)
             for part in ([str(wanted)] if is_one else wanted.split(joint))
         ]
+
+    def given(self, reading: Reading, role: str) -> list[int]:
+        """The columns that the user chose for a role. Only counts and times can be added up."""
+        flag = f"`{role}_column`"
+        columns = self.all_named(getattr(reading, f"{role}_column", None), flag, "+")
+        if len(columns) > 1 and role not in _SUMMABLE:
+            raise InputError(f"{flag} takes one column; only counts and times can be added up")
+        ignored = self.all_named(reading.ignore_columns, "`ignore_columns`", ",")
+        if both := [i for i in columns if i in ignored]:
+            raise InputError(f"{self.name(both[0])} is in both {flag} and `ignore_columns`")
+        return columns
 
     def matching(self, pattern: str) -> list[int]:
         """The columns with a word or phrase in their header that fits `pattern`."""

@@ -70,7 +70,9 @@ def _as_text(cell: Any) -> str:
     if isinstance(cell, datetime) and cell.year == 1900:  # a workbook's way with 24:00 and later
         cell = cell - datetime(1899, 12, 31)
     if isinstance(cell, timedelta):
-        seconds = round(abs(cell).total_seconds())
+        if cell < timedelta():
+            return "before midnight"  # which no reader takes for a time
+        seconds = round(cell.total_seconds())
         return f"{clock_text(seconds)}:{seconds % 60:02}"
     return cell.isoformat() if isinstance(cell, date | time) else str(cell)[:200]
 
@@ -102,7 +104,11 @@ def _parts_in(text: str) -> Parts | None:
         after, shift = "", suffix["offset"]
         if suffix["utc"] or shift:
             digits = re.sub(r"\D", "", shift or "").ljust(4, "0")
-            offset = HOUR * (int(digits[:2]) % 24) + 60 * (int(digits[2:]) % 60)
+            hours, minutes = int(digits[:2]), int(digits[2:])
+            # After a minus may stand the end of a range, such as 24:00 or 25:30.
+            if minutes > 59 or hours > (47 if shift and shift[0] == "-" else 14):
+                return None
+            offset = HOUR * (hours % 24) + 60 * minutes
             offset = -offset if shift and shift[0] == "-" else offset
         if suffix["end"]:
             end = _parts_in(suffix["end"])
@@ -298,6 +304,8 @@ def in_zone(
     if starts[0].year <= 1904:
         raise InputError("`time_zone` needs a forecast with dates")
     zone, seen, result = zone_named(wanted), set(), []
+    if starts[0].tzinfo is None and not any(own):
+        notes.append("the times have no offset, so they are taken to be in `time_zone` already")
     for start, name, queue in zip(starts, own, queues or own, strict=True):
         if start.tzinfo is None:  # a time that repeats is the later one, as the clocks went back
             start, key = (

@@ -79,13 +79,19 @@ class History(Result):
         }
 
 
-def _mean_of(times: Array) -> Estimate:
-    """One call shows no scatter, so its time is then taken to be exponential."""
+def _mean_of(times: Array, notes: list[str]) -> Estimate:
+    """The mean handle time, with its 95% interval."""
     mean = float(times.mean())
     if times.size == 1:
+        notes.append("one answered call shows no scatter, so its time is taken to be exponential")
         return patience.exponential_mean(times, times > 0)
     error = float(special.stdtrit(times.size - 1, 0.975) * times.std(ddof=1) / times.size**0.5)
-    return Estimate(mean, max(mean - error, 0), mean + error)
+    if error > mean:
+        notes.append(
+            "the answered calls are too few to set a lower limit above 0 on the handle time"
+        )
+        return Estimate(mean, 0, mean + error)
+    return Estimate(mean, mean - error, mean + error)
 
 
 def _law_text(law: patience.FittedLaw) -> str:
@@ -102,7 +108,10 @@ def _patience(calls: Calls, notes: list[str]) -> dict[str, Any]:
     known = np.isfinite(calls.waits)
     waits, hung_up = calls.waits[known], calls.fates[known] == Fate.HUNG_UP
     if not (hung_up.any() and waits.any()):
-        cause = "nobody hung up" if known.any() else "the log has no waits"
+        if not known.any():
+            cause = "the log has no waits"
+        else:
+            cause = "every wait is 0" if hung_up.any() else "nobody hung up"
         notes.append(f"{cause}, so it cannot tell the callers' patience")
         return {
             "patience_seconds": None,
@@ -142,13 +151,19 @@ def _counts(arrivals: Array, interval: float, notes: list[str]) -> tuple[Array, 
 
 
 def _typical_week(
-    counts: Array, weekdays: Integers, interval: float, handle: float
+    counts: Array, weekdays: Integers, interval: float, handle: float, notes: list[str]
 ) -> list[dict[str, Any]]:
     week = []
     for weekday in np.unique(weekdays).tolist():
         rows = counts[weekdays == weekday]
-        means = np.nansum(rows, axis=0) / np.maximum(np.isfinite(rows).sum(axis=0), 1)
+        seen = np.isfinite(rows).sum(axis=0)
+        means = np.divide(np.nansum(rows, axis=0), seen, np.zeros(seen.size), where=seen > 0)
         first, last = np.flatnonzero(means)[[0, -1]]
+        if (unseen := first + np.flatnonzero(seen[first:last] == 0)).size:
+            hours = (
+                f"{clock_text(unseen[0] * interval)} to {clock_text((unseen[-1] + 1) * interval)}"
+            )
+            notes.append(f"the log covers no {DAY_NAMES[weekday]} from {hours}, which gets 0 calls")
         week += [
             {
                 "start": f"{DAY_NAMES[weekday]} {clock_text(slot * interval)}",
@@ -181,7 +196,7 @@ def history(log: Table, *, interval: Time = "30min", reading: Reading | None = N
     if DAY % length or length % 60 or length == DAY:
         raise InputError("`interval` must be whole minutes that divide a day, such as 30min")
     calls, left_out = read_log(log, reading or Reading(), notes)
-    handle = _mean_of(calls.handle_times[np.isfinite(calls.handle_times)])
+    handle = _mean_of(calls.handle_times[np.isfinite(calls.handle_times)], notes)
     counts, weekdays = _counts(calls.arrivals, length, notes)
     error, exponent = beyond_poisson(counts, weekdays)
     if error is None and (pooled := beyond_poisson(counts, 0 * weekdays))[0]:
@@ -198,7 +213,7 @@ def history(log: Table, *, interval: Time = "30min", reading: Reading | None = N
         **_patience(calls, notes),
         forecast_error=error,
         demand_exponent=exponent,
-        week=_typical_week(counts, weekdays, length, handle.estimate),
+        week=_typical_week(counts, weekdays, length, handle.estimate, notes),
         left_out=left_out,
         notes=notes,
     )

@@ -10,10 +10,12 @@ from blendstaff.io.numbers import is_number
 from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import Sheet, words
 from blendstaff.io.timestamps import follows, has_date, has_time, is_day
+from blendstaff.io.unused import note_unused
 from symbolic.errors import InputError
 
 TIMES: tuple[Role, ...] = ("handle_time", "talk", "hold", "wrap")
 _COUNTS: tuple[Role, ...] = ("calls", "answered", "abandoned", "weight")
+_ONLY_IN_LOGS: tuple[Role, ...] = ("wait", "outcome")
 YES = r"1|y|yes|true|ja|oui|si|sim|x|wahr|open|offen|geoffnet|ouvert|abierto|aperto"
 CLOSED = r"closed|geschlossen|ferme|cerrado|chiuso|gesloten|fechado"
 NO = rf"0|n|no|false|nein|non|nao|nee|falsch|{CLOSED}"
@@ -34,8 +36,8 @@ class Columns:
         self.claims = [self._claim(i) for i in range(len(sheet.header))]
         self._taken = {*reserved, *sheet.all_named(reading.ignore_columns, "`ignore_columns`", ",")}
         for role in get_args(Role):
-            if wanted := getattr(reading, f"{role}_column", None):
-                self._give(role, sheet.all_named(wanted, f"`{role}_column`", "+"))
+            if role not in _ONLY_IN_LOGS:
+                self._give(role, sheet.given(reading, role))
         self.given = set(self.roles)
 
     def _claim(self, i: int) -> Role | None:
@@ -168,8 +170,18 @@ class Columns:
         self._choose("open", self.free("open"))
         for role in ("length", "zone"):
             self._choose(role, self.free(role)[:1])
+        if "date" in self.roles and "start" not in self.roles:  # whole days
+            self.roles["start"] = self.roles.pop("date")
         if "end" in self.roles and "start" not in self.roles:
             raise InputError("an end needs a start; choose a column with `start_column`")
+
+    def leave_unread(self, role: Role, reason: str) -> None:
+        """Take a role's columns away again. If the user chose them, say why they are not read."""
+        if role in self.given:
+            note_unused(f"{role}_column", reason, self.sheet.notes)
+        # A column may have two roles, and is then still read for the other.
+        columns = set(self.roles.pop(role, []))
+        self._taken -= columns.difference(*self.roles.values())
 
     def use_as(self, role: Role, column: int) -> None:
         """Give a role that only the rows could show."""

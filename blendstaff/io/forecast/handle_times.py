@@ -12,6 +12,7 @@ from blendstaff.io.numbers import BLANK, numbers_in
 from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import Sheet, listed
 from blendstaff.io.units import HOUR, UNIT_SECONDS, clock_text, seconds_in
+from blendstaff.io.unused import note_if_given
 from numeric._numerics.arrays import Array
 from symbolic.errors import InputError
 
@@ -43,6 +44,8 @@ class _Times:
         self.header, self.name = sheet.header[column], sheet.name(column)
         cells, lines = sheet.column(column), sheet.lines
         clocks = np.array([clock_seconds(cell) for cell in cells], float)
+        if (negative := np.flatnonzero(clocks < 0)).size:
+            raise InputError(f"line {lines[negative[0]]}: {self.name} must be 0 or more")
         bare = [i for i, cell in enumerate(cells) if np.isnan(clocks[i]) and cell not in BLANK]
         numbers = np.full(clocks.size, np.nan)
         numbers[bare] = numbers_in(
@@ -54,6 +57,7 @@ class _Times:
         )
         self.unit = UNIT_SECONDS.get(reading.handle_time_unit or "") or unit_of(self.header)
         self.stated, self.is_clock, self.values = self.unit, not (numbers > 0).any(), numbers
+        self.needs_unit = not self.is_clock
         if self.is_clock:
             self.values, self.unit = np.where(np.isnan(clocks), numbers, clocks), 1
         elif (clocks > 0).any():
@@ -95,7 +99,7 @@ class _Times:
         is_long = whole > _LONGEST or (each >= _SURELY_SECONDS and whole > _LONGEST / 3)
         return None if is_long or scatter < (1 if each >= _SURELY_SECONDS else 0.6) else False
 
-    def undo_hours(self) -> None:
+    def undo_hours(self, notes: list[str]) -> None:
         """A spreadsheet takes a typed 4:30 for hours and minutes."""
         given = self.values[self.values > 0]
         if self.is_clock and _typical(self.values) >= HOUR and not (given % 60).any():
@@ -105,7 +109,10 @@ class _Times:
                     "give `handle_time_unit='min'` if that is minutes and seconds, or else "
                     "`handle_time_unit='h'`"
                 )
-            self.values = self.values / (1 if self.stated == HOUR else 60)
+            self.needs_unit = True
+            if self.stated != HOUR:
+                self.values = self.values / 60
+                notes.append(f"read {clock_text(given[0])} in {self.name} as minutes and seconds")
 
 
 def _sum_of(parts: list[_Times], handled: Array, reading: Reading, notes: list[str]) -> Array:
@@ -121,12 +128,12 @@ def _sum_of(parts: list[_Times], handled: Array, reading: Reading, notes: list[s
     for part in parts:
         marked = part is not main and not reading.handle_time_is
         if marked and says(part.header, headers.MEAN):
-            part.undo_hours()
+            part.undo_hours(notes)
         elif is_total or (marked and says(part.header, headers.TOTAL)):
             part.values = part.values / np.where(handled > 0, handled, np.inf)
             notes.append(f"read {part.name} {DIVIDED}")
         else:
-            part.undo_hours()
+            part.undo_hours(notes)
     if bare := [part for part in parts if part.unit is None]:
         stated = [part.unit for part in parts if part.unit and not part.is_clock]
         typical = _typical(np.nansum([part.values for part in bare], axis=0))
@@ -148,8 +155,17 @@ def handle_times_of(columns: Columns, handled: Array, reading: Reading) -> Array
     sheet = columns.sheet
     parts = [_Times(sheet, i, reading) for role in TIMES for i in columns.roles.get(role, [])]
     if not parts:
+        note_if_given(
+            reading, "handle_time_unit handle_time_is", "the file has no handle times", sheet.notes
+        )
         return np.full(handled.size, np.nan)
     seconds = np.round(_sum_of(parts, handled, reading, sheet.notes), 9)
+    if not any(part.needs_unit for part in parts):
+        note_if_given(reading, "handle_time_unit", "no handle time is a bare number", sheet.notes)
+    for part in parts[1:]:
+        if (empty := np.isnan(part.values) & (seconds > 0)).any():
+            lines = listed(np.array(sheet.lines)[empty].tolist())
+            sheet.notes.append(f"took {part.name} for 0 where it is empty, on {lines}")
     if (given := seconds[seconds > 0]).size:
         names = " + ".join(part.name for part in parts)
         sheet.notes.append(

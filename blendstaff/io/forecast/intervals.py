@@ -1,7 +1,6 @@
 """How long each row lasts, and what a gap between rows means."""
 
 from collections import Counter
-from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -10,10 +9,13 @@ import numpy as np
 from blendstaff.io.forecast.rows import ForecastRows
 from blendstaff.io.sheet import listed
 from blendstaff.io.units import DAY, spoken
+from blendstaff.io.unused import note_if_given, note_unused
 from numeric._numerics.arrays import Array, Integers, Mask
 from symbolic.errors import InputError, counted
 
 MAX_INTERVALS = 120_000
+# So many may be built, if a longer `interval` or the opening hours will then make them fewer.
+_MOST_BEFORE_SUMMING = 4 * MAX_INTERVALS
 _QUIET = 10  # calls: beside a row with fewer, a missing row may just have had none
 
 
@@ -39,6 +41,12 @@ class Intervals(NamedTuple):
 def too_many() -> InputError:
     """The refusal of a forecast beyond the limit."""
     return InputError(f"it has more than {MAX_INTERVALS:,} intervals; use a longer `interval`")
+
+
+def check_count(count: float, fewest_left: float) -> None:
+    """Refuse to build `count` intervals, of which at least `fewest_left` would be planned."""
+    if count > _MOST_BEFORE_SUMMING or fewest_left > MAX_INTERVALS:
+        raise too_many()
 
 
 def _common_step(gaps: Array, lines: Integers, wanted: float | None, meaning: str | None) -> float:
@@ -84,11 +92,9 @@ def _until_next(gaps: Array, is_same_day: Mask) -> Array:
     return lengths
 
 
-def _with_zeros(table: Intervals, missing: Mapping[int, int]) -> Intervals:
+def _with_zeros(table: Intervals, missing: Integers) -> Intervals:
     """With so many empty intervals after each given one, as long as it is."""
-    copies = 1 + np.array([missing.get(i, 0) for i in range(table.row.size)])
-    if copies.sum() > 4 * MAX_INTERVALS:
-        raise too_many()
+    copies = 1 + missing
     filled = table.where(np.arange(copies.size).repeat(copies))
     rank = np.arange(filled.row.size) - (np.cumsum(copies) - copies).repeat(copies)
     starts = [
@@ -96,6 +102,36 @@ def _with_zeros(table: Intervals, missing: Mapping[int, int]) -> Intervals:
         for start, shift in zip(filled.starts, (rank * filled.lengths).tolist(), strict=True)
     ]
     return filled._replace(starts=starts, calls=filled.calls * (rank == 0))
+
+
+def _gaps_filled(
+    table: Intervals, empty: Array, wanted: float | None, has_hours: bool, notes: list[str]
+) -> Intervals:
+    """With intervals without calls in the `empty` seconds that follow each interval."""
+    missing, rest = np.divmod(empty, table.lengths[:-1])
+    count = table.row.size + missing.sum()
+    seconds = table.lengths.sum() + missing @ table.lengths[:-1]
+    is_summed = wanted is not None and wanted > table.lengths.max()
+    after_summing = seconds / wanted if wanted and is_summed else count
+    check_count(count, 0 if has_hours else after_summing)
+    notes.append(f"added {counted(int(missing.sum()), 'missing interval')} without calls")
+    if short := np.count_nonzero(rest):
+        notes.append(
+            f"took what no whole interval fills in {counted(int(short), 'gap')} for closed"
+        )
+    return _with_zeros(table, np.r_[missing, 0].astype(int))
+
+
+def _note_unused_gaps(
+    meaning: str | None, empty: Array, gaps: Array, has_ends: bool, notes: list[str]
+) -> None:
+    """Say so, if no interval was added and what the user said of gaps made no other difference."""
+    if meaning == "uneven" and has_ends:
+        note_unused("gaps", "the file says how long each row lasts", notes)
+    elif meaning == "zero":
+        note_unused("gaps", "no row is missing within a day", notes)
+    elif meaning and not empty.any() and (has_ends or np.unique(gaps).size <= 1):
+        note_unused("gaps", "no row is missing", notes)
 
 
 def intervals_of(
@@ -115,6 +151,9 @@ def intervals_of(
         )
     is_same_day = np.diff([start.toordinal() for start in table.starts]) == 0
     stated = None if rows.lengths is None else _stated_lengths(rows.lengths[order], gaps, notes)
+    if stated is None and rows.lengths is not None:
+        reason = "the intervals do not fit between their starts"
+        note_if_given(rows.reading, "end_column length_column", reason, notes)
     if stated is not None:
         lengths = stated
     elif meaning == "uneven" and gaps.size:
@@ -137,9 +176,11 @@ def intervals_of(
     if overnight := int(((empty > 0) & ~is_same_day & ~zeros).sum()):
         notes.append(f"took {counted(overnight, 'gap')} between days for closed hours")
     if zeros.any():
-        missing = {i: int(empty[i] // lengths[i]) for i in np.flatnonzero(zeros).tolist()}
-        notes.append(f"added {counted(sum(missing.values()), 'missing interval')} without calls")
-        return _with_zeros(table, missing)
+        has_hours = rows.reading.open is not None
+        return _gaps_filled(table, np.where(zeros, empty, 0), wanted, has_hours, notes)
+    _note_unused_gaps(meaning, empty, gaps, stated is not None, notes)
+    if midday.any() and meaning == "uneven":
+        notes.append(f"took the gap after {listed(lines[:-1][midday].tolist())} for closed hours")
     if midday.any() and meaning is None:
         where = listed(lines[:-1][midday].tolist())
         is_quiet = np.minimum(table.calls[:-1], table.calls[1:]) < _QUIET

@@ -9,19 +9,31 @@ import numpy as np
 
 from blendstaff.io import headers
 from blendstaff.io.cells import Table, rows_of
-from blendstaff.io.forecast.columns import CLOSED, NO, YES, Columns
+from blendstaff.io.dates import note_unused_order
+from blendstaff.io.forecast.columns import CLOSED, NO, TIMES, YES, Columns
 from blendstaff.io.forecast.grids import unfolded
 from blendstaff.io.forecast.handle_times import DIVIDED, clock_seconds, handle_times_of
 from blendstaff.io.headers import Role, rate_unit, says, unit_of
-from blendstaff.io.numbers import BLANK, numbers_in
+from blendstaff.io.numbers import BLANK, note_unused_decimal, numbers_in
 from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import Sheet, find_sheet, listed, words
-from blendstaff.io.timestamps import Moments, as_clock, has_time, in_zone, is_day, moments_in
+from blendstaff.io.timestamps import (
+    Moments,
+    as_clock,
+    has_time,
+    in_zone,
+    is_day,
+    moments_in,
+    parts_of,
+    zone_named,
+)
 from blendstaff.io.units import DAY, UNIT_SECONDS
+from blendstaff.io.unused import note_if_given
 from numeric._numerics.arrays import Array
 from symbolic.errors import InputError, counted, first_few, number, quoted
 
 _MOMENT_ROLES: tuple[Role, ...] = ("start", "date", "end", "zone")
+_NUMBER_ROLES: tuple[Role, ...] = ("calls", "answered", "abandoned", "weight", "length", *TIMES)
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,8 @@ class ForecastRows:
     """The open rows of a forecast, in file order. Without `moments`, `names` stand for them.
 
     Times are in seconds. `handle_times` are NaN where the file gives none, and 0 where no call was
-    handled. If the `calls` are a rate, `per` is its unit. `extra` holds the columns asked for.
+    handled. If the `calls` are a rate, `per` is its unit. `extra` holds the columns asked for,
+    and `reading` is what the user said of the file.
     """
 
     lines: list[int]
@@ -43,12 +56,22 @@ class ForecastRows:
     heading: str = ""  # of the start
     names_closed_rows: bool = False
     extra: Mapping[str, Array] = field(default_factory=dict)
+    reading: Reading = field(default_factory=Reading)
 
 
 def sheet_of(source: Table, reading: Reading, notes: list[str]) -> Sheet:
     """The table in a file, with a row for each interval."""
     rows = rows_of(source, reading, notes)
     return unfolded(rows, notes) or find_sheet(rows, headers.KNOWN, notes)
+
+
+def _note_unknown_flags(sheet: Sheet, column: int) -> None:
+    """Name the rows whose cell for "open" says neither yes nor no."""
+    cells = zip(sheet.lines, sheet.column(column), strict=True)
+    if lines := [line for line, cell in cells if not re.fullmatch(f"{YES}|{NO}|", words(cell))]:
+        sheet.notes.append(
+            f"took {listed(lines)} for open: {sheet.name(column)} says neither yes nor no there"
+        )
 
 
 def _settle_gaps(columns: Columns, reading: Reading) -> bool:
@@ -58,6 +81,10 @@ def _settle_gaps(columns: Columns, reading: Reading) -> bool:
         columns.roles.get("calls") or columns.roles.get("answered") or columns.roles["weight"]
     )[0]
     shut = YES if flag is not None and says(sheet.header[flag], CLOSED) else NO
+    if flag is not None:
+        _note_unknown_flags(sheet, flag)
+    if not any(cell in BLANK for cell in sheet.column(calls)):
+        note_if_given(reading, "blank_calls", "no count of calls is empty", sheet.notes)
     reasons: list[str | None] = []
     for row in sheet.rows:
         cell, state = row.cells[calls], "" if flag is None else words(row.cells[flag])
@@ -89,6 +116,8 @@ def _numbers(sheet: Sheet, column: int, reading: Reading, signed: bool = False) 
         for cell in sheet.column(column)
     ]
     name = sheet.name(column)
+    if empty := [row.line for row in sheet.rows if row.cells[column] in BLANK]:
+        sheet.notes.append(f"took {name} for 0 where it is empty, on {listed(empty)}")
     return np.array(numbers_in(cells, sheet.lines, name, reading.decimal, sheet.notes, signed))
 
 
@@ -110,20 +139,31 @@ def _count(columns: Columns, role: Role, reading: Reading) -> Array:
     return total
 
 
+def _shares_of_total(columns: Columns, reading: Reading) -> Array:
+    """The `total`, shared out in proportion to the weights, or else to the counts."""
+    counts: tuple[Role, ...] = ("weight", "calls", "answered", "abandoned")
+    role, *others = (role for role in counts if role in columns.roles)
+    name = " + ".join(map(columns.sheet.name, columns.roles[role]))
+    if reading.total is None:
+        raise InputError(
+            f"{name} holds weights, and not calls; give the `total` to spread over "
+            "them, or use this file as the `profile` of a file of totals"
+        )
+    if role != "weight":
+        columns.sheet.notes.append(f"took {name} for weights, and not for numbers of calls")
+    for other in others:
+        columns.leave_unread(other, f"the calls are shared out by {name}")
+    if not (weights := _count(columns, role, reading)).any():
+        raise InputError("all its weights are 0")
+    return weights / weights.sum() * number("`total`", reading.total)
+
+
 def _calls(columns: Columns, reading: Reading) -> tuple[Array, Array]:
     """The calls offered, and those handled."""
     sheet, roles = columns.sheet, columns.roles
     names = {role: " + ".join(map(sheet.name, each)) for role, each in roles.items()}
     if "weight" in roles or reading.total is not None:
-        role: Role = "weight" if "weight" in roles else "calls"
-        if reading.total is None:
-            raise InputError(
-                f"{names[role]} holds weights, and not calls; give the `total` to spread over "
-                "them, or use this file as the `profile` of a file of totals"
-            )
-        if not (weights := _count(columns, role, reading)).any():
-            raise InputError("all its weights are 0")
-        calls = weights / weights.sum() * number("`total`", reading.total)
+        calls = _shares_of_total(columns, reading)
         return calls, calls
     answered = _count(columns, "answered", reading)
     if "calls" not in roles:
@@ -213,10 +253,12 @@ def _queue_column(columns: Columns, reading: Reading) -> int | None:
     return None
 
 
-def _pick_queue(sheet: Sheet, column: int | None, wanted: str | None) -> None:
+def _pick_queue(sheet: Sheet, column: int | None, reading: Reading) -> None:
+    wanted = reading.queue
     if column is None:
         if wanted not in (None, "all"):
             raise InputError("`queue` needs a column of queues; choose one with `queue_column`")
+        note_if_given(reading, "queue", "no column holds several queues for one time", sheet.notes)
         return
     names = list(dict.fromkeys(map(str, sheet.column(column))))
     choices = f"{sheet.name(column)} has the queues {first_few(list(map(quoted, names)))}"
@@ -239,10 +281,16 @@ def _pick_queue(sheet: Sheet, column: int | None, wanted: str | None) -> None:
 
 
 def _summed_queues(rows: ForecastRows) -> ForecastRows:
-    assert rows.moments is not None
+    if rows.moments is None:
+        raise InputError("its rows have no times, so `queue='all'` cannot sum the queues")
     places: dict[datetime, int] = {}
     owner = np.array([places.setdefault(moment, len(places)) for moment in rows.moments])
     first, known = np.unique(owner, return_index=True)[1], rows.handle_times > 0
+    if rows.lengths is not None and (odd := rows.lengths != rows.lengths[first][owner]).any():
+        raise InputError(
+            f"{listed(np.array(rows.lines)[odd].tolist())}: the queues' intervals differ in "
+            "length, so `queue='all'` cannot sum them"
+        )
     weights = np.where(known, rows.calls + 1e-9, 0)
     work = np.bincount(owner, weights * np.where(known, rows.handle_times, 0))
     times = np.round(work / np.maximum(np.bincount(owner, weights), 1e-300), 6)
@@ -271,15 +319,53 @@ def _lengths(sheet: Sheet, column: int, reading: Reading) -> Array | None:
     return seconds
 
 
-def _name_unused(columns: Columns) -> None:
-    """Beside the calls offered, the other counts serve only as a check, or to divide a total."""
-    sheet, unused = columns.sheet, columns.free()
-    if "calls" in columns.roles:
-        unused += columns.roles.pop("abandoned", [])
+def _stated_lengths(columns: Columns, moments: Moments | None, reading: Reading) -> Array | None:
+    """The seconds in each row, by its end or else by a column of lengths."""
+    if moments is None:
+        return None
+    lengths = moments.lengths
+    if lengths is not None:
+        columns.leave_unread("length", "the ends of the intervals give their lengths")
+    else:
+        columns.leave_unread("end", "some row lacks the time of day of its start or its end")
+        if (column := columns.one("length")) is not None:
+            lengths = _lengths(columns.sheet, column, reading)
+    # Whole days are totals, but in a saved plan, whose `minutes` were asked for.
+    if lengths is not None and lengths.min() >= DAY and "minutes" not in columns.sheet.header:
+        for role in ("end", "length"):
+            columns.leave_unread(role, "rows of a day or more are totals")
+        return None
+    return lengths
+
+
+def _note_lack_of_times(columns: Columns, reading: Reading) -> None:
+    """Name the settings that only rows with times can use."""
+    reason = "the rows have no dates or times"
+    for role in ("end", "length", "zone"):
+        columns.leave_unread(role, reason)
+    if reading.time_zone is not None:
+        zone_named(reading.time_zone)  # refuses a zone that does not exist
+    fields = "time_zone date_order" if reading.profile else "time_zone date_order gaps"
+    note_if_given(reading, fields, reason, columns.sheet.notes)
+
+
+def _note_unused(columns: Columns, reading: Reading, extra: Mapping[str, int]) -> None:
+    """Name the columns that were not read, and the conventions that no cell called for."""
+    sheet, roles = columns.sheet, columns.roles
+    # Beside the calls offered, the other counts serve only as a check, or to divide a total.
+    if "calls" in roles:
+        reason = f"the calls are those of {' + '.join(map(sheet.name, roles['calls']))}"
+        columns.leave_unread("abandoned", reason)
         if not any(note.endswith(DIVIDED) for note in sheet.notes):
-            unused += columns.roles.pop("answered", [])
-    if unused:
-        sheet.notes.append(f"did not use {', '.join(map(sheet.name, sorted(unused)))}")
+            columns.leave_unread("answered", reason)
+    if unused := columns.free():
+        sheet.notes.append(f"did not use {', '.join(map(sheet.name, unused))}")
+    numeric = [*(i for role in _NUMBER_ROLES for i in roles.get(role, [])), *extra.values()]
+    numbers = (cell for i in numeric for cell in sheet.column(i))
+    note_unused_decimal(reading.decimal, numbers, sheet.notes)
+    dated = roles.get("date") or roles.get("start", [])
+    days = (parts.day for i in dated for parts in map(parts_of, sheet.column(i)) if parts)
+    note_unused_order(reading.date_order, days, sheet.notes)
 
 
 def forecast_rows(columns: Columns, reading: Reading, extra: Mapping[str, int]) -> ForecastRows:
@@ -288,8 +374,10 @@ def forecast_rows(columns: Columns, reading: Reading, extra: Mapping[str, int]) 
     columns.choose()
     names_closed_rows = _settle_gaps(columns, reading)
     queue, start = _queue_column(columns, reading), columns.one("start")
-    _pick_queue(sheet, queue, reading.queue)
+    _pick_queue(sheet, queue, reading)
     moments = _moments(columns, reading, queue, sheet.notes)
+    if moments is None:
+        _note_lack_of_times(columns, reading)
     if queue is not None:
         columns.use_as("queue", queue)
     label = next(
@@ -303,31 +391,25 @@ def forecast_rows(columns: Columns, reading: Reading, extra: Mapping[str, int]) 
     if label is not None and label != queue:
         columns.use_as("label", label)
     calls, handled = _calls(columns, reading)
-    lengths = moments and moments.lengths
-    if lengths is None and (column := columns.one("length")) is not None:
-        lengths = _lengths(sheet, column, reading)
-    # Whole days are totals, but in a saved plan, whose `minutes` were asked for.
-    if lengths is not None and lengths.min() >= DAY and "minutes" not in sheet.header:
-        lengths = None
+    lengths = _stated_lengths(columns, moments, reading)
     names = list(map(str, range(1, calls.size + 1) if start is None else sheet.column(start)))
     if long := [line for line, name in zip(sheet.lines, names, strict=True) if len(name) > 1000]:
         raise InputError(f"{listed(long)}: {quoted(max(names, key=len))} is too long for a start")
     rows = ForecastRows(
-        sheet.lines,
-        moments.starts if moments else None,
-        names,
-        None if label is None else [str(cell) for cell in sheet.column(label)],
-        calls,
-        handle_times_of(columns, handled, reading),
-        _per(columns, reading),
-        lengths,
-        "" if start is None else sheet.header[start],
-        names_closed_rows,
-        {key: _numbers(sheet, column, reading) for key, column in extra.items()},
+        lines=sheet.lines,
+        moments=moments.starts if moments else None,
+        names=names,
+        labels=None if label is None else [str(cell) for cell in sheet.column(label)],
+        calls=calls,
+        handle_times=handle_times_of(columns, handled, reading),
+        per=_per(columns, reading),
+        lengths=lengths,
+        heading="" if start is None else sheet.header[start],
+        names_closed_rows=names_closed_rows,
+        extra={key: _numbers(sheet, column, reading) for key, column in extra.items()},
+        reading=reading,
     )
-    _name_unused(columns)
-    return (
-        _summed_queues(rows)
-        if queue is not None and rows.moments and reading.queue == "all"
-        else rows
-    )
+    _note_unused(columns, reading, extra)
+    if queue is None or reading.queue != "all":
+        return rows
+    return _summed_queues(rows) if moments or len(set(sheet.column(queue))) > 1 else rows

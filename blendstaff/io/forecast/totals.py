@@ -1,7 +1,9 @@
 """Opening hours, and daily, weekly or monthly totals spread over them."""
 
 import calendar
+import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
@@ -10,16 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from blendstaff.io.dates import NOMINAL_MONDAY, UNDATED, WEEKDAYS
-from blendstaff.io.forecast.intervals import MAX_INTERVALS, Intervals, too_many
+from blendstaff.io.forecast.intervals import Intervals, check_count
 from blendstaff.io.forecast.rows import ForecastRows
 from blendstaff.io.headers import says
 from blendstaff.io.units import DAY, clock_of, clock_range
+from blendstaff.io.unused import note_if_given, note_unused
 from symbolic.errors import InputError, counted, quoted
 
 HIDDEN_PEAKS = (
     "the calls are spread evenly over the opening hours, which hides the peaks: the true service "
     "will be worse. A `profile` of the day shows them"
 )
+_LONGEST_HOURS = 1000  # characters: a week of split shifts needs far fewer
 _PART = re.compile(r"\s*((?:[^\W\d]+[\s,-]*)*)(\d[\d:\s]*[-–][\s\d:]+?)\s*(?:[,;]|$)")
 
 
@@ -43,9 +47,9 @@ def _weekdays(text: str) -> Iterator[int]:
 def opening_hours(text: str) -> Week:
     """From "09:00-17:00", or "Mon-Fri 08:00-18:00, Sat 09:00-13:00"."""
     week: Week = [[] for _ in range(7)]
-    days, spec = list(range(7)), "0-24" if text.strip() == "24/7" else text[:1000]
+    days, spec = list(range(7)), "0-24" if text.strip() == "24/7" else text
     try:
-        if _PART.sub("", spec) or not spec:
+        if not 0 < len(spec) <= _LONGEST_HOURS or _PART.sub("", spec):
             raise KeyError
         for names, hours in _PART.findall(spec):
             days = list(_weekdays(names)) if names else days
@@ -72,6 +76,10 @@ def _is_open(week: Week, weekday: int, clock: float) -> bool:
     )
 
 
+def _seconds_in(week: Week) -> float:
+    return sum(slot.length for slots in week for slot in slots)
+
+
 def within_hours(table: Intervals, week: Week, notes: list[str]) -> Intervals:
     """The intervals that start while the doors are open."""
     kept = np.array([_is_open(week, start.weekday(), clock_of(start)) for start in table.starts])
@@ -80,6 +88,10 @@ def within_hours(table: Intervals, week: Week, notes: list[str]) -> Intervals:
     if not kept.all():
         lost = f"{counted(int((~kept).sum()), 'interval')} with {table.calls[~kept].sum():g} calls"
         notes.append(f"left out {lost}: outside the opening hours")
+    else:
+        days = {start.date() for start in table.starts}
+        if sum(slot.length for day in days for slot in week[day.weekday()]) > table.lengths.sum():
+            note_unused("open", "every interval starts within its hours, and it adds none", notes)
     return table.where(np.flatnonzero(kept))
 
 
@@ -111,6 +123,8 @@ def _days_of(rows: ForecastRows) -> tuple[str, list[list[date]]]:
     if (gaps == 0).any():
         raise InputError("two rows have the same date; if they are queues, give `queue_column`")
     if gaps.min() >= 28 if gaps.size else says(rows.heading, "month|monat|mois|mes|mese|maand"):
+        if len({(day.year, day.month) for day in dates}) < len(dates):
+            raise InputError("its rows are a month apart, but two of them are in the same month")
         sizes = [calendar.monthrange(day.year, day.month)[1] for day in dates]
         return "month", [
             [day.replace(day=i + 1) for i in range(size)]
@@ -122,9 +136,18 @@ def _days_of(rows: ForecastRows) -> tuple[str, list[list[date]]]:
     return "day", [[day] for day in dates]
 
 
+def _check_spread(week: Week, days: Counter[int], interval: float | None, by_profile: bool) -> None:
+    """Count the intervals of so many `days` of each weekday, before any is built."""
+    lengths = [(slot.length, count) for day, count in days.items() for slot in week[day]]
+    built = sum(count * math.ceil(length / (interval or length)) for length, count in lengths)
+    # The slots of a profile are summed afterwards, if they are shorter than the `interval`.
+    if by_profile and interval and all(length < interval for length, _ in lengths):
+        check_count(built, sum(count * length for length, count in lengths) / interval)
+    else:
+        check_count(built, built)
+
+
 def _cut(slots: list[Slot], interval: float) -> list[Slot]:
-    if sum(slot.length for slot in slots) / interval > MAX_INTERVALS:
-        raise too_many()
     return [
         Slot(slot.start + into, length, slot.weight * length / slot.length)
         for slot in slots
@@ -152,12 +175,19 @@ def spread_totals(
             [slot for slot in slots if _is_open(hours, day, slot.start)]
             for day, slots in enumerate(week)
         ]
-    week = [_cut(slots, interval) for slots in week] if interval else week
+    weekdays = Counter(day.weekday() for each in days for day in each)
+    _check_spread(week, weekdays, interval, by_profile=profile is not None)
     notes.append(
         f"read each row as the total of a {unit}, with calls on "
         f"{counted(sum(map(bool, week)), 'day')} of the week"
     )
-    notes += [] if profile else [HIDDEN_PEAKS]
+    if profile is None:
+        notes.append(HIDDEN_PEAKS)
+        note_if_given(rows.reading, "gaps", "the rows are totals", notes)
+    elif hours and week == profile and _seconds_in(hours) > _seconds_in(profile):
+        note_unused("open", "the whole `profile` lies within its hours, and it adds none", notes)
+    if interval:
+        week = [_cut(slots, interval) if day in weekdays else [] for day, slots in enumerate(week)]
     found: list[tuple[datetime, float, float, int]] = []
     for row in sorted(range(len(days)), key=days.__getitem__):
         slots = [(day, slot) for day in days[row] for slot in week[day.weekday()]]
@@ -179,8 +209,6 @@ def spread_totals(
             )
             for day, slot in slots
         ]
-        if len(found) > 4 * MAX_INTERVALS:
-            raise too_many()
     if not found:
         raise InputError("none of its days is open")
     starts, *columns = zip(*found, strict=True)

@@ -1,13 +1,15 @@
 """The `queue_log` of Asterisk: time, call, queue, agent, event, and the event's data."""
 
+import re
 from array import array
 
 import numpy as np
 
 from blendstaff.io.cells import Row
 from blendstaff.io.logs.calls import Calls, Fate, LeftOut, check_queues, check_size, on_local_clock
-from blendstaff.io.logs.stream import Numbered
+from blendstaff.io.logs.stream import LongText, Numbered
 from blendstaff.io.reading import Reading
+from blendstaff.io.unused import note_if_given
 
 # For each event that ends a call: its fate, and the columns of its wait and of its talk time.
 _ENDINGS = {
@@ -17,6 +19,13 @@ _ENDINGS = {
     "EXITWITHKEY": (Fate.MOVED, 8, None),
     "ABANDON": (Fate.HUNG_UP, 7, None),
 }
+_NO_END = "a call whose end is not in the log"
+_LATEST = 1e10  # seconds since 1970, and the bound on any other time
+_ONLY_FOR_TABLES = (
+    "decimal date_order handle_time_unit ignore_columns answered_as abandoned_as start_column "
+    "date_column end_column handle_time_column talk_column hold_column wrap_column queue_column "
+    "wait_column outcome_column"
+)
 
 
 def is_queue_log(head: list[Row]) -> bool:
@@ -24,8 +33,29 @@ def is_queue_log(head: list[Row]) -> bool:
     return any(row.cells[4:5] in (["ENTERQUEUE"], ["QUEUESTART"]) for row in head)
 
 
+def _check_length(text: LongText, queue: str | None) -> None:
+    """Refuse too many calls before any is read."""
+    bar = re.escape(text.separator)
+    own_entry = re.compile(rf'{bar}"?{re.escape(queue or "")}"?{bar}[^{bar}]*{bar}"?ENTERQUEUE')
+    count = 0
+    for block in text.blocks():
+        count += (
+            block.count("ENTERQUEUE") if queue in (None, "all") else len(own_entry.findall(block))
+        )
+        check_size(count)
+
+
+def _seconds(cell: str) -> float:
+    if not 0 <= (value := float(cell)) < _LATEST:
+        raise ValueError
+    return value
+
+
 def read_events(rows: Numbered, reading: Reading, left_out: LeftOut, notes: list[str]) -> Calls:
     """The calls that both entered a queue and left it."""
+    if isinstance(rows, LongText):
+        _check_length(rows, reading.queue)
+    note_if_given(reading, _ONLY_FOR_TABLES, "a queue_log has a fixed layout", notes)
     waiting: dict[tuple[str, str], tuple[int, float]] = {}
     found, queues = array("d"), set()
     for line, cells in rows:
@@ -38,19 +68,21 @@ def read_events(rows: Numbered, reading: Reading, left_out: LeftOut, notes: list
             if reading.queue not in (None, "all", call[1]):
                 left_out.add("another queue", [line])
             elif event == "ENTERQUEUE":
-                waiting[call] = line, float(cells[0])
+                if call in waiting:
+                    left_out.add(_NO_END, [waiting.pop(call)[0]])
+                waiting[call] = line, _seconds(cells[0])
             elif call not in waiting:
                 left_out.add("the end of a call whose start is not in the log", [line])
             else:
                 fate, wait, talk = _ENDINGS[event]
-                times = float(cells[wait]), np.nan if talk is None else float(cells[talk])
-                found.extend((waiting.pop(call)[1], *times, fate))
+                _, arrival = waiting.pop(call)
+                talked = np.nan if talk is None else _seconds(cells[talk])
+                found.extend((arrival, _seconds(cells[wait]), talked, fate))
         except (ValueError, IndexError):
             left_out.add("its times cannot be read", [line])
         check_size(len(found) // 4 + len(waiting))
-    left_out.add("a call whose end is not in the log", [line for line, _ in waiting.values()])
+    left_out.add(_NO_END, [line for line, _ in waiting.values()])
     check_queues(queues, reading.queue, notes)
     notes.append("read it as the queue_log of Asterisk, which has talk time but no wrap-up time")
-    table = np.reshape(found, (-1, 4))
-    arrivals, waits, talks, fates = table[(abs(table[:, 0]) < 1e10) & (table[:, 1] >= 0)].T
+    arrivals, waits, talks, fates = np.reshape(found, (-1, 4)).T
     return Calls(on_local_clock(arrivals, reading.time_zone, notes), waits, talks, fates)

@@ -13,6 +13,7 @@ from blendstaff.io.numbers import is_number
 from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import Sheet, find_sheet, words
 from blendstaff.io.timestamps import has_date, has_time, is_day
+from blendstaff.io.unused import note_unused
 from symbolic.errors import InputError
 
 _OUTCOME = r"outcome|status|disposition|result|ergebnis|resultat|resultado|estado|esito"
@@ -82,6 +83,22 @@ def sheet_in(head: list[Row]) -> Sheet:
     return find_sheet(head, f"{headers.KNOWN}|{_OUTCOME}", [])
 
 
+def _note_unread_columns(layout: Layout, reading: Reading, notes: list[str]) -> None:
+    """Name the columns that the user chose, and that the layout has no use for."""
+    sheet = layout.sheet
+    if layout.date is None and sheet.given(reading, "date"):
+        note_unused("date_column", f"{sheet.name(layout.start)} has the date already", notes)
+    if sheet.given(reading, "end") and (layout.answer is None or (layout.wait and layout.handle)):
+        reason = "other columns give the wait and the handle time"
+        if layout.answer is None:
+            reason = "no column holds the moment of the answer"
+        note_unused("end_column", reason, notes)
+    source = " + ".join(map(sheet.name, layout.handle)) or "the time from answer to end"
+    for role in ("talk", "hold", "wrap"):
+        if set(sheet.given(reading, role)) - set(layout.handle):
+            note_unused(f"{role}_column", f"the handle time is {source}", notes)
+
+
 def layout_of(head: list[Row], reading: Reading, notes: list[str]) -> Layout:
     """By the user's word, by the headers, and by the first rows."""
     sheet = sheet_in(head)
@@ -89,7 +106,7 @@ def layout_of(head: list[Row], reading: Reading, notes: list[str]) -> Layout:
     everyone = [i for i in range(len(sheet.header)) if i not in ignored]
 
     def given(role: str) -> list[int]:
-        return sheet.all_named(getattr(reading, f"{role}_column"), f"`{role}_column`", "+")
+        return sheet.given(reading, role)
 
     def saying(pattern: str, among: list[int] = everyone) -> list[int]:
         return [i for i in among if says(sheet.header[i], pattern)]
@@ -174,4 +191,5 @@ def layout_of(head: list[Row], reading: Reading, notes: list[str]) -> Layout:
     for role, columns in roles.items():
         if columns := columns or stand_ins.get(role, []):
             notes.append(f"took the {role} from {' and '.join(map(sheet.name, columns))}")
+    _note_unread_columns(layout, reading, notes)
     return layout

@@ -1,28 +1,30 @@
 """A log with a row for each call, read in blocks. Each distinct cell is parsed once."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import date
-from itertools import islice
+from itertools import chain, compress, islice
 from typing import Any
 
 import numpy as np
 
 from blendstaff.io.cells import Row, Table, naming_source
-from blendstaff.io.dates import dates_in, readings
+from blendstaff.io.dates import dates_in, note_unused_order, readings
 from blendstaff.io.forecast.handle_times import clock_seconds
 from blendstaff.io.headers import unit_of
 from blendstaff.io.logs import asterisk
 from blendstaff.io.logs.calls import Calls, Fate, LeftOut, check_queues, check_size, on_local_clock
 from blendstaff.io.logs.layout import UNKNOWN, Layout, layout_of
-from blendstaff.io.logs.stream import Numbered, log_rows
-from blendstaff.io.numbers import BLANK, number_in
+from blendstaff.io.logs.stream import LongText, Numbered, log_rows
+from blendstaff.io.numbers import BLANK, note_unused_decimal, number_in
 from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import words
-from blendstaff.io.timestamps import parts_of
+from blendstaff.io.timestamps import parts_of, zone_named
 from blendstaff.io.units import DAY, HOUR, UNIT_SECONDS
+from blendstaff.io.unused import note_if_given, note_unused
 from numeric._numerics.arrays import Array, Mask
-from symbolic.errors import InputError
+from symbolic.errors import InputError, counted, first_few, quoted
 
 _BLOCK = 20_000
 _MOST_REMEMBERED = 300_000
@@ -95,18 +97,30 @@ class _Stamps:
         ]
 
 
+def _named_outcomes(reading: Reading) -> dict[str, list[str]]:
+    """The outcomes that the user named, by the field of `reading` that holds them."""
+    texts = {"answered_as": reading.answered_as, "abandoned_as": reading.abandoned_as}
+    return {field: text.split(",") if text else [] for field, text in texts.items()}
+
+
 class _Reader:
     def __init__(
         self, layout: Layout, reading: Reading, left_out: LeftOut, notes: list[str]
     ) -> None:
         self.layout, self.reading, self.left_out, self.stamps = layout, reading, left_out, _Stamps()
         self.queues, self.reasons = set[str](), list[str]()
+        self._outcomes = set[str]()  # those of `answered_as` and `abandoned_as` that occur
+        self._bare_numbers = dict[int, Any]()  # one of each column; with a mark, if any has one
+        self._empty = Counter[int]()  # cells of answered calls, by column
+        self._without_unit = list[int]()
         self._fates = _Remembered(self._fate_code)
         self._spans = {i: self._span_reader(i, notes) for i in (*layout.wait, *layout.handle)}
         self._clocks = _Remembered(self.stamps)
 
     def _fate_code(self, cell: Any) -> int:
         """A `Fate`, or below 0 the place of the reason to leave the row out."""
+        if words(cell) in map(words, chain(*_named_outcomes(self.reading).values())):
+            self._outcomes.add(words(cell))
         fate = self.layout.fate_of(cell, self.reading)
         if isinstance(fate, str):
             self.reasons += [] if fate in self.reasons else [fate]
@@ -130,11 +144,15 @@ class _Reader:
         if unit is None and typical >= 20_000:
             unit = 0.001
             notes.append(f"read {sheet.name(column)} as milliseconds")
+        if unit is None:
+            self._without_unit.append(column)
 
         def seconds(cell: Any) -> float:
             if cell in BLANK or (clock := clock_seconds(cell)) is not None:
                 return 0 if cell in BLANK else clock or 0
             value = number_in(cell, reading.decimal)
+            if value and (column not in self._bare_numbers or re.search("[.,]", str(cell))):
+                self._bare_numbers[column] = cell
             return (
                 np.nan
                 if value is None or not 0 <= value * (unit or 1) <= DAY
@@ -169,7 +187,8 @@ class _Reader:
             answer = (stamps(layout.answer)[1] - clock) % DAY
             end = np.nan if layout.end is None else (stamps(layout.end)[1] - clock) % DAY
             wait = wait if layout.wait else np.where(np.isnan(answer), end, answer)
-            handle = handle if layout.handle else np.nan_to_num(end - answer)
+            # Only a call that was never answered has no handle time; any other is unreadable.
+            handle = handle if layout.handle else np.where(np.isnan(answer), 0, end - answer)
         elif not layout.wait:
             wait = np.full(lines.size, np.nan)
         fate = (
@@ -193,7 +212,39 @@ class _Reader:
         for place, reason in enumerate(self.reasons):
             drop(fate == -1 - place, reason)
         drop((fate == Fate.HUNG_UP) & (wait == 0), "the caller hung up before the queue")
+        answered = kept & (fate == Fate.ANSWERED)
+        for i in self._spans:
+            cells = Counter(compress(column(i), answered))
+            self._empty[i] += sum(n for cell, n in cells.items() if str(cell).strip() in BLANK)
         return np.array([day, clock, offset, wait, handle, fate])[:, kept]
+
+    def note_assumptions(self, notes: list[str]) -> None:
+        """Once all rows are read: say what was assumed, and which settings found no use."""
+        sheet, reading = self.layout.sheet, self.reading
+        if bare := [sheet.name(i) for i in self._without_unit if i in self._bare_numbers]:
+            notes.append(
+                f"read {', '.join(bare)} as seconds; `handle_time_unit` names another unit"
+            )
+        for i, count in self._empty.items():
+            if count:
+                calls = counted(count, "answered call")
+                notes.append(f"took {sheet.name(i)} for 0 where it is empty, in {calls}")
+        if not self._bare_numbers:
+            note_if_given(reading, "handle_time_unit", "no time is a bare number", notes)
+        note_unused_decimal(reading.decimal, self._bare_numbers.values(), notes)
+        note_unused_order(reading.date_order, self.stamps.days, notes)
+        if self.layout.queue is None:
+            note_if_given(reading, "queue", "the log has no column of queues", notes)
+        if self.layout.outcome is None:
+            reason = "the log has no column of outcomes"
+            note_if_given(reading, "answered_as abandoned_as", reason, notes)
+            return
+        for field, named in _named_outcomes(reading).items():
+            absent = [quoted(name.strip()) for name in named if words(name) not in self._outcomes]
+            if absent and len(absent) == len(named):
+                note_unused(field, f"no call has the outcome {first_few(absent)}", notes)
+            elif absent:
+                notes.append(f"no call has the outcome {first_few(absent)} of `{field}`")
 
 
 def _blocks(rows: Numbered, first: int) -> Iterator[list[tuple[int, list[Any]]]]:
@@ -205,8 +256,17 @@ def _blocks(rows: Numbered, first: int) -> Iterator[list[tuple[int, list[Any]]]]
 def _read_table(
     head: list[Row], rows: Numbered, reading: Reading, left_out: LeftOut, notes: list[str]
 ) -> Calls:
+    answered, abandoned = (set(map(words, each)) for each in _named_outcomes(reading).values())
+    if both := sorted(answered & abandoned - {""}):
+        raise InputError(f"{quoted(both[0])} is in both `answered_as` and `abandoned_as`")
     reader, parts, count = _Reader(layout_of(head, reading, notes), reading, left_out, notes), [], 0
-    for block in _blocks(rows, reader.layout.sheet.rows[0].line):
+    first_line = reader.layout.sheet.rows[0].line
+    if sum(row.line < first_line for row in head) > 1:  # more than a header
+        notes.append(f"took line {first_line} for the first call, and left out what is above it")
+    if isinstance(rows, LongText):
+        for so_far in rows.rows_with_digits(first_line):
+            check_size(so_far)
+    for block in _blocks(rows, first_line):
         check_size(count := count + len(block))
         parts.append(reader.read(block))
     for reason, flags in (
@@ -223,12 +283,22 @@ def _read_table(
     arrivals = reader.stamps.midnights(day, reading, notes) + clock
     if np.isfinite(offset).all() and (reading.time_zone or not offset.any()):
         arrivals = on_local_clock(arrivals - offset, reading.time_zone, notes)
+    elif np.isfinite(offset).any():
+        lacking = counted(int(np.isnan(offset).sum()), "arrival")
+        reason = f"the offset is missing from {lacking}, so all times are taken as they are written"
+        note_if_given(reading, "time_zone", reason, notes)
+    else:
+        reason = "the times have no offset, so they are taken as they are written"
+        note_if_given(reading, "time_zone", reason, notes)
+    reader.note_assumptions(notes)
     return Calls(arrivals, waits, np.where(fates == Fate.ANSWERED, handle_times, np.nan), fates)
 
 
 def read_log(source: Table, reading: Reading, notes: list[str]) -> tuple[Calls, dict[str, int]]:
     """The calls of a log, and how many rows were left out for each reason."""
     left_out = LeftOut()
+    if reading.time_zone is not None:
+        zone_named(reading.time_zone)  # refuses a zone that does not exist, before a long wait
     with naming_source(source, "log"):
         head, rows = log_rows(source, reading, notes)
         if asterisk.is_queue_log(head):
