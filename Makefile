@@ -1,8 +1,15 @@
 # Each target sets up the virtual environment that it needs.
+# On Windows, run make in a POSIX shell such as Git Bash.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS ?= Scripts
+else
 PYTHON ?= python3
+SCRIPTS ?= bin
+endif
 # The peers of the benchmark need Python 3.12 or later.
 PEER_PYTHON ?= $(shell benchmarks/find-python)
-BIN = .venv/bin
+BIN = .venv/$(SCRIPTS)
 # Each core has its own worker, so threads within one would only get in each other's way.
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
@@ -51,20 +58,21 @@ docs: .venv/installed-dev
 
 bench: .venv/installed-dev .venv-peers/installed
 	.ci/browser
-	$(BIN)/python -m benchmarks.run .venv-peers/bin/python
+	$(BIN)/python -m benchmarks.run .venv-peers/$(SCRIPTS)/python
 
-$(BIN)/python:
+# Every environment has this file, while its Python is python.exe on Windows.
+.venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/python
+.venv/installed: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/installed-%: pyproject.toml | $(BIN)/python
+.venv/installed-%: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@ .venv/installed
 
 .venv-peers/installed: benchmarks/peers.txt
 	$(or $(PEER_PYTHON),$(error set PEER_PYTHON to Python 3.12 or later)) -m venv .venv-peers
-	.venv-peers/bin/pip install --quiet --requirement $<
+	.venv-peers/$(SCRIPTS)/pip install --quiet --requirement $<
 	touch $@
