@@ -17,11 +17,17 @@ from blendstaff.cli.arguments import build_parser
 
 _INTERRUPTED, _READER_GONE = 130, 141  # as a shell reports Ctrl-C and a closed pipe
 _CLEANING_SECONDS = 1.0
+# Ctrl-C, `kill`, a terminal that closes, and Ctrl-Break on Windows. SIGQUIT still ends us at once.
+_ENDING_SIGNALS = [
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    if hasattr(signal, name)
+]
 
 
 @contextmanager
 def _orderly_interrupts() -> Iterator[None]:
-    """SIGTERM acts as Ctrl-C does, and a quick repeat of either cannot break the cleaning up."""
+    """Each signal to end acts as Ctrl-C does, and a quick repeat cannot break the cleaning up."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -33,14 +39,17 @@ def _orderly_interrupts() -> Iterator[None]:
             deaf_until = time.monotonic() + _CLEANING_SECONDS
             raise KeyboardInterrupt
 
-    previous = {signal.SIGTERM: signal.signal(signal.SIGTERM, interrupt)}
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        previous[signal.SIGINT] = signal.signal(signal.SIGINT, interrupt)
+    # A signal that is ignored, as under nohup, or that our caller handles, stays so.
+    previous = {
+        number: signal.signal(number, interrupt)
+        for number in _ENDING_SIGNALS
+        if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler)
+    }
     try:
         yield
     finally:
         for number, handler in previous.items():
-            signal.signal(number, handler or signal.SIG_DFL)
+            signal.signal(number, handler)
 
 
 def _drop_output() -> None:
@@ -52,7 +61,7 @@ def _drop_output() -> None:
 def _run(arguments: Namespace) -> int:
     """Only now is the command's module imported, which keeps `--help` quick."""
     from blendstaff.cli.terminal import in_flags, say, warn
-    from symbolic.errors import InputError
+    from symbolic.errors import CheckError, InputError
 
     try:
         with warnings.catch_warnings():
@@ -61,6 +70,10 @@ def _run(arguments: Namespace) -> int:
             return command.run(arguments) or 0
     except InputError as error:
         say(f"blendstaff: error: {in_flags(str(error), arguments)}")
+    except CheckError as error:
+        cause = in_flags(str(error), arguments)
+        say(f"blendstaff: error: the answer failed its own check, so it is withheld: {cause}")
+        return 1
     except BrokenExecutor:
         say("blendstaff: error: a worker process was killed, perhaps for lack of memory")
     except MemoryError:
@@ -82,7 +95,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             finally:
                 sys.stdout.flush()
     except KeyboardInterrupt:
-        print("blendstaff: interrupted", file=sys.stderr)
+        with suppress(OSError):  # the terminal may be gone
+            print("blendstaff: interrupted", file=sys.stderr)
         return _INTERRUPTED
     except BrokenPipeError:
         _drop_output()

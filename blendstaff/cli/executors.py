@@ -11,6 +11,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
+from blendstaff.cli.terminal import say
 from symbolic.errors import InputError, quoted, whole
 
 _CONNECT_SECONDS = 5
@@ -35,8 +36,10 @@ def _cluster(address: str) -> Iterator[Executor]:
 
 
 def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, which has finished work to save, and never outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """Leave the terminal's signals to the parent, which has work to save; never outlive it."""
+    for name in ("SIGINT", "SIGHUP", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -80,5 +83,8 @@ def executor_for(arguments: Namespace) -> Iterator[Executor | None]:
     elif jobs == 1:
         yield None
     else:
-        with _processes(min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs) as pool:
+        if sys.platform == "win32" and jobs > _MOST_ON_WINDOWS:
+            say(f"note: --jobs was cut to {_MOST_ON_WINDOWS}, the most that Windows allows")
+            jobs = _MOST_ON_WINDOWS
+        with _processes(jobs) as pool:
             yield pool

@@ -1,8 +1,5 @@
 """Findings in words, as Markdown and as an HTML page."""
 
-import shlex
-import subprocess
-import sys
 from collections import Counter
 from collections.abc import Sequence
 
@@ -19,6 +16,7 @@ from blendstaff.reports.pages import (
     new_figure,
     render_page,
 )
+from blendstaff.shell import command_line
 from proofs_check.claims import Inputs, Verdict
 from proofs_check.ladder import RULE, Ladder
 from proofs_check.paper import CLAIMS
@@ -79,8 +77,7 @@ def replay_command(id: str, counterexample: Inputs | None) -> str | None:
     """The command that checks a counterexample again."""
     if counterexample is None or id not in CLAIMS:
         return None
-    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    return join(["blendstaff", "verify", id, "--replay", as_json(counterexample)])
+    return command_line(["blendstaff", "verify", id, "--replay", as_json(counterexample)])
 
 
 def verdicts_markdown(findings: Sequence[Finding]) -> str:
@@ -114,7 +111,8 @@ def _plot(finding: Finding) -> str:
     axes.minorticks_off()
     axes.set_ylabel("log₁₀(gap/bound)", fontsize=9)
     axes.set_title(f"{finding.id}: {finding.verdict}", fontsize=9, parse_math=False)
-    axes.set_xlabel("load", fontsize=9)
+    shown = f" (the last {_MOST_CURVES} of {len(finding.ladders)} ladders)"
+    axes.set_xlabel("load" + (shown if len(finding.ladders) > _MOST_CURVES else ""), fontsize=9)
     return inline_svg(figure)
 
 

@@ -3,6 +3,7 @@
 import socket
 import tempfile
 import threading
+import warnings
 import webbrowser
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -74,3 +75,5 @@ def serve(
         finally:
             server.should_exit = True
             thread.join()
+    if Path(folder).exists():  # Windows cannot delete a file that is still being read
+        warnings.warn(f"could not delete the page's uploads in {folder}", stacklevel=2)

@@ -1,6 +1,5 @@
 """`blendstaff history`."""
 
-import shlex
 from argparse import Namespace
 
 from blendstaff.cli.planners import announced, options_for, save
@@ -8,18 +7,22 @@ from blendstaff.cli.terminal import print_json, print_table, progress_bar
 from blendstaff.io.spreadsheets import rows_under_names
 from blendstaff.planning.history import History, history
 from blendstaff.reports.agent_tables import estimate_rows, learned_arguments, log_in_words
+from blendstaff.shell import command_line, file_argument
 from numeric.estimation.estimate import Estimate
 
 
 def _next_commands(found: History, path: str) -> list[str]:
-    site = f"{shlex.quote(path)} --interval {found.interval_seconds / 60:g}min"
     learned = learned_arguments(found)
-    site += f" --patience {learned['patience']}" if "patience" in learned else ""
-    wages = "--fixed-wage 24 --flexible-wage 28 --show-rate 85%"
-    wages += f" --forecast-error {learned['forecast_error']}" if "forecast_error" in learned else ""
+    site = [file_argument(path), "--interval", f"{found.interval_seconds / 60:g}min"]
+    if "patience" in learned:
+        site += ["--patience", learned["patience"]]
+    site += ["--service-level", "80/20"]
+    staff = ["--fixed-wage", "24", "--flexible-wage", "28", "--show-rate", "85%"]
+    if "forecast_error" in learned:
+        staff += ["--forecast-error", learned["forecast_error"]]
     return [
-        f"blendstaff agents {site} --service-level 80/20",
-        f"blendstaff plan {site} --service-level 80/20 {wages}",
+        command_line(["blendstaff", "agents", *site]),
+        command_line(["blendstaff", "plan", *site, *staff]),
     ]
 
 

@@ -6,9 +6,10 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
+from blendstaff.cli.arguments import build_parser
 from blendstaff.cli.commands.derive import document_format
 from blendstaff.cli.executors import executor_for
-from blendstaff.cli.terminal import deliver, print_json, print_table, progress_bar
+from blendstaff.cli.terminal import deliver, print_json, print_table, progress_bar, say
 from blendstaff.io.files import printable
 from blendstaff.io.outputs import check_writable, write_whole
 from blendstaff.reports import verdicts
@@ -20,6 +21,15 @@ from proofs_check.readable import proofs
 from proofs_check.runner import Finding
 from proofs_check.verification import replay, verify
 from symbolic.errors import InputError
+
+
+def _note_unused(arguments: Namespace, task: str, used: str) -> None:
+    """Name each argument that was given, though the `task` takes only those that are `used`."""
+    defaults = vars(build_parser().parse_args(["verify"]))
+    for name, default in defaults.items():
+        if name not in used.split() and getattr(arguments, name) != default:
+            flag = "ID" if name == "ids" else f"--{name}"
+            say(f"note: {flag} was not used: it does not apply to {task}")
 
 
 def _replay(arguments: Namespace) -> int:
@@ -61,12 +71,16 @@ def _print_text(findings: list[Finding]) -> None:
 
 def run(arguments: Namespace) -> int:
     if arguments.list:
+        _note_unused(arguments, "--list", used="list")
         rows = ([c.id, c.source, c.expected, c.statement] for c in CLAIMS.values())
         print_table(["claim", "source", "expected", "statement"], rows, left=4)
         return 0
     if arguments.replay is not None:
+        _note_unused(arguments, "--replay", used="replay ids json")
         return _replay(arguments)
     if arguments.format == "proof" or arguments.proofs:
+        used = "proofs ids format" if arguments.format == "proof" else "proofs ids"
+        _note_unused(arguments, "the proofs", used)
         document = proofs(arguments.ids)
         deliver(arguments.proofs, document.render(document_format(arguments.proofs)))
         return 0
@@ -85,6 +99,8 @@ def run(arguments: Namespace) -> int:
     if arguments.report:
         write_whole(arguments.report, verdicts.verdicts_html(findings))
     if arguments.json:
+        if arguments.format != "text":
+            say("note: --format was not used: it does not apply to --json")
         print_json({"claims": list(map(_as_json, findings)), "rule": RULE})
     elif arguments.format == "text":
         _print_text(findings)
