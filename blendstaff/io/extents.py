@@ -14,6 +14,7 @@ from xml.parsers import expat
 _XLSB_ROW, _XLSB_VALUES = 0, range(2, 12)
 _XLS_VALUES = (0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E)
 _XLS_NUMBERS, _XLS_SHEET = 0x00BD, 0x0809  # a run of numbers in one row; the start of a sheet
+_XLS_PASSWORD = 0x002F
 # A compound file, [MS-CFB], is a small file system. Sector numbers from here up end a chain.
 _NO_SECTOR = 0xFFFFFFFA
 _ENTRY_BYTES, _MINI_SECTOR_BYTES, _SHORTEST_FULL_STREAM = 128, 64, 4096
@@ -103,7 +104,8 @@ def _workbook_stream(data: bytes) -> bytes:
     sectors = data[size:]
 
     def sector(number: int) -> bytes:
-        return sectors[number * size : (number + 1) * size]
+        # Some programs cut the file's last sector short.
+        return sectors[number * size : (number + 1) * size].ljust(size, b"\xff")
 
     directory_start, mini_table_start, next_index, indexes = struct.unpack_from(
         "<I8xI4xII", data, 48
@@ -141,6 +143,8 @@ def xls_extents(data: bytes) -> list[Extent]:
     """The extent of each sheet of an xls file."""
     extents: list[Extent] = []
     for kind, record in _xls_records(_workbook_stream(data)):
+        if kind == _XLS_PASSWORD:  # the rest is encrypted, and the reader will say so
+            return []
         if kind == _XLS_SHEET:
             extents.append(Extent())
         elif kind in _XLS_VALUES:
