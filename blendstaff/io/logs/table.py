@@ -17,7 +17,7 @@ from blendstaff.io.logs import asterisk
 from blendstaff.io.logs.calls import Calls, Fate, LeftOut, check_queues, check_size, on_local_clock
 from blendstaff.io.logs.layout import UNKNOWN, Layout, layout_of
 from blendstaff.io.logs.stream import LongText, Numbered, log_rows
-from blendstaff.io.numbers import BLANK, note_unused_decimal, number_in
+from blendstaff.io.numbers import BLANK, is_number, note_unused_decimal, number_in
 from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import words
 from blendstaff.io.timestamps import parts_of, zone_named
@@ -34,6 +34,7 @@ _DAY_AND_CLOCK = re.compile(
     r"(.{6,}?)[ T]+(\d\d?:\d\d(?::\d\d)?)(?:[.,]\d+)?(.*)|\s*(\d{10})(?:\.?\d+)?\s*"
 )
 _PLAIN_CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d)")
+_ONE_GROUP_OF_THREE = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # of decimals, or of thousands
 _EPOCH = date(1970, 1, 1)
 
 
@@ -113,6 +114,7 @@ class _Reader:
         self._bare_numbers = dict[int, Any]()  # one of each column; with a mark, if any has one
         self._empty = Counter[int]()  # cells of answered calls, by column
         self._without_unit = list[int]()
+        self._doubtful_marks = dict[int, str]()  # by column, a number such as 1.200
         self._fates = _Remembered(self._fate_code)
         self._spans = {i: self._span_reader(i, notes) for i in (*layout.wait, *layout.handle)}
         self._clocks = _Remembered(self.stamps)
@@ -151,8 +153,8 @@ class _Reader:
             if cell in BLANK or (clock := clock_seconds(cell)) is not None:
                 return 0 if cell in BLANK else clock or 0
             value = number_in(cell, reading.decimal)
-            if value and (column not in self._bare_numbers or re.search("[.,]", str(cell))):
-                self._bare_numbers[column] = cell
+            if value != 0 and is_number(cell):
+                self._remember_number(column, cell)
             return (
                 np.nan
                 if value is None or not 0 <= value * (unit or 1) <= DAY
@@ -160,6 +162,13 @@ class _Reader:
             )
 
         return _Remembered(seconds)
+
+    def _remember_number(self, column: int, cell: Any) -> None:
+        has_mark = isinstance(cell, str) and ("." in cell or "," in cell)
+        if has_mark or column not in self._bare_numbers:
+            self._bare_numbers[column] = cell
+        if has_mark and self.reading.decimal is None and _ONE_GROUP_OF_THREE.fullmatch(cell):
+            self._doubtful_marks.setdefault(column, cell)
 
     def read(self, block: list[tuple[int, list[Any]]]) -> Array:
         """In rows: the day's number, the clock, its offset, the wait, handle time and fate."""
@@ -224,6 +233,11 @@ class _Reader:
         if bare := [sheet.name(i) for i in self._without_unit if i in self._bare_numbers]:
             notes.append(
                 f"read {', '.join(bare)} as seconds; `handle_time_unit` names another unit"
+            )
+        for i, text in self._doubtful_marks.items():
+            notes.append(
+                f"read {text} in {sheet.name(i)} as {number_in(text, None):g}; `decimal` names "
+                "the decimal mark"
             )
         for i, count in self._empty.items():
             if count:

@@ -175,6 +175,7 @@ CALLS = {"start": ["2027-02-15 09:00", "2027-02-15 09:05"], "wait": [5, 9], "tal
     [
         (CALLS, {}, "read 'wait', 'talk' as seconds"),
         (CALLS | {"wrap": [30, ""]}, {}, "'wrap' for 0 where it is empty, in 1 answered call"),
+        (CALLS | {"talk": ["980", "1.200"]}, {}, "read 1.200 in 'talk' as 1.2; `decimal`"),
         (CALLS | {"talk": [20, 900]}, {}, "too few to set a lower limit"),
         (CALLS | {"status": ["ok"] * 2}, {"answered_as": "ok,fine"}, "'fine' of `answered_as`"),
         (CALLS | {"status": ["A"] * 2}, {"answered_as": "A", "abandoned_as": "a"}, "is in both"),
