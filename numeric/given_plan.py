@@ -14,6 +14,9 @@ from symbolic.errors import InputError, number, whole
 from symbolic.inputs import Number, Numbers
 from symbolic.results import Result, Row
 
+# The mean pools of a plan, copied from its printed figures, are this close to those of its rule.
+_SAME_POOL, _SAME_WORKERS = 0.02, 0.05
+
 
 @dataclass(frozen=True, repr=False)
 class PeriodOutcome(Result):
@@ -93,6 +96,13 @@ def checked_plan(problem: Problem, fixed: Number, flexible: Numbers | None) -> t
     return level, pools
 
 
+def unused_pools(flexible: Numbers | None, given: Array, means: Array) -> list[str]:
+    """A warning if pools were given for a demand that is seen, but for the `means` of its rule."""
+    if flexible is None or np.allclose(given, means, rtol=_SAME_POOL, atol=_SAME_WORKERS):
+        return []
+    return ["demand is seen, so each day gets its best pool, and not the one given"]
+
+
 def _when_seen(
     problem: Problem, fixed: float, within: float | None
 ) -> tuple[Array, dict[str, Array], list[str]]:
@@ -135,8 +145,7 @@ def evaluate(
     (level, pools), time = checked_plan(problem, fixed, flexible), target_time(problem, within)
     if is_seen(problem):
         given, (pools, columns, warnings) = pools, _when_seen(problem, level, time)
-        if flexible is not None and not np.allclose(given, pools, rtol=0.02, atol=0.05):
-            warnings.append("demand is seen, so each day gets its best pool, and not the one given")
+        warnings += unused_pools(flexible, given, pools)
     else:
         columns = expected_service(problem, level, pools, time)
         warnings = plan_warnings(problem, level, pools, time)

@@ -7,7 +7,7 @@ import numpy as np
 
 from numeric.optimize.reasons import Kind, workforce_kind
 from numeric.optimize.staffing import Status
-from symbolic.errors import InputError
+from symbolic.errors import InputError, whole
 from symbolic.results import Result, Row
 
 Method: TypeAlias = Literal["exact", "stochastic-fluid", "fluid", "asymptotic", "diffusion"]
@@ -39,7 +39,11 @@ class Surge(Result):
     value_of_information: float | None
 
     def pool(self, arrival_rate: float, period: int = 0) -> float:
-        """The pool to invite on seeing this rate, by interpolation. Periods count from 0."""
+        """The pool to invite on seeing this rate, by interpolation. Periods count from 0.
+
+        A rate just beyond the `arrival_rates`, by up to 2% of their range, gets the nearest's pool.
+        """
+        period = whole("`period`", period, most=len(self.pools) - 1)
         rates = self.arrival_rates[period]
         room = (rates[-1] - rates[0]) / 50  # the rates stop just short of the ends of demand
         if not rates[0] - room <= arrival_rate <= rates[-1] + room:
@@ -74,8 +78,8 @@ class Plan(Result):
         reason: Why the plan is fixed, flexible or blended.
         warnings: Where it misses a target, the model fits badly, or a wage rules workers out.
         status: How sure it is, in the method's own model: proved "optimal"; the "best found" by
-            a search that ran to its end; from one that "stopped early"; or "prescribed" by a
-            formula for large systems.
+            a search that ran to its end; from one that "stopped early"; "prescribed" by a
+            formula for large systems; or "failed check", for the cause in the first warning.
         lower_bound: No plan costs less than this; None unless the plan was certified.
         surge: If demand is seen, the pool for each demand, and what seeing it is worth.
 

@@ -1,15 +1,13 @@
 """The ways to staff a problem, behind one function and one kind of result."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
-import sympy as sp
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Integers
 from numeric.asymptotics.prescriptions import (
     NoPrescriptionError,
     asymptotic_plan,
@@ -20,6 +18,7 @@ from numeric.distributions.turnout import MAX_INVITED
 from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
 from numeric.evaluation.pricing import mean_outcome, target_time, wage_rates
 from numeric.evaluation.seen_demand import Days
+from numeric.evaluation.targets import SLACK
 from numeric.evaluation.warnings import expected_turnout, plan_warnings
 from numeric.model import Problem, ShowUp, Supply
 from numeric.optimize.bounds import NoCertificateError
@@ -28,16 +27,26 @@ from numeric.optimize.continuous import minimise
 from numeric.optimize.objectives import Objective
 from numeric.optimize.reasons import reason, unused_resources
 from numeric.optimize.staffing import Staffing, UnreachableTargetError
-from numeric.optimize.surge import is_seen, staff_days, unseen
+from numeric.optimize.surge import has_sampled_days, is_seen, staff_days, unseen
 from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch, pool_too_large
+from numeric.plan_checks import (
+    SAME_OPTIMUM,
+    beaten_by,
+    broken_limits,
+    missed_targets,
+    withdrawn,
+    wrong_costs,
+)
 from numeric.plans import Comparison, Method, Plan, Surge
 from numeric.queueing.diffusion import initial_hazard
-from symbolic.errors import InputError, unknown, whole
+from symbolic.errors import InputError, quoted, unknown, whole
 from symbolic.inputs import Number, Numbers
 from symbolic.theory.hedges import MAX_ORDER
 
 METHODS: tuple[Method, ...] = get_args(Method)
 PAPER_METHODS = METHODS[:4]
+_SEARCHES = ("exact", "stochastic-fluid", "diffusion")  # they keep the noise, and so the targets
+_SAME_ON_OTHER_DAYS = 1e-4  # of the cost: each plan for a seen demand is priced on its own days
 _MODELS: dict[Method, QueueModel] = {"exact": "exact", "diffusion": "diffusion"}
 _COSTS = {
     "exact": "equation (2)",
@@ -47,9 +56,24 @@ _COSTS = {
 }
 
 
+class _Answer(NamedTuple):
+    """A checked plan, and the periods and pools on which it was priced: the days, if seen."""
+
+    plan: Plan
+    problem: Problem
+    pools: Array
+
+    def is_valid(self) -> bool:
+        """Whether it obeys every cap and target, with no slack that could make it cheaper."""
+        levels = self.problem, self.plan.fixed, self.pools
+        return not (broken_limits(*levels) or missed_targets(*levels, slack=SLACK))
+
+
 def _without_noise(problem: Problem) -> Problem:
     """Everyone who is expected comes, and the forecast is right."""
-    cap = problem.max_pool and int(expected_turnout(problem, np.array(problem.max_pool)))
+    cap = problem.max_pool
+    if cap:  # 29% of 100 is 29 workers, though the product falls just short
+        cap = int(round(float(expected_turnout(problem, np.array(cap))), 6))
     return replace(problem, supply=Supply(0), demand=None, max_pool=cap)
 
 
@@ -63,45 +87,65 @@ def _in_whole_workers(problem: Problem, supply: ShowUp, model: QueueModel) -> St
     tables = TabulatedProblem.of(problem, supply, model)
     tables = tables if problem.pays(problem.costs.flexible) else replace(tables, max_pool=0)
     best = WholeWorkerSearch(tables, problem.costs.flexible).optimum()
-    return Staffing(best.fixed, best.invited[tables.place].astype(float), "optimal")
+    pools = best.invited[tables.place].astype(float)
+    return Staffing(best.fixed, pools, "optimal", searched_cost=best.cost)
+
+
+def _through_every_valley(objective: Objective, integer: bool, scanned: Staffing) -> Staffing:
+    """The plan for a spread that oscillates, whose valleys can escape a scan."""
+    try:
+        return certified(objective, integer, scanned)
+    except NoCertificateError as refusal:
+        doubt = f"the spread oscillates and {refusal.cause}, so a cheaper plan may exist"
+        return scanned._replace(warnings=(doubt,))
 
 
 def _optimise(problem: Problem, method: Method, integer: bool, certify: bool = False) -> Staffing:
     supply, model = problem.supply, _MODELS.get(method, "fluid")
-    proved = f"the minimum of {_COSTS[method]}, by branch and bound"
     if model == "diffusion" and initial_hazard(problem.patience) is None:
         raise NoPrescriptionError(
             "the diffusion plan does not apply: it needs a patience whose density at 0 is above 0 "
             "and finite, as otherwise the queue is not of order √λ"
         )
     if isinstance(supply, ShowUp):
-        return _in_whole_workers(problem, supply, model)._replace(source=proved)
-    objective = Objective(problem, supply, model)
-    best = minimise(objective, integer)._replace(
-        source=f"a search for the minimum of {_COSTS[method]}"
-    )
-    if certify:
-        return certified(objective, integer, best)._replace(source=proved)
-    if model == "exact" and supply.spread.has(sp.sin, sp.cos):  # its valleys can escape a scan
-        with suppress(NoCertificateError):
-            if (checked := certified(objective, integer, best)).status == "optimal":
-                return checked._replace(source=proved)
-    return best
+        best = _in_whole_workers(problem, supply, model)
+    else:
+        objective = Objective(problem, supply, model)
+        best = minimise(objective, integer)
+        if certify:
+            best = certified(objective, integer, best)
+        elif model == "exact" and supply.scale.oscillates:
+            best = _through_every_valley(objective, integer, best)
+    if best.status == "optimal":
+        return best._replace(source=f"the minimum of {_COSTS[method]}, by branch and bound")
+    return best._replace(source=f"a search for the minimum of {_COSTS[method]}")
+
+
+def _by_the_formula(problem: Problem, order: int) -> Staffing:
+    plan = asymptotic_plan(problem, order)
+    if order > 1 and np.array_equal(plan.pools, asymptotic_plan(problem, 1).pools):
+        unused = f"order {order} changes nothing here: no pool has a hedge with further terms"
+        return plan._replace(warnings=(unused,))
+    return plan
 
 
 def _staff(
     problem: Problem, method: Method, integer: bool, order: int, certify: bool = False
 ) -> Staffing:
-    if method in ("exact", "stochastic-fluid", "diffusion"):
+    if method in _SEARCHES:
         return _optimise(problem, method, integer, certify)
     if method == "asymptotic":
-        plan = asymptotic_plan(problem, order)
+        plan = _by_the_formula(problem, order)
     elif integer or beyond_the_paper(problem):
         plan = _optimise(_without_noise(problem), method, integer)
     else:
         plan = fluid_plan(problem)
     if isinstance(problem.supply, ShowUp):
-        plan = plan._replace(pools=plan.pools / problem.supply.show_rate)
+        plan = plan._replace(
+            pools=plan.pools / problem.supply.show_rate,
+            source=f"{plan.source}, rounded to whole invitations",
+            searched_cost=None,
+        )
     if integer:
         plan = plan._replace(fixed=np.floor(plan.fixed + 0.5), pools=np.floor(plan.pools + 0.5))
     return plan
@@ -130,33 +174,84 @@ def check_method(method: str, order: Number) -> None:
         raise InputError("`order` applies to the asymptotic method only")
 
 
-def _priced(
-    problem: Problem, method: Method, staffing: Staffing, integer: bool, certify: bool
-) -> Plan:
-    fixed, pools, status, source, bound = staffing
-    cost, level = plan_cost(problem, fixed, pools), int if integer else float
-    warnings = plan_warnings(problem, fixed, pools, target_time(problem, None))
-    if status == "stopped early":
-        warnings.insert(0, "the search stopped early, so a cheaper plan may exist")
+def _doubts(problem: Problem, method: Method, staffing: Staffing) -> list[str]:
+    """The warnings that come from the method, and not from the levels."""
+    doubts = list(staffing.warnings)
+    if staffing.status == "stopped early":
+        doubts.insert(0, "the search stopped early, so a cheaper plan may exist")
     if method == "diffusion" and not problem.memoryless:
-        warnings.append(
+        doubts.append(
             "the diffusion plan knows patience only by its density at 0, which holds while waits "
             "are short; compare it with the exact plan if turnout or demand stray far"
         )
-    if certify and bound is None:  # the search over whole workers is exact
-        bound = cost
-    return Plan(
-        method,
-        level(fixed),
-        tuple(map(level, pools)),
-        cost,
-        cost if method == "exact" else plan_cost(problem, fixed, pools, method),
-        source,
-        reason(problem, fixed, pools),
-        (*unused_resources(problem), *warnings),
-        status,
-        None if bound is None else min(bound, cost),
+    return doubts
+
+
+def _unused_confidence(problem: Problem) -> list[str]:
+    if not (problem.targets and problem.targets.confidence):
+        return []
+    supply, demand = problem.supply, problem.demand
+    all_come = supply.show_rate == 1 if isinstance(supply, ShowUp) else supply.spread == 0
+    if (all_come or problem.max_pool == 0) and (demand is None or demand.spread == 0):
+        return [
+            "the confidence changes nothing here: it counts days by their turnout and their "
+            "arrival rate, and neither is random"
+        ]
+    return []
+
+
+def _beaten_by_the_fluid_plan(problem: Problem, plan: Plan, integer: bool) -> list[str]:
+    """The one rival that takes no search to find. `compare` tries the others.
+
+    With one period the search has already priced it, as a point of its first scan.
+    """
+    if len(problem.periods) == 1 or isinstance(problem.supply, ShowUp) or beyond_the_paper(problem):
+        return []
+    fixed, pools, *_ = fluid_plan(problem)
+    if integer:
+        fixed, pools = round(fixed), pools.round()
+    return beaten_by(plan, "the fluid plan", plan_cost(problem, fixed, pools))
+
+
+def _checked_plan(
+    problem: Problem,
+    method: Method,
+    staffing: Staffing,
+    integer: bool,
+    certify: bool,
+    owner: Integers | None = None,
+) -> Plan:
+    """Price `staffing` afresh and check it. Warnings name each period by its `owner`."""
+    fixed, pools, bound = staffing.fixed, staffing.pools, staffing.lower_bound
+    cost, level = plan_cost(problem, fixed, pools), int if integer else float
+    if certify and isinstance(problem.supply, ShowUp):
+        bound = cost  # the search over whole workers is exact, and its own cost is checked below
+    plan = Plan(
+        method=method,
+        fixed=level(fixed),
+        flexible=tuple(map(level, pools)),
+        cost=cost,
+        objective=cost if method == "exact" else plan_cost(problem, fixed, pools, method),
+        source=staffing.source,
+        reason=reason(problem, fixed, pools),
+        warnings=(
+            *unused_resources(problem),
+            *_doubts(problem, method, staffing),
+            *plan_warnings(problem, fixed, pools, target_time(problem, None), owner),
+        ),
+        status=staffing.status,
+        lower_bound=bound,
     )
+    faults = broken_limits(problem, fixed, pools) + wrong_costs(plan, staffing.searched_cost)
+    if method in _SEARCHES:  # the others leave the noise out, and are only warned of a miss
+        faults += missed_targets(problem, fixed, pools)
+    if method == "exact":
+        faults += _beaten_by_the_fluid_plan(problem, plan, integer)
+    return withdrawn(plan, faults)
+
+
+def _rival_tolerance(problem: Problem) -> float:
+    return _SAME_ON_OTHER_DAYS if has_sampled_days(problem) else SAME_OPTIMUM
 
 
 def _with_surge(problem: Problem, days: Days, plan: Plan, integer: bool) -> Plan:
@@ -171,16 +266,52 @@ def _with_surge(problem: Problem, days: Days, plan: Plan, integer: bool) -> Plan
         for column in (days.problem.rates, days.chance, pools)
     )
     saving = None if beforehand is None else beforehand - plan.cost
-    general = plan_warnings(days.problem, plan.fixed, pools, target_time(problem, None))
-    own = plan_warnings(days.problem, plan.fixed, pools, target_time(problem, None), days.owner)
     cause = "Blend: employees carry the quieter days, and the pool is invited once demand is seen."
-    return replace(
+    plan = replace(
         plan,
         flexible=tuple(days.mean(pools).tolist()),
         reason=cause if plan.kind == "blended" else plan.reason,
-        warnings=(*(each for each in plan.warnings if each not in general), *own),
         surge=Surge(rates, chances, sizes, beforehand, saving),
     )
+    if has_sampled_days(problem):
+        plan = _claimed_for_its_days(plan, pools.size)
+    # Targets bind on every day that is seen, and so more tightly than they do beforehand.
+    if plan.method == "exact" and beforehand is not None and not problem.targets:
+        rival, tolerance = "the plan that invites beforehand", _rival_tolerance(problem)
+        return withdrawn(plan, beaten_by(plan, rival, beforehand, tolerance))
+    return plan
+
+
+def _claimed_for_its_days(plan: Plan, count: int) -> Plan:
+    """What was proved for some values of demand is not proved for its density."""
+    if plan.lower_bound is not None:
+        scope = f"the bound holds for the {count:,} values of demand that stand for its density"
+        return replace(plan, warnings=(*plan.warnings, scope))
+    return replace(plan, status="best found") if plan.status == "optimal" else plan
+
+
+def _answer(
+    problem: Problem, method: Method, integer: bool, order: int = 1, certify: bool = False
+) -> _Answer:
+    integer = integer or isinstance(problem.supply, ShowUp)
+    staff = partial(_staff, method=method, integer=integer, order=order)
+    if is_seen(problem):
+        days, staffing = staff_days(problem, staff)
+        staffed, staffing = days.problem, staff(days.problem, certify=True) if certify else staffing
+        plan = _checked_plan(staffed, method, staffing, integer, certify, days.owner)
+        plan = _with_surge(problem, days, plan, integer)
+    else:
+        staffed, staffing = problem, staff(problem, certify=certify)
+        plan = _checked_plan(problem, method, staffing, integer, certify)
+    if unused := _unused_confidence(problem):
+        plan = replace(plan, warnings=(*plan.warnings, *unused))
+    return _Answer(plan, staffed, staffing.pools)
+
+
+def _check_switch(name: str, value: object) -> None:
+    """Text such as "no" would count as true."""
+    if value not in (True, False, None):
+        raise InputError(f"`{name}` must be true or false, not {quoted(value)}")
 
 
 def solve(
@@ -200,14 +331,16 @@ def solve(
             keeps no noise: (4) and (8). "asymptotic" is the paper's formula for large systems.
             "diffusion" keeps all noise, with the queue replaced by its diffusion limit.
         integer: Staff whole workers. The asymptotic plan is rounded, and the others are the
-            best among whole numbers. `ShowUp` supply always staffs whole workers.
+            best among whole numbers. `ShowUp` supply always staffs whole workers, and its fluid
+            plan is the best in whole workers who come, rounded to whole invitations.
         order: For "asymptotic", the terms of the hedge series to use. The paper's is 1.
         certify: For "exact", also prove a `lower_bound` within 1e-6 of the cost, by branch and
             bound. It checks on a grid that the customers' cost is convex in the headcount, and
             trusts quadrature to 2e-8 of the cost.
 
     Returns:
-        A `Plan`, whose `status` says how sure it is.
+        A `Plan`, whose `status` says how sure it is. It was priced afresh and held to its caps,
+        its targets and its bound. A failure makes the status "failed check", with a warning.
 
     References:
         Dong and Ibrahim (2017), whose equation numbers these are.
@@ -216,17 +349,11 @@ def solve(
     <Plan method=fluid, fixed=100, flexible=[100, 0], cost=125.781, status=optimal>
     """
     check_method(method, order)
-    integer = integer or isinstance(problem.supply, ShowUp)
+    _check_switch("integer", integer)
+    _check_switch("certify", certify)
     if certify and method != "exact":
         raise InputError("`certify` applies to the exact method only")
-    staff = partial(_staff, method=method, integer=integer, order=whole("order", order))
-    if not is_seen(problem):
-        return _priced(problem, method, staff(problem, certify=certify), integer, certify)
-    days, staffing = staff_days(problem, staff)
-    staffing = staff(days.problem, certify=True) if certify else staffing
-    return _with_surge(
-        problem, days, _priced(days.problem, method, staffing, integer, certify), integer
-    )
+    return _answer(problem, method, integer, whole("`order`", order), certify).plan
 
 
 def compare(
@@ -240,16 +367,28 @@ def compare(
         methods: By default the paper's four. The exact plan always comes first.
 
     Returns:
-        A `Comparison` of the plans, all at their exact cost.
+        A `Comparison` of the plans, all at their exact cost. If another plan obeys the caps and
+        the targets and is cheaper than the exact one, that one's status is "failed check".
 
     >>> compare(example_problem())
     <Comparison exact=121.751, stochastic-fluid=124.686, fluid=125.781, asymptotic=124.686>
     """
-    plans, notes = [], []
-    chosen: list[Method] = ["exact", *methods]
-    for method in dict.fromkeys(chosen):
+    chosen: list[Any] = [methods] if isinstance(methods, str) else list(methods)
+    for method in chosen:
+        check_method(method, 1)
+    _check_switch("integer", integer)
+    exact, tolerance = _answer(problem, "exact", integer).plan, _rival_tolerance(problem)
+    rivals, notes, faults = [], [], []
+    for method in dict.fromkeys(each for each in chosen if each != "exact"):
         try:
-            plans.append(solve(problem, method, integer))
+            rival = _answer(problem, method, integer)
         except NoPrescriptionError as absence:
             notes.append(str(absence))
-    return Comparison(tuple(plans), tuple(notes))
+        except UnreachableTargetError as refusal:
+            notes.append(f"the {method} method has no plan: in its model, {refusal}")
+        else:
+            rivals.append(rival.plan)
+            beaten = beaten_by(exact, f"the {method} plan", rival.plan.cost, tolerance)
+            if beaten and rival.is_valid():
+                faults += beaten
+    return Comparison((withdrawn(exact, faults), *rivals), tuple(notes))

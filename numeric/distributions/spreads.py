@@ -35,6 +35,7 @@ class Spread:
 
     def __init__(self, formula: sp.Expr, field: str = "spread", variable: str = "n") -> None:
         self.formula, self._field, self._variable = formula, field, variable
+        self.oscillates = formula.has(sp.sin, sp.cos)
 
     def __call__(self, size: Values, derivative: int = 0) -> Array:
         """The spread at `size`, or one of its derivatives. An mpmath number keeps its digits."""
@@ -42,9 +43,10 @@ class Spread:
             return self._precise(mp, size, derivative)  # type: ignore[arg-type, return-value]
         size = np.asarray(size, float)
         with np.errstate(all="ignore"):
-            values = np.where(size > 0, _in_floats(self.formula, derivative)(size), 0.0)
-        if derivative:
-            return np.where(np.isfinite(values), values, 0.0)
+            values = _in_floats(self.formula, derivative)(size)
+        if derivative:  # a slope only steers a search, and at a cusp there is none to steer by
+            return np.where((size > 0) & np.isfinite(values), values, 0.0)
+        values = np.where(size > 0, values, 0.0)
         good = (values.real >= 0) & (values.real < _LARGEST)
         if np.iscomplexobj(values):
             good &= values.imag == 0

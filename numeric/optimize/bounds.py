@@ -23,7 +23,11 @@ class NoCertificateError(InputError):
     """The bound's assumptions do not hold for this problem."""
 
     def __init__(self, cause: str) -> None:
+        self.cause = cause
         super().__init__(f"this plan cannot be certified, as {cause}; leave out `certify`")
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.cause,)
 
 
 class Plane(NamedTuple):

@@ -26,7 +26,10 @@ def _distances(farthest: int) -> list[int]:
 def fixed_only_from(
     search: WholeWorkerSearch, best: WholePlan, fixed_only: WholePlan
 ) -> float | None:
-    """The wage from which the plan without a pool is the cheapest; None if there is none."""
+    """The wage from which the plan without a pool is the cheapest; None if there is none.
+
+    It is 0 if no pool pays even at a hundredth of the given wage, which is the least that is tried.
+    """
     if not math.isfinite(fixed_only.cost):
         return None
     trial = search if best.flexible_time else search.at_wage(search.flexible_wage / 100)

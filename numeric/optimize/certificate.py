@@ -60,8 +60,7 @@ class _Search:
         self.bounds, self.periods = CostBounds(objective), objective.loads.size
         self.fixed, self.pools = start.fixed, np.zeros(self.periods)
         self.pools[objective.place] = start.pools
-        rates = objective(np.arange(self.periods), self.fixed, self.pools)[0]
-        self.cost = float(rates @ self.problem.lengths)
+        self.cost = objective.total(self.fixed, self.pools)
         self.boxes_left = _MOST_BOXES * (10 + self.periods)
 
     @property
@@ -160,14 +159,14 @@ class _Search:
             least[again] = self.lower_bounds(intervals[:, again], pools[again.repeat(self.periods)])
         return least
 
-    def drop_sliver(self) -> None:
-        """Levels are tried in the middle of intervals, so a best level of 0 is only approached."""
-        pools = self.pools + self.fixed * (self.pools > 0)
-        cost = self.objective(np.arange(self.periods), 0.0, pools)[0] @ self.problem.lengths
-        if cost <= self.cost and pools.max() <= (
-            self.problem.max_pool or self.pools.max() + self.fixed
-        ):
-            self.fixed, self.pools, self.cost = 0.0, pools, float(cost)
+    def try_limits(self) -> None:
+        """Levels are tried in the middle of intervals, so 0 and the cap are only approached."""
+        problem = self.problem
+        for level in (0, problem.max_fixed) if problem.max_fixed else (0,):
+            shifted = self.pools + (self.fixed - level) * (self.pools > 0)
+            for pools in (np.clip(shifted, 0, problem.max_pool), self.pools):
+                if (cost := self.objective.total(level, pools)) <= self.cost:
+                    self.fixed, self.pools, self.cost = float(level), pools, cost
 
     def closed_bound(self) -> float:
         """The least bound of all intervals, once each reaches the target or the work runs out."""
@@ -179,7 +178,7 @@ class _Search:
         ]
         top = min(np.ceil(min(highest)), np.inf if problem.max_fixed is None else problem.max_fixed)
         pending = _cut(np.zeros(1, int), np.linspace(0, top, 9)[None], self.integer)
-        least, polished = self.cost, np.nan
+        least, polished = np.inf, np.nan
         while pending.case.size:
             if polished != self.fixed:  # a good plan prunes the most, so perfect its pools first
                 self.lower_bounds(np.full((2, 1), polished := self.fixed))
@@ -194,7 +193,8 @@ class _Search:
                 pending.low[is_open], pending.high[is_open], 5 if self.periods < 5 else 3
             ).T
             pending = _cut(pending.case[is_open], edges, self.integer)
-        return max(min(least, self.cost) - _SAFETY * self.cost, 0)
+        # The best plan lies in an interval, so a bound above its cost is a fault, for the checks.
+        return max(float(least) - _SAFETY * self.cost, 0.0)  # no cost is negative
 
 
 def certified(objective: Objective, integer: bool, start: Staffing) -> Staffing:
@@ -203,6 +203,7 @@ def certified(objective: Objective, integer: bool, start: Staffing) -> Staffing:
         raise NoCertificateError("the bound does not cover targets under a spread")
     search = _Search(objective, integer, start)
     bound = search.closed_bound()
-    search.drop_sliver()
+    search.try_limits()
     status: Status = "optimal" if bound >= search.cost * (1 - GAP) else "stopped early"
-    return Staffing(search.fixed, search.pools[objective.place], status, lower_bound=bound)
+    pools = search.pools[objective.place]
+    return Staffing(search.fixed, pools, status, lower_bound=bound, searched_cost=search.cost)

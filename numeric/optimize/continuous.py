@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric._numerics.arrays import Array, Integers, in_blocks
+from numeric.optimize.limits import Levels, onto_limits
 from numeric.optimize.objectives import Objective
 from numeric.optimize.pools import TIE, TOLERANCE, best_pools, cubic_floor
-from numeric.optimize.staffing import Staffing, UnreachableTargetError
+from numeric.optimize.staffing import Staffing, Status, UnreachableTargetError
 
 _AROUND = np.array([-0.03, -0.002, 0, 0.002, 0.03])  # of a gap, about the likely floor in it
 _MOST_ROUNDS = 60  # each at least halves a doubtful gap, and 1e-11 takes 37
 _MOST_GAPS = 24  # refined in one round, the most promising first
-_SLIVER = 1e-8  # of the staff or the cost
 _NEAR_A_LOAD = np.array([-3, -1, 1, 3])  # in √R, where the queue bends
 
 
@@ -41,6 +41,11 @@ class Profile(NamedTuple):
         """The cheapest level; in a tie the highest, as in Lemmas 2 and 4."""
         least = self.cost.min()
         return int(np.flatnonzero(self.cost <= least + TIE * abs(least))[-1])
+
+    def best_levels(self) -> Levels:
+        """The plan of the `winner`."""
+        best = self.winner
+        return Levels(float(self.fixed[best]), self.pools[best], float(self.cost[best]))
 
 
 def profile_at(
@@ -110,31 +115,24 @@ def _split(objective: Objective, profile: Profile, gaps: Integers) -> Array:
     return np.concatenate(points)
 
 
-def _polished(objective: Objective, profile: Profile) -> tuple[float, Array]:
+def _polished(objective: Objective, profile: Profile) -> Levels:
     """The winner, or the plan at the root of the slope beside it if that is no worse."""
-    best = profile.winner
-    fixed, pools, left = profile.fixed[best], profile.pools[best], best - (profile.slope[best] > 0)
-    finalists = [fixed]
+    best, winner = profile.winner, profile.best_levels()
+    left, finalists = best - (profile.slope[best] > 0), [winner.fixed]
     if 0 <= left < profile.fixed.size - 1 and profile.slope[left] < 0 < profile.slope[left + 1]:
         share = profile.slope[left] / (profile.slope[left] - profile.slope[left + 1])
-        weights = np.array([1 - share, share])
-        root, between = (weights @ each[left : left + 2] for each in (profile.fixed, profile.pools))
+        # In this form, a pool that is at its cap on both sides stays exactly there.
+        root, between = (
+            each[left] + share * (each[left + 1] - each[left])
+            for each in (profile.fixed, profile.pools)
+        )
         finalists.insert(0, root)  # first, so that a winner at a kink keeps a tie
         if not (objective.fluid or objective.problem.targets):
             # The exact cost is smooth, so the pools in between are as good as searched ones.
-            rates = objective(np.arange(pools.size), root, between)[0]
-            if rates @ objective.problem.lengths <= profile.cost[best]:
-                return float(root), between
-    if objective.problem.targets and (slivers := pools[pools < _SLIVER * objective.ample]).any():
-        # The optimum is where the employees alone just meet a target, and that is a hair away.
-        level = np.array([fixed + 2 * slivers.max()]).clip(0, objective.problem.max_fixed)
-        alone = profile_at(objective, level)
-        if alone.cost[0] <= profile.cost[best] * (1 + _SLIVER):
-            return float(level[0]), alone.pools[0]
-    if objective.fluid:
-        exact = profile_at(objective, np.array(finalists))
-        fixed, pools = exact.fixed[exact.winner], exact.pools[exact.winner]
-    return float(fixed), pools
+            cost = objective.total(root, between)
+            if cost <= winner.cost:
+                return Levels(float(root), between, cost)
+    return profile_at(objective, np.array(finalists)).best_levels() if objective.fluid else winner
 
 
 def _unreachable(objective: Objective, profile: Profile) -> UnreachableTargetError:
@@ -170,6 +168,8 @@ def minimise(objective: Objective, integer: bool) -> Staffing:
         fresh = tidy(_split(objective, profile, gaps))
         fresh = fresh[profile.fixed[np.searchsorted(profile.fixed, fresh)] != fresh]
         profile = profile.joined(profile_at(objective, fresh, integer, False))
-    winner = float(profile.fixed[profile.winner]), profile.pools[profile.winner]
-    fixed, pools = winner if integer else _polished(objective, profile)
-    return Staffing(fixed, pools[objective.place], "best found" if settled else "stopped early")
+    plan = profile.best_levels() if integer else _polished(objective, profile)
+    if not integer:
+        plan = onto_limits(objective, plan)
+    status: Status = "best found" if settled else "stopped early"
+    return Staffing(plan.fixed, plan.pools[objective.place], status, searched_cost=plan.cost)

@@ -55,6 +55,10 @@ class Objective:
         """Cost rate, slope in m and slope in n, stacked, for arguments that broadcast."""
         return _stacked(self._function, self._block, period, fixed, pool)
 
+    def total(self, fixed: float, pools: Array) -> float:
+        """The cost of one plan, over all periods."""
+        return float(self(np.arange(pools.size), fixed, pools)[0] @ self.problem.lengths)
+
     @cached_property
     def turnout_mean(self) -> TurnoutMean:
         """The customers' cost, fitted in the headcount."""

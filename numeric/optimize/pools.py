@@ -102,6 +102,7 @@ class _Cases:
         low, high = least[case, None], largest[case, None]
         marks = np.hstack([need[case, None] * [0.5, 1], objective.corners(need[case], high[:, 0])])
         scan = low + (high - low) * _SHARES
+        scan[:, -1:] = high  # the sum can round to either side of a cap
         grid = np.hstack([scan, np.minimum(np.maximum(marks, scan[:, :1]), self.cap)])
         grid.sort(axis=1)
         on_grid = objective(self.period[case, None], self.fixed[case, None], grid)

@@ -7,7 +7,6 @@ import numpy as np
 from numeric._numerics.arrays import Array
 from numeric.model import Problem
 
-_NEARLY = 1 - 1e-6  # a search stops a hair short of a kink
 Kind: TypeAlias = Literal["fixed", "flexible", "blended", "none"]
 
 
@@ -34,9 +33,7 @@ def reason(problem: Problem, fixed: float, pools: Array) -> str:
     wages = f"{costs.flexible:.4g} against {costs.fixed:.4g}"
     cheaper, steady = costs.flexible < costs.fixed, np.ptp(problem.loads) == 0
     limits = [("max_fixed", problem.max_fixed, fixed), ("max_pool", problem.max_pool, pools.max())]
-    reached = [
-        f"{k} = {most}" for k, most, level in limits if most is not None and level >= _NEARLY * most
-    ]
+    reached = [f"{k} = {most}" for k, most, level in limits if most is not None and level >= most]
     if kind == "none" and not reached:
         cause = "no worker would save as much as their wage"
         return f"Staff nobody: {cause if problem.rates.any() else 'there are no calls'}."

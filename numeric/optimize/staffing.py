@@ -6,17 +6,29 @@ from numeric._numerics.arrays import Array, Integers
 from numeric.model import Target
 from symbolic.errors import InputError, first_few
 
-Status: TypeAlias = Literal["optimal", "best found", "stopped early", "prescribed"]
+Status: TypeAlias = Literal["optimal", "best found", "stopped early", "prescribed", "failed check"]
 
 
 class Staffing(NamedTuple):
-    """A fixed level, the pool of each period, and the result behind them if there is one."""
+    """A plan as a method hands it back, before it is priced and checked.
+
+    Attributes:
+        fixed: The employees.
+        pools: The pool of each period.
+        status: What the method claims for the plan.
+        source: The equation or result behind it.
+        lower_bound: A cost that no plan is below, if one was proved.
+        searched_cost: What a search took the plan to cost, by its own tables or fits.
+        warnings: What the method could not do, or did not use.
+    """
 
     fixed: float
     pools: Array
     status: Status
     source: str = ""
     lower_bound: float | None = None
+    searched_cost: float | None = None
+    warnings: tuple[str, ...] = ()
 
 
 class UnreachableTargetError(InputError):

@@ -23,6 +23,11 @@ def is_seen(problem: Problem) -> bool:
     return problem.demand is not None and problem.demand.seen
 
 
+def has_sampled_days(problem: Problem) -> bool:
+    """Whether demand is seen and has a density, for which a finite set of days must stand."""
+    return problem.demand is not None and problem.demand.seen and not problem.demand.law.discrete
+
+
 def unseen(problem: Problem) -> Problem:
     """The same problem with the pool invited beforehand."""
     assert problem.demand is not None
@@ -46,9 +51,9 @@ def staff_days(
         if problem.demand.law.discrete or (
             turn > 1 and abs(plan.fixed - level) <= _SETTLED * swing
         ):
-            break
+            return days, plan
         level, cuts = plan.fixed, days.where_pools_start(plan.pools)
-    return days, plan
+    return days, plan._replace(status="stopped early")
 
 
 def _best_pools(fixed: float, problem: Problem) -> Staffing:

@@ -18,11 +18,11 @@ from numeric._numerics.parallel import Progress, results_in_order
 from numeric.distributions.durations import Duration
 from numeric.estimation.estimate import Estimate, estimate_rows
 from numeric.evaluation.pricing import target_time, wage_rates
-from numeric.given_plan import checked_plan
+from numeric.given_plan import checked_plan, unused_pools
 from numeric.model import Problem, ShowUp
 from numeric.optimize.surge import best_rule, is_seen
 from numeric.simulation.kernel import Servers, block_size
-from symbolic.errors import InputError, number, whole
+from symbolic.errors import InputError, first_few, number, whole
 from symbolic.inputs import Number, Numbers
 from symbolic.results import Result, Row
 
@@ -32,6 +32,7 @@ MAX_CUSTOMERS = 1e11
 _FEWEST_STRATA, _MOST_STRATA = 4, 200
 Rule = tuple[Array, Array]  # arrival rates, and the pool to invite on seeing each
 _QUEUE_STRIDE = 32  # arrivals for each count of the queue, as closer counts add little
+_MOST_MISSING_LOAD = 0.01  # after a warm-up; more is warned of
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,7 +47,7 @@ class SimulatedPeriod(Result):
         mean_queue: The mean number waiting.
         queue_variance: Its variance, within days and between them.
         mean_wait_all: The mean time in the queue of all callers, answered or not.
-        mean_wait_answered: That of answered callers.
+        mean_wait_answered: That of answered callers; 0 if none was.
         service_level: The share answered in time; None without a target time.
 
     >>> peak = simulate(example_problem(), 110, [100, 0], customers=100_000).periods[0]
@@ -79,6 +80,7 @@ class Simulation(Result):
         customers: How many were measured, in all periods.
         cost: An `Estimate` of the plan's expected cost.
         periods: A `SimulatedPeriod` for each.
+        warnings: Where an interval may miss the truth, or an argument was not used.
 
     >>> list(simulate(example_problem(), 110, [100, 0], customers=1000).to_frame())
     ['period', 'measure', 'estimate', 'low', 'high']
@@ -87,6 +89,7 @@ class Simulation(Result):
     customers: int
     cost: Estimate
     periods: tuple[SimulatedPeriod, ...]
+    warnings: tuple[str, ...] = ()
 
     def _rows(self) -> list[Row]:
         return [
@@ -96,7 +99,8 @@ class Simulation(Result):
         ]
 
     def _headline(self) -> Row:
-        return vars(self) | {"periods": len(self.periods)}
+        figures = {"customers": self.customers, "cost": self.cost, "periods": len(self.periods)}
+        return figures | ({"warnings": self.warnings} if self.warnings else {})
 
 
 class _Run(NamedTuple):
@@ -199,7 +203,7 @@ def _draws(
 def _estimate(
     batches: Array, statistic: Callable[[Array], Values], most: float = np.inf
 ) -> Estimate:
-    """A function of the mean of the batches, with a jackknife interval."""
+    """A function of the mean of the batches, with the possible part of its jackknife interval."""
     mean = batches.mean(axis=0)
     left_out = [float(statistic((BATCHES * mean - batch) / (BATCHES - 1))) for batch in batches]
     error = special.stdtrit(BATCHES - 1, 0.975) * np.std(left_out) * math.sqrt(BATCHES - 1)
@@ -230,6 +234,75 @@ def _summary(name: str | None, batches: Array, costs: Array, timed: bool) -> Sim
 def _memory(duration: Duration) -> float:
     """About how long an empty start takes to fade on account of this time."""
     return float(np.clip(duration.inverse_survival(1e-3), 5 * duration.mean, 10 * duration.mean))
+
+
+def _service_of(problem: Problem, period: int) -> Duration:
+    own = problem.periods[period].service_rate
+    return problem.service_time.scaled(problem.service_rate / own) if own else problem.service_time
+
+
+def _runs_of(
+    problem: Problem,
+    period: int,
+    fixed: float,
+    rule: Rule,
+    warm_up: float,
+    customers: int,
+    within: float,
+    seed: int,
+) -> list[_Run]:
+    """The runs of one period, batch by batch."""
+    rate, service = problem.rates[period], _service_of(problem, period)
+    affordable = customers / BATCHES / (2 * rate * warm_up + 2000)
+    certain = not (rule[1].any() or fixed * problem.on_phones % 1 or problem.demand)
+    strata = 1 if certain else int(np.clip(affordable, _FEWEST_STRATA, _MOST_STRATA))
+    runs = []
+    for batch in range(BATCHES):
+        key = (seed, period, batch)
+        rates, servers = _draws(problem, rate, fixed, rule, strata, (*key, 0))
+        runs += [
+            _Run(
+                arrival_rate=rates[i],
+                servers=servers[i],
+                service=service,
+                patience=problem.patience,
+                warm_up=math.ceil(rates[i] * warm_up) + (20 if warm_up else 0),
+                customers=math.ceil(customers / (BATCHES * strata)),
+                within=within,
+                seed=(*key, i + 1),
+            )
+            for i in range(strata)
+        ]
+    return runs
+
+
+def _short_warm_ups(problem: Problem, warm_ups: Sequence[float]) -> list[str]:
+    """From an empty start, E[min(S, t)]/E[S] of the load has built up by the time t."""
+    missing = 0.0
+    for period in np.flatnonzero(problem.rates).tolist():
+        service = _service_of(problem, period)
+        missing = max(missing, 1 - float(service.capped_mean(warm_ups[period])) / service.mean)
+    if missing <= _MOST_MISSING_LOAD:
+        return []
+    return [
+        f"each run starts empty, and {missing:.0%} of the load has yet to build up when the "
+        "warm-up ends; the service may look better than it is, so give a longer warm-up"
+    ]
+
+
+def _unseen_events(problem: Problem, periods: Sequence[SimulatedPeriod]) -> list[str]:
+    """Batches that all count 0 agree perfectly, which proves only that the event is rare."""
+    numbers = [
+        i
+        for i, (rate, period) in enumerate(zip(problem.rates, periods, strict=True), 1)
+        if rate and not period.abandon_probability.high
+    ]
+    if not numbers:
+        return []
+    return [
+        f"no caller hung up in period {first_few(numbers)}, so an interval of no width there "
+        "means only that its event is too rare for this many customers"
+    ]
 
 
 def simulate(
@@ -268,45 +341,25 @@ def simulate(
     fixed, pools = checked_plan(problem, fixed, flexible)
     customers = whole("`customers`", customers, least=1000, most=MAX_CUSTOMERS)
     seed, target = whole("`seed`", seed), target_time(problem, within)
-    patience, given = problem.patience, None if warm_up is None else number("`warm_up`", warm_up)
-    runs, counts = [], []
-    rules = [(np.zeros(1), np.array([pool])) for pool in pools]
+    given = None if warm_up is None else number("`warm_up`", warm_up)
+    rules, warnings = [(np.zeros(1), np.array([pool])) for pool in pools], []
     if is_seen(problem):
         days, by_day = best_rule(problem, fixed)
+        warnings += unused_pools(flexible, pools, days.mean(by_day))
         pools = days.mean(by_day)
         rules = [
             (days.problem.rates[days.owner == i], by_day[days.owner == i])
             for i in range(pools.size)
         ]
-    for period, (rate, pool) in enumerate(zip(problem.rates, pools, strict=True)):
-        service = problem.service_time
-        if (own := problem.periods[period].service_rate) is not None:
-            service = service.scaled(problem.service_rate / own)
-        fade = _memory(service) + _memory(patience) if given is None else given
-        affordable = customers / BATCHES / (2 * rate * fade + 2000)
-        certain = not (pool or fixed * problem.on_phones % 1 or problem.demand)
-        strata = 1 if certain else int(np.clip(affordable, _FEWEST_STRATA, _MOST_STRATA))
-        length = math.ceil(customers / (BATCHES * strata))
-        counts.append(BATCHES * strata)
-        for batch in range(BATCHES):
-            key = (seed, period, batch)
-            draws = zip(
-                *_draws(problem, rate, fixed, rules[period], strata, (*key, 0)), strict=True
-            )
-            for i, (arrivals, servers) in enumerate(draws, 1):
-                discarded = math.ceil(arrivals * fade) + 20 * (fade > 0)
-                runs.append(
-                    _Run(
-                        arrivals,
-                        servers,
-                        service,
-                        patience,
-                        discarded,
-                        length,
-                        target or 0,
-                        (*key, i),
-                    )
-                )
+    warm_ups = [
+        _memory(_service_of(problem, i)) + _memory(problem.patience) if given is None else given
+        for i in range(pools.size)
+    ]
+    by_period = [
+        _runs_of(problem, i, fixed, rules[i], warm_ups[i], customers, target or 0, seed)
+        for i in range(pools.size)
+    ]
+    runs, counts = [run for each in by_period for run in each], list(map(len, by_period))
     if (needed := sum(run.warm_up for run in runs)) > MAX_CUSTOMERS:
         raise InputError(
             f"the warm-ups alone take {needed:.2g} customers; give a shorter `warm_up`"
@@ -320,11 +373,17 @@ def simulate(
         + problem.costs.waiting * by_batch.waiting
         + problem.costs.abandonment * by_batch.abandoned
     )
+    periods = tuple(
+        _summary(period.name, batches[i], costs[:, i], target is not None)
+        for i, period in enumerate(problem.periods)
+    )
     return Simulation(
-        sum(run.customers for run in runs if run.arrival_rate),
-        _estimate(costs.sum(axis=1), float),
-        tuple(
-            _summary(period.name, batches[i], costs[:, i], target is not None)
-            for i, period in enumerate(problem.periods)
+        customers=sum(run.customers for run in runs if run.arrival_rate),
+        cost=_estimate(costs.sum(axis=1), float),
+        periods=periods,
+        warnings=(
+            *warnings,
+            *_short_warm_ups(problem, warm_ups),
+            *_unseen_events(problem, periods),
         ),
     )

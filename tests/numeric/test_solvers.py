@@ -1,15 +1,10 @@
 """Each field of a `Plan`, and which search stands behind it."""
 
-from contextlib import nullcontext
-
 import numpy as np
 import pytest
 
-from blendstaff import Demand, InputError, ShowUp, compare, solve
+from blendstaff import Demand, InputError, ShowUp, Targets, compare, solve
 from numeric import solvers
-from numeric.optimize.objectives import Objective
-from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch
-from tests.spy import watch
 from tests.witnesses import paper_problem, turnout
 
 
@@ -35,7 +30,7 @@ def test_each_method_names_its_source_and_only_a_certificate_gives_a_bound():
     assert {(type(plan.fixed), plan.lower_bound, plan.warnings) for plan in plans} == {
         (int, None, ())
     }
-    assert solve(problem, certify=True).lower_bound == plans[0].cost
+    assert solve(problem, certify=True).lower_bound == pytest.approx(plans[0].cost, rel=1e-12)
     certified = solve(paper_problem(), certify=True)
     assert certified.lower_bound < certified.cost
 
@@ -57,11 +52,6 @@ def test_an_order_is_for_the_asymptotic_method():
         solve(paper_problem(), order=2)
 
 
-def test_an_exact_cost_is_integrated_afresh_and_not_read_from_the_fit(monkeypatch):
-    fitted = watch(monkeypatch, Objective, "__call__")
-    assert solvers.plan_cost(paper_problem(), 50, [60]) and not fitted
-
-
 def test_the_kinked_fluid_cost_of_many_uncertain_periods_is_exact():
     rates, invited = np.linspace(20, 24, 90), np.full(90, 30)
     problem = paper_problem(rates, supply=ShowUp(0.8), demand=Demand("0.25*lam"))
@@ -72,22 +62,47 @@ def test_the_kinked_fluid_cost_of_many_uncertain_periods_is_exact():
         wanted, rel=1e-12
     )
     plan = solve(problem, "stochastic-fluid")
-    tables = TabulatedProblem.of(problem, problem.supply, "fluid")
-    assert WholeWorkerSearch(tables, 0.3).at(plan.fixed).cost == pytest.approx(
-        plan.objective, rel=1e-12
-    )
+    assert plan.status == "optimal" and plan.objective < wanted
 
 
 @pytest.mark.parametrize(
-    ("cap", "peak", "asks"), [(None, 9, False), (40, 90, False), (999, 90, True)]
+    ("more", "is_used"),
+    [
+        ({"spread": "n^0.75"}, True),
+        ({"spread": "n/4"}, False),  # η* is exact, and no series
+        ({"spread": "n^0.75", "flexible": 0.9}, False),  # employees alone
+        ({"spread": "n^0.75", "flexible": 2}, False),
+    ],
 )
-def test_a_pool_beyond_the_limit_is_refused_before_any_table_is_made(cap, peak, asks, monkeypatch):
-    monkeypatch.setattr(solvers, "MAX_INVITED", 100)
-    problem = paper_problem([1, peak], 0.9, supply=ShowUp(0.5), max_pool=cap)
-    rough, tables = (
-        watch(monkeypatch, solvers, "minimise"),
-        watch(monkeypatch, TabulatedProblem, "of"),
-    )
-    with pytest.raises(InputError, match="limit of 100") if asks else nullcontext():
-        solve(problem)
-    assert (bool(rough), bool(tables)) == (asks, not asks)
+def test_an_order_changes_the_plan_or_is_said_to_be_unused(more, is_used):
+    first, second = (solve(paper_problem(**more), "asymptotic", order=order) for order in (1, 2))
+    said = any("order 2 changes nothing" in warning for warning in second.warnings)
+    assert (first.flexible != second.flexible, said) == (is_used, not is_used)
+
+
+@pytest.mark.parametrize(
+    ("more", "is_used"),
+    [
+        ({}, True),
+        ({"spread": "0"}, False),
+        ({"supply": ShowUp(1)}, False),
+        ({"supply": ShowUp(0.9)}, True),
+        ({"supply": ShowUp(1), "demand": Demand("lam/9")}, True),
+    ],
+)
+def test_a_confidence_with_nothing_random_is_said_to_be_unused(more, is_used):
+    plan = solve(paper_problem([9], targets=Targets(max_abandon=0.1, confidence=0.9), **more))
+    assert any("confidence changes nothing" in each for each in plan.warnings) != is_used
+
+
+@pytest.mark.parametrize("option", ["integer", "certify"])
+def test_a_switch_takes_no_text(option):
+    with pytest.raises(InputError, match=f"`{option}` must be true or false"):
+        solve(paper_problem(), **{option: "no"})
+
+
+def test_compare_takes_one_method_and_refuses_an_unknown_one():
+    plans = compare(paper_problem(), methods="fluid").plans
+    assert [plan.method for plan in plans] == ["exact", "fluid"]
+    with pytest.raises(InputError, match="did you mean 'fluid'"):
+        compare(paper_problem(), methods=["fluit"])

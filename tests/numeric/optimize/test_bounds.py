@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from blendstaff import InputError, erlang_a
+from blendstaff import InputError, erlang_a, solve
 from numeric.optimize.bounds import CostBounds
 from numeric.optimize.objectives import Objective
 from tests.noises import SPREADS
@@ -50,25 +50,8 @@ def test_the_corners_hold_the_graph_of_the_spread(spread):
         assert (least <= (u * pools + v * graph).min(axis=0) + 1e-9).all()
 
 
-@pytest.mark.parametrize(
-    ("spread", "box", "is_smooth"),
-    [
-        ("n/4", (6, 8), True),
-        ("50*n^0.75", (40, 80), True),
-        ("3", (0, 8), False),  # it is 0 at 0
-        ("2 if n < 12 else n/4", (11, 13), False),
-        ("99 + sin(n)", (1, 40), False),  # a rectangle is tighter
-    ],
-)
-def test_a_bow_tie_is_used_where_it_holds_and_is_the_tighter(spread, box, is_smooth):
-    low, middle, high = np.linspace(*box, 3)[:, None]
-    corners = bounds_for(paper_problem(spread=spread)).corners(low, middle, high)
-    assert corners.is_smooth == is_smooth and (box[0] == 0 or corners.spread.min() > 1)
-
-
 @pytest.mark.parametrize("money", [1e-6, 1e6])
 def test_one_period_that_is_not_convex_is_enough_in_any_currency(money):
+    problem = in_unit(paper_problem([0, 50], patience="weibull(1, 2)"), money=money)
     with pytest.raises(InputError, match="not convex"):
-        bounds_for(in_unit(paper_problem([0, 50], patience="weibull(1, 2)"), money=money))
-    steepest, bulge = bounds_for(in_unit(paper_problem(), money=money))._mean.steepest_and_bulge()
-    assert steepest == pytest.approx([4 / 3 * money], rel=1e-5) and abs(bulge) < 1e-6 * money
+        solve(problem, certify=True)

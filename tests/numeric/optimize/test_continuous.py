@@ -12,6 +12,7 @@ from blendstaff import (
     Period,
     Problem,
     Supply,
+    Targets,
     compare,
     evaluate,
     solve,
@@ -20,7 +21,7 @@ from numeric.optimize.objectives import Objective
 from numeric.solvers import plan_cost
 from proofs_check import decimals, loads, noises, spreads
 from tests import bank_monday
-from tests.witnesses import lowest, paper_problem
+from tests.witnesses import in_unit, lowest, paper_problem
 
 # Optima by nested grid search, good to 1e-6.
 OPTIMA = {
@@ -172,3 +173,24 @@ def test_fluid_plan_with_lomax_patience_is_overloaded():
     problem = replace(paper_problem([1000], patience="lomax(1, 2)"), costs=Costs(9, 1, 1, 0.45))
     # The cost n + λ(1 − √(n/λ)) + 0.45(λ − n) is least at n = λ/1.21.
     assert solve(problem, "fluid").pool == pytest.approx(1000 / 1.21, rel=1e-7)
+
+
+@pytest.mark.parametrize("more", [{}, {"targets": Targets(max_occupancy=0.8), "max_pool": 30}])
+@pytest.mark.parametrize(("time", "money"), [(3600, 1e-6), (1 / 60, 1e6)])
+def test_the_plan_is_the_same_in_any_unit(more, time, money):
+    problem = paper_problem([(200, 3), (1, 0.5)], **more)
+    plain, other = solve(problem), solve(in_unit(problem, time, money))
+    assert other.cost / money == pytest.approx(plain.cost, rel=1e-8)
+    assert [other.fixed, *other.flexible] == pytest.approx([plain.fixed, *plain.flexible], rel=1e-3)
+
+
+def test_the_levels_are_at_the_floor_and_not_only_their_cost():
+    problem = paper_problem()
+    best = optimize.minimize(
+        lambda levels: evaluate(problem, levels[0], levels[1:]).cost,
+        [60, 50],
+        method="Nelder-Mead",
+        options={"xatol": 1e-5, "fatol": 1e-13},
+    )
+    plan = solve(problem)
+    assert [plan.fixed, plan.pool] == pytest.approx(best.x, abs=2e-3)

@@ -14,8 +14,6 @@ from blendstaff import (
     simulate,
     solve,
 )
-from numeric.optimize import surge
-from numeric.optimize.staffing import Staffing
 from tests.witnesses import in_unit, lowest, paper_problem
 
 SEEN = paper_problem([200], flexible=0.45, demand=Demand("0.3*lam", seen=True))
@@ -69,6 +67,8 @@ def test_evaluate_and_simulate_follow_the_rule():
     for name in ("cost", "abandon_probability", "service_level", "mean_queue"):
         estimate, low, high = getattr(simulated.periods[0], name)
         assert getattr(exact.periods[0], name) == pytest.approx(estimate, abs=high - low)
+    assert "not the one given" in simulate(SEEN, 180, [0], customers=1000).warnings[0]
+    assert not simulated.warnings
     assert not evaluate(SEEN, 192.05, [24.29]).warnings
     assert "not the one given" in evaluate(SEEN, 192.05, [0]).warnings[0]
     with pytest.raises(InputError, match="give `flexible`"):
@@ -93,9 +93,8 @@ def test_the_rule_for_each_period_is_the_best_pool_at_each_rate():
     )
     plan = solve(problem)
     rule, rates = plan.surge, [[45, 60, 75], [75, 100, 125]]
-    assert (
-        rule.arrival_rates == tuple(map(tuple, rates)) and rule.chances == ((0.25, 0.5, 0.25),) * 2
-    )
+    assert np.array(rule.arrival_rates) == pytest.approx(np.array(rates))
+    assert np.array(rule.chances) == pytest.approx(np.tile([0.25, 0.5, 0.25], (2, 1)))
     for rate, pool in zip(np.ravel(rates), np.ravel(rule.pools), strict=True):
         known = paper_problem([rate], flexible=0.45)
         best, _ = lowest(lambda n, known=known: evaluate(known, plan.fixed, [n]).cost, 0, 80, 9)
@@ -105,17 +104,23 @@ def test_the_rule_for_each_period_is_the_best_pool_at_each_rate():
     for rate in (73.9, 126.1):
         with pytest.raises(InputError, match="from 75 to 125"):
             rule.pool(rate, 1)
+    with pytest.raises(InputError, match="period"):
+        rule.pool(100, 2)
 
 
-@pytest.mark.parametrize("time", [2.0**-10, 2.0**10])
-@pytest.mark.parametrize(("steps", "rounds"), [([0] * 8, 3), ([9, 9, 0.1, 0.002, 0, 0], 4)])
-def test_the_rule_is_cut_again_until_the_level_settles(steps, rounds, time):
-    levels, seen = iter(50 + np.cumsum(steps)), []
+@pytest.mark.parametrize("time", [1 / 3600, 3600])
+def test_the_days_have_the_moments_of_demand_in_any_unit(time):
+    plan = solve(in_unit(SEEN, time))
+    rates, chances = np.array(plan.surge.arrival_rates[0]) / time, plan.surge.chances[0]
+    assert (rates @ chances, (rates - 200) ** 2 @ chances) == pytest.approx((200, 60**2 / 3))
+    assert plan.cost == pytest.approx(78.8001, abs=5e-5)
 
-    def staff(days):
-        seen.append(days)
-        return Staffing(next(levels), np.maximum(days.loads - 90, 0), "best found")
 
-    days, plan = surge.staff_days(in_unit(paper_problem([1, 100], demand=SEEN.demand), time), staff)
-    assert len(seen) == rounds and days.mean(days.problem.loads) == pytest.approx([1, 100])
-    assert days.mean(plan.pools)[1] == pytest.approx(40**2 / 120, rel=1e-5)
+def test_a_proof_for_some_days_is_not_claimed_for_a_density():
+    def plan(noise, **options):
+        demand = Demand("0.3*lam", noise, seen=True)
+        return solve(paper_problem([9], supply=ShowUp(0.8), demand=demand), **options)
+
+    assert (plan([-1, 1]).status, plan("uniform").status) == ("optimal", "best found")
+    assert not plan([-1, 1], certify=True).warnings
+    assert "the bound holds for the" in plan("uniform", certify=True).warnings[0]

@@ -8,8 +8,17 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from blendstaff import Demand, InputError, Period, Targets, compare, erlang_a, evaluate, solve
-from numeric.optimize import continuous
+from blendstaff import (
+    Demand,
+    InputError,
+    Period,
+    ShowUp,
+    Targets,
+    compare,
+    erlang_a,
+    evaluate,
+    solve,
+)
 from tests.witnesses import lowest, paper_problem
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(60)
@@ -87,7 +96,9 @@ def test_a_confidence_staffs_for_the_unlucky_day(error):
     assert employees.fixed == pytest.approx(
         needed(50 * (1 + error * stats.norm.ppf(0.9))), rel=1e-7
     )
-    assert not employees.warnings and (error or employees.fixed >= needed(50))
+    assert error or employees.fixed >= needed(50)
+    unused = ["confidence changes nothing" in warning for warning in employees.warnings]
+    assert unused == ([] if error else [True])
     assert "misses" in evaluate(problem, employees.fixed - 1e-4, [0]).warnings[0]
     if not error:  # one day in ten, turnout is below 80% of the pool
         assert solve(replace(problem, max_fixed=0)).pool == pytest.approx(
@@ -138,13 +149,7 @@ def test_each_period_may_have_its_own_service_rate():
     assert solve(problem, "fluid").objective == pytest.approx(3 * 3 / 3 + 0.4 * 3)
 
 
-def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(continuous, "_MOST_ROUNDS", 1)
-    plan = solve(paper_problem())
-    assert plan.status == "stopped early" and "stopped early" in plan.warnings[0]
-
-
-def test_no_sliver_of_a_pool_is_left_where_employees_just_meet_a_target():
+def test_employees_alone_just_meet_the_target_of_the_quiet_period():
     plan = solve(paper_problem([200, 100], flexible=0.4, targets=Targets(max_occupancy=0.8)))
     assert plan.flexible[1] == 0
     assert erlang_a(100, 1, 3, plan.fixed).occupancy == pytest.approx(0.8, abs=1e-7)
@@ -152,4 +157,18 @@ def test_no_sliver_of_a_pool_is_left_where_employees_just_meet_a_target():
 
 def test_a_cap_on_the_pool_binds_under_targets():
     plan = solve(paper_problem(flexible=0.1, targets=Targets(max_abandon=0.001), max_pool=30))
-    assert plan.pool == pytest.approx(30) and not plan.warnings
+    assert plan.pool == 30 and not plan.warnings
+
+
+def test_the_target_that_is_named_is_the_one_missed_with_the_largest_pool_at_the_peak():
+    targets = Targets(max_abandon=0.2, max_occupancy=0.8)
+    with pytest.raises(InputError, match="max_occupancy cannot be met in period 2:"):
+        solve(paper_problem([5, 60], targets=targets, max_fixed=20, max_pool=38))
+
+
+def test_a_target_that_only_the_fluid_model_cannot_reach_is_a_note():
+    # Its whole workers who come are none, of the one who may be invited.
+    limits = {"max_fixed": 0, "max_pool": 1, "targets": Targets(max_abandon=0.5)}
+    comparison = compare(paper_problem([0.1], supply=ShowUp(0.9), **limits), methods=["fluid"])
+    assert [plan.pool for plan in comparison.plans] == [1]
+    assert "the fluid method has no plan" in comparison.notes[0]

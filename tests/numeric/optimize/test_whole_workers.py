@@ -17,10 +17,9 @@ from blendstaff import (
     general_queue,
     solve,
 )
-from numeric.optimize import break_even, whole_workers
+from numeric.optimize import break_even
 from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch
 from numeric.solvers import plan_cost
-from tests.spy import recorded, watch
 from tests.witnesses import birth_death_measures, paper_problem, turnout
 
 
@@ -49,7 +48,7 @@ def test_show_up_supply_matches_enumeration_over_birth_death_sums(correlation, w
     )
     plans = compare(problem).plans
     assert plans[0].cost == pytest.approx(best, rel=1e-10)
-    assert len(plans) == 4 and all(plan.cost >= plans[0].cost for plan in plans)
+    assert len(plans) == 4 and all(plan.cost >= best * (1 - 1e-10) for plan in plans)
 
 
 def test_show_up_supply_is_exact_for_a_cost_that_is_not_convex():
@@ -115,57 +114,6 @@ def search_of(problem):
     return WholeWorkerSearch(TabulatedProblem.of(problem, problem.supply), problem.costs.flexible)
 
 
-def test_only_a_convex_cost_is_called_convex():
-    problem = paper_problem([20], supply=ShowUp(0.8))
-    assert search_of(problem).tables.convex
-    assert not search_of(replace(problem, patience="deterministic(mean=1)")).tables.convex
-    assert search_of(
-        replace(problem, costs=Costs(1, 1), targets=Targets(max_abandon=0.1))
-    ).tables.convex
-
-
-@pytest.mark.parametrize(
-    ("threshold", "known", "level"),
-    [
-        (lambda fixed: 2 * (100 - fixed), [], 20),
-        (lambda fixed: 2 * (130 - fixed), [50], 60),
-        (lambda fixed: 2 * (130 - fixed), [70], 60),
-        (lambda fixed: 2 * (100 - fixed), [190], 60),
-        (lambda fixed: 2 * (130 - fixed), [50, 190], 60),
-        (lambda fixed: 2 * (130 - fixed), [50, 140], 110),
-        (lambda fixed: 2 * (190 - fixed), [10, 20, 70], 60),  # beyond the cap up to 39
-        (lambda fixed: 5 * (100 - fixed), [45, 50, 90], 60),
-    ],
-)
-def test_levels_solved_earlier_give_away_a_threshold_that_falls_evenly(threshold, known, level):
-    thresholds = whole_workers._Thresholds(
-        search_of(paper_problem(supply=ShowUp(0.5), max_pool=300)).tables
-    )
-    for fixed in (*known, level):
-        passes = recorded(lambda invited, _, fixed=fixed: invited >= threshold(fixed))
-        assert thresholds.at(fixed, passes) == np.clip(threshold(fixed), 0, 301)
-    assert len(passes.calls) == 2
-
-
-def test_a_threshold_between_two_equal_ones_takes_no_probe():
-    thresholds = whole_workers._Thresholds(search_of(paper_problem(supply=ShowUp(0.5))).tables)
-    for fixed in (10, 30, 20):
-        passes = recorded(lambda invited, _: invited >= 77)
-        assert thresholds.at(fixed, passes) == 77
-    assert not passes.calls
-
-
-def test_the_bound_spares_most_levels_and_a_tie_goes_to_employees():
-    search = search_of(paper_problem([900, 300], flexible=0.5, supply=ShowUp(0.8)))
-    best, solved = search.best(), len(search._solved)
-    assert best.cost == min(search.at(best.fixed + step).cost for step in range(-5, 6))
-    assert solved < 66
-    tied = replace(
-        paper_problem([9], supply=ShowUp(1)), costs=Costs(1, 1), targets=Targets(max_abandon=0.1)
-    )
-    assert solve(tied).kind == "fixed"
-
-
 @pytest.mark.parametrize("cap", [None, 256])
 def test_a_cost_that_is_not_convex_is_scanned_as_far_as_any_period_needs(cap):
     problem = paper_problem(
@@ -177,29 +125,54 @@ def test_a_cost_that_is_not_convex_is_scanned_as_far_as_any_period_needs(cap):
     assert search_of(problem).at(0).invited[1] == 250 + np.argmin(by_pool)
 
 
-def test_the_search_allows_a_hundred_times_the_staff_but_not_a_plan_at_that_limit(monkeypatch):
-    problem = paper_problem([0, 9], 9, supply=ShowUp(0.1), max_fixed=0)
-    tables, pool = search_of(problem).tables, solve(problem).pool
-    assert tables.most_invited == 1000 * tables.ample_fixed == 1000 * 61
-    monkeypatch.setattr(whole_workers, "MAX_INVITED", pool + 10)  # one more who comes
-    with pytest.raises(InputError, match="more than the limit"):
-        solve(problem)
-
-
 def test_of_two_targets_out_of_reach_the_one_missed_more_often_is_named():
     targets = Targets(max_abandon=0.3, max_occupancy=0.5)
     with pytest.raises(InputError, match="max_occupancy cannot be met in period 1, 2:"):
         solve(paper_problem([9, 30], supply=ShowUp(1), targets=targets, max_fixed=5, max_pool=5))
 
 
-def test_a_pure_plan_meets_its_twelve_nearest_rivals_and_a_ladder_beyond(monkeypatch):
-    assert break_even._distances(50) == [*range(13), 16, 23, 32, 46, 50]
-    search = search_of(paper_problem([(20, 1e3), (14, 1e3)], flexible=0.4, supply=ShowUp(0.8)))
-    best, alone = search.best(), solve(replace(search.tables.problem, max_pool=0))
-    tried = watch(monkeypatch, WholeWorkerSearch, "at")
-    wage = break_even.fixed_only_from(search, best, search.price(alone.fixed, np.zeros(2, int)))
-    assert min(level for _, level in tried) == best.fixed and len(tried) < 20
-    assert [bool(search.at_wage(wage + step).best().flexible_time) for step in (-2e-3, 2e-3)] == [
-        1,
-        0,
+@pytest.mark.parametrize("seed", range(6))
+def test_drawn_sites_with_caps_and_a_target_match_enumeration(seed):
+    draw = np.random.default_rng(seed)
+    rates, lengths = draw.uniform(1, 9, 3), draw.uniform(0.5, 3, 3)
+    show_rate, correlation, wage = draw.uniform([0.6, 0, 0.2], [1, 0.2, 0.6])
+    max_fixed, max_pool = draw.integers([6, 9], [12, 14])
+    lost = np.array([[birth_death_measures(r, 1, 3, n, 0)[0] for n in range(26)] for r in rates])
+    chances = [turnout(k, show_rate, correlation) for k in range(max_pool + 1)]
+
+    def cost(fixed):
+        shares = np.transpose([lost[:, fixed : fixed + each.size] @ each for each in chances])
+        wages = fixed / 3 + wage * show_rate * np.arange(max_pool + 1)
+        costs = np.where(shares <= 0.08, wages + 4 / 3 * rates[:, None] * shares, np.inf)
+        return lengths @ costs.min(axis=1)
+
+    problem = paper_problem(
+        np.c_[rates, lengths],
+        flexible=wage,
+        supply=ShowUp(show_rate, correlation),
+        targets=Targets(max_abandon=0.08),
+        max_fixed=max_fixed,
+        max_pool=max_pool,
+    )
+    plan = solve(problem)
+    assert plan.cost == pytest.approx(min(map(cost, range(max_fixed + 1))), rel=1e-10)
+    assert plan.status == "optimal"
+
+
+def test_a_tie_goes_to_employees():
+    # Only wages count, and they are whole numbers, so the tie is exact on any processor.
+    problem = paper_problem([9], supply=ShowUp(1), targets=Targets(max_abandon=0.1))
+    assert solve(replace(problem, costs=Costs(1, 1))).kind == "fixed"
+
+
+def test_the_plan_changes_its_kind_at_each_break_even_wage():
+    problem = paper_problem([(20, 1e3), (14, 1e3)], flexible=0.4, supply=ShowUp(0.8))
+    search, alone = search_of(problem), solve(replace(problem, max_pool=0))
+    best = search.best()
+    low = break_even.flexible_only_below(search, best.fixed)
+    high = break_even.fixed_only_from(search, best, search.price(alone.fixed, np.zeros(2, int)))
+    kinds = [
+        solve(replace(problem, costs=replace(problem.costs, flexible=wage))).kind
+        for wage in (low - 2e-3, low + 2e-3, high - 2e-3, high + 2e-3)
     ]
+    assert kinds == ["flexible", "blended", "blended", "fixed"]

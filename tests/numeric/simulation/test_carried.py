@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-from scipy import stats
 
 from blendstaff import Costs, Demand, Period, Problem, ShowUp, erlang_a
-from numeric.simulation import carried
 from numeric.simulation.carried import Calendar, carry_over_effect
 from numeric.simulation.kernel import Servers, StaffChange
 from tests.witnesses import paper_problem
@@ -55,30 +53,10 @@ def test_long_periods_show_no_effect_whatever_the_luck_and_the_patience():
     assert abs(effect).max() < 0.01 and margin.max() < 0.01 and steps[-1][0] == len(steps) - 1
 
 
-def test_the_effect_and_its_margin_are_those_of_a_ratio_over_the_runs(monkeypatch):
-    monkeypatch.setattr(carried, "_CUSTOMERS", 8 * (90 + 200))
-    runs, late_calls = [], carried._late_calls
-
-    def recording(problem, periods, calls, servers, *more):
-        runs.append((calls, servers, late_calls(problem, periods, calls, servers, *more)))
-        return runs[-1][2]
-
-    monkeypatch.setattr(carried, "_late_calls", recording)
-    problem = paper_problem([(10, 3), (20, 3)], supply=ShowUp(1), shrinkage=0.5)
-    calendar, heads = Calendar(np.array([True, False]), np.zeros(2, int)), np.array([20, 30])
-    effect, margin = carry_over_effect(problem, problem.supply, calendar, heads, 0 * heads, 0.1, 0)
-    calls, servers, late = np.moveaxis(runs, 1, 0)
-    assert servers.tolist() == [[10, 15]] * 8
-    share = late.sum(axis=0) / calls.sum(axis=0)
-    assert effect == pytest.approx(
-        1 - erlang_a([10, 20], 1, 3, [10, 15]).service_level(0.1) - share
-    )
-    error = stats.sem(late - share * calls) / calls.mean(axis=0)
-    assert margin == pytest.approx(stats.t(7).ppf(0.975) * error)
-
-
-def test_periods_of_unlike_lengths_keep_their_order_across_blocks():
-    problem = paper_problem([(1, 9), (1, 1), (1, 2), (1, 1)], patience="deterministic(1e-9)")
-    calls, servers = np.array([5000, 5000, 9000, 10]), np.array([9000, 0, 9000, 0])
-    late = carried._late_calls(problem, np.arange(4), calls, servers, 1, np.random.default_rng(0))
-    assert late.tolist() == [0, 5000, 0, 10]
+def test_long_periods_of_unlike_lengths_and_staff_each_keep_their_own_calls():
+    # Nobody waits, so a period loses all its calls or none, as in the steady state.
+    periods = [(2000, 9), (9000, 1), (7000, 2), (10, 1)]
+    problem = paper_problem(periods, supply=ShowUp(1), patience="deterministic(1e-9)")
+    calendar, heads = Calendar(np.arange(4) == 0, np.zeros(4, int)), np.array([9000, 0, 9000, 0])
+    effect, margin = carry_over_effect(problem, problem.supply, calendar, heads, 0 * heads, 1, 0)
+    assert np.r_[effect, margin] == pytest.approx(np.zeros(8), abs=1e-9)

@@ -5,7 +5,6 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from blendstaff import (
     Costs,
@@ -19,10 +18,7 @@ from blendstaff import (
     general_queue,
     simulate,
 )
-from numeric.simulation import steady_state
-from numeric.simulation.kernel import block_size
-from tests.spy import watch
-from tests.witnesses import paper_problem
+from tests.witnesses import birth_death_measures, paper_problem
 
 ERLANG, LOGNORMAL = "erlang(mean=1, stages=2)", "lognormal(mean=1, variance=1)"
 NAMES = [
@@ -142,7 +138,7 @@ def test_every_field_matches_the_exact_queue_with_shrinkage_and_own_service_rate
             estimate, low, high = getattr(found, name)
             assert abs(estimate - value) < high - low < 0.1 * value, name
     assert run.cost.estimate == pytest.approx(sum(period.cost.estimate for period in run.periods))
-    assert 2_000_000 <= run.customers < 2_004_000 and run.periods[0].name == "slow"
+    assert run.customers == pytest.approx(2e6, rel=0.01) and run.periods[0].name == "slow"
 
 
 def test_a_fraction_of_a_server_is_a_whole_one_on_that_share_of_days():
@@ -156,54 +152,49 @@ def test_the_warm_up_removes_the_empty_start():
     cold, warm = (simulate(problem, 900, [0], customers=20_000, warm_up=w) for w in (0, None))
     lost = [run.periods[0].abandon_probability.estimate for run in (cold, warm)]
     assert lost[0] < 0.02 and lost[1] == pytest.approx(0.1, abs=0.02)
+    assert "100% of the load has yet to build up" in cold.warnings[0] and not warm.warnings
 
 
-def test_every_interval_is_the_jackknife_over_the_batches(monkeypatch):
-    summaries = watch(monkeypatch, steady_state, "_summary")
-    run = simulate(paper_problem([(9, 2), (5, 1)]), 8, [0, 0], customers=20_000, within=0.1)
-    (_, batches, costs, _), (_, _, other_costs, _) = summaries
-    for name, statistic in {
-        "wait_probability": lambda f: f[1] / f[0],
-        "abandon_probability": lambda f: f[2] / f[0],
-        "service_level": lambda f: f[3] / f[0],
-        "mean_queue": lambda f: f[4],
-        "mean_wait_all": lambda f: f[4] / f[0],
-        "mean_wait_answered": lambda f: f[5] / (f[0] - f[2]),
-        "queue_variance": lambda f: f[7] - f[6] ** 2,
-    }.items():
-        whole = statistic(batches.mean(axis=0))
-        pseudo = [
-            10 * whole - 9 * statistic(np.delete(batches, i, 0).mean(axis=0)) for i in range(10)
-        ]
-        wanted = [whole, *stats.t(9, whole, stats.sem(pseudo)).interval(0.95)]
-        assert list(getattr(run.periods[0], name)) == pytest.approx(wanted), name
-    for found, values in ((run.periods[0].cost, costs), (run.cost, costs + other_costs)):
-        interval = stats.t(9, values.mean(), stats.sem(values)).interval(0.95)
-        assert list(found) == pytest.approx([values.mean(), *interval])
-    assert run.customers == 40_000 and set(run.to_frame().period) == {"1", "2"}
+def test_every_interval_is_as_wide_as_the_scatter_between_seeds():
+    problem = paper_problem([(9, 2), (5, 1)])
+    runs = [
+        simulate(problem, 8, [0, 0], customers=5000, within=0.1, seed=seed) for seed in range(80)
+    ]
+    series = {"total": [run.cost for run in runs]}
+    for name in (*NAMES, "mean_wait_all", "service_level", "cost"):
+        series[name] = [getattr(run.periods[0], name) for run in runs]
+    for name, found in series.items():
+        estimates, lows, highs = np.transpose(found)
+        assert 1.7 < np.mean(highs - lows) / 2 / estimates.std() < 2.8, name
+    assert set(runs[0].to_frame().period) == {"1", "2"}
 
 
 def test_skewed_noises_keep_their_direction():
-    problem = paper_problem(
-        [20], spread="n/4", noise=[-1, -1, 2], demand=Demand("lam/4", [-3, 1, 1, 1])
-    )
-    rates, servers = steady_state._draws(problem, 20.0, 1, (np.zeros(1), np.array([8])), 12, (0,))
-    assert sorted(rates) == [5] * 3 + [25] * 9 and sorted(servers) == [7] * 8 + [13] * 4
+    demand = Demand("lam/4", [-3, 1, 1, 1])
+    problem = paper_problem([20], spread="n/4", noise=[-1, -1, 2], demand=demand)
+    days = [(5, 13, 2), (5, 22, 1), (25, 13, 6), (25, 22, 3)]  # rate, servers, twelfths
+    lost = sum(share * rate * birth_death_measures(rate, 1, 3, n, 0)[0] for rate, n, share in days)
+    (period,) = simulate(problem, 4, [12], customers=1_000_000).periods
+    assert period.abandon_probability.estimate == pytest.approx(lost / 12 / 20, abs=0.006)
     with pytest.raises(InputError, match="up to 10,000,000 servers"):
         simulate(problem, 0, [9e6])
 
 
-@pytest.mark.parametrize(
-    ("law", "means"), [("deterministic(3)", 5), ("lomax(3, 2)", 10), ("erlang(3, 1)", 6.908)]
-)
-def test_each_run_discards_a_few_services_and_patiences(law, means, monkeypatch):
-    runs = watch(monkeypatch, steady_state, "_run")
-    problem = paper_problem([50], patience=law, service="deterministic(1)", shrinkage=0.5)
-    simulate(problem, 101, [0], customers=400_000)
-    warm_up = 50 * (5 + 3 * means)
-    assert runs[0][0].warm_up == pytest.approx(warm_up + 20, abs=1)
-    assert len(runs) == 10 * int(40_000 / (2 * warm_up + 2000))  # half a server is left to luck
+def test_the_warm_up_outlasts_a_long_patience():
+    # The queue takes 30 service times to fill; from then on, half of the callers hang up.
+    problem = paper_problem([50], patience="deterministic(30)")
+    (period,) = simulate(problem, 25, [0], customers=20_000).periods
+    assert period.abandon_probability.estimate == pytest.approx(0.5, abs=0.02)
 
 
-def test_a_block_is_long_beside_the_customers_carried_over():
-    assert [block_size(present) for present in (5, 1e5, 1e9)] == [8192, 200_000, 1 << 22]
+def test_a_warm_up_too_short_for_a_long_tail_of_service_times_is_warned_of():
+    # The share of the load that is missing at the time t is 1/(1 + t).
+    problem = paper_problem([9], service="lomax(mean=1, shape=2)")
+    assert "5% of the load" in simulate(problem, 9, [0], customers=1000, warm_up=19).warnings[0]
+    assert simulate(problem, 9, [0], customers=1000).warnings
+    assert not simulate(problem, 9, [0], customers=1000, warm_up=200).warnings
+
+
+def test_an_event_that_was_never_seen_is_not_ruled_out():
+    (warning,) = simulate(paper_problem([0, 30, 2]), 30, [0, 0, 0], customers=1000).warnings
+    assert "no caller hung up in period 3," in warning
