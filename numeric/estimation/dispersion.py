@@ -9,6 +9,8 @@ from numeric._numerics.arrays import Array, Integers
 from numeric.estimation.estimate import Estimate
 
 _MOST_GROUPS = 20  # of days, each left out in turn for the intervals
+# Where the fit of p looks. They lie well beyond what demand does, so a fit that ends there failed.
+_EXPONENTS, _LOG_VARIANCES = (-2, 4), (-20, 40)
 Moments = tuple[Array, Array, Array]  # of each cell: its days, its mean and its variance
 
 
@@ -26,15 +28,17 @@ def _moments(counts: Array, kinds: Integers) -> Moments:
 
 
 def _squared_error(days: Array, mean: Array, variance: Array) -> float:
-    """e² in variance = mean + (e·mean)², from unbiased estimates of both sides."""
+    """e² in variance = mean + (e·mean)², from unbiased estimates of both sides.
+
+    It is NaN if no cell has calls on two days, as both sides are then 0.
+    """
     weight = days - 1
-    return float(
-        weight @ (variance - mean) / max(float(weight @ (mean**2 - variance / days)), 1e-9)
-    )
+    squared_means = float(weight @ (mean**2 - variance / days))
+    return float(weight @ (variance - mean)) / squared_means if squared_means > 1e-9 else np.nan
 
 
 def _exponent(days: Array, mean: Array, variance: Array) -> float:
-    """p in variance = mean + (a·mean^p)², by quasi-likelihood."""
+    """p in variance = mean + (a·mean^p)², by quasi-likelihood; NaN if the fit has no best p."""
     centre = float(np.average(mean, weights=mean))
 
     def misfit(free: Array) -> float:
@@ -42,17 +46,23 @@ def _exponent(days: Array, mean: Array, variance: Array) -> float:
         return float(np.average(variance / modelled + np.log(modelled), weights=days - 1))
 
     start = np.log(max(_squared_error(days, mean, variance), 1e-4) * centre**2)
-    return float(optimize.minimize(misfit, [start, 1], bounds=[(-20, 40), (0, 2)], tol=1e-12).x[1])
+    best = optimize.minimize(misfit, [start, 1], bounds=[_LOG_VARIANCES, _EXPONENTS], tol=1e-12)
+    log_variance, exponent = best.x
+    inside = _LOG_VARIANCES[0] < log_variance < _LOG_VARIANCES[1]
+    return float(exponent) if inside and _EXPONENTS[0] < exponent < _EXPONENTS[1] else np.nan
 
 
-def _jackknife(statistic: Callable[..., float], counts: Array, kinds: Integers) -> Estimate:
-    """Whole days are left out, as the intervals of a day share their luck."""
+def _jackknife(statistic: Callable[..., float], counts: Array, kinds: Integers) -> Estimate | None:
+    """Whole days are left out, as the intervals of a day share their luck.
+
+    There is no estimate if the statistic is NaN, with all days or with some left out.
+    """
     groups = min(len(counts), _MOST_GROUPS)
     kept = np.arange(len(counts)) % groups != np.arange(groups)[:, None]
     values = [statistic(*_moments(counts[rows], kinds[rows])) for rows in kept]
     value = statistic(*_moments(counts, kinds))
     error = float(special.stdtrit(groups - 1, 0.975) * np.std(values) * np.sqrt(groups - 1))
-    return Estimate(value, value - error, value + error)
+    return None if np.isnan(value + error) else Estimate(value, value - error, value + error)
 
 
 def beyond_poisson(counts: Array, kinds: Integers) -> tuple[Estimate | None, Estimate | None]:
@@ -63,7 +73,10 @@ def beyond_poisson(counts: Array, kinds: Integers) -> tuple[Estimate | None, Est
     days, mean, _ = _moments(counts, kinds)
     if len(counts) - np.unique(kinds).size < 2 or (days - 1).sum() < 10:
         return None, None
-    error = Estimate(*(max(v, 0) ** 0.5 for v in _jackknife(_squared_error, counts, kinds)))
+    if (squared := _jackknife(_squared_error, counts, kinds)) is None:
+        return None, None
+    # Counts that vary less than Poisson ones do show no error, and no error is below 0.
+    error = Estimate(*(max(value, 0) ** 0.5 for value in squared))
     if not error.low or mean.max() < 2 * mean.min():
         return error, None
-    return error, Estimate(*(min(max(v, 0), 2) for v in _jackknife(_exponent, counts, kinds)))
+    return error, _jackknife(_exponent, counts, kinds)

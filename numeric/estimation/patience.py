@@ -11,6 +11,8 @@ from numeric.estimation.estimate import Estimate
 from symbolic.errors import InputError
 
 _FEWEST_FOR_A_SHAPE = 30  # callers who hung up
+_REACH = 5  # a fit looks this far from its start, in the logarithm of each parameter
+_AT_THE_EDGE = 0.98 * _REACH  # where the likelihood is flat, a search ends a little short
 # Each family with its second parameter, and that as a function of a free number.
 _SHAPES = {
     "weibull": ("shape", lambda mean, free: np.exp(free)),
@@ -21,11 +23,16 @@ _SHAPES = {
 
 
 class FittedLaw(NamedTuple):
-    """A family with its parameters, and Akaike's criterion: lower is better."""
+    """A family with its parameters, and Akaike's criterion: lower is better.
+
+    Unless it `is_maximum`, the likelihood was still rising where the search ended. The law then
+    has the `aic` that is given, but its parameters are no estimates.
+    """
 
     family: str
     parameters: dict[str, float]
     aic: float
+    is_maximum: bool = True
 
 
 def exponential_mean(waits: Array, hung_up: Mask) -> Estimate:
@@ -41,9 +48,11 @@ def kaplan_meier(waits: Array, hung_up: Mask) -> Array:
     at_risk = waits.size - np.searchsorted(np.sort(waits), times)
     survival = np.cumprod(1 - counts / at_risk)
     error = 1.96 * np.sqrt(np.cumsum(counts / at_risk / np.maximum(at_risk - counts, 1)))
-    return np.array(
-        [times, survival, survival * np.exp(-error), np.minimum(survival * np.exp(error), 1)]
-    )
+    # Greenwood has no error where the curve reaches 0. Even if every caller had been seen to hang
+    # up, this share could outlast them all.
+    unseen = 1 - 0.025 ** (1 / waits.size)
+    high = np.where(survival > 0, np.minimum(survival * np.exp(error), 1), unseen)
+    return np.array([times, survival, survival * np.exp(-error), high])
 
 
 def median_of(curve: Array) -> tuple[float | None, ...]:
@@ -83,14 +92,16 @@ def fitted_laws(waits: Array, hung_up: Mask) -> list[FittedLaw]:
             lambda free, family=family: deviance(family, parameters(free)),
             np.zeros(2),
             method="Nelder-Mead",
-            bounds=[(-5, 5)] * 2,
+            bounds=[(-_REACH, _REACH)] * 2,
             options={"initial_simplex": [[0, 0], [0.3, 0], [0, 0.3]]},
         )
-        found.append(FittedLaw(family, parameters(best.x), best.fun + 4))
+        is_maximum = bool(best.success and abs(best.x).max() < _AT_THE_EDGE)
+        found.append(FittedLaw(family, parameters(best.x), best.fun + 4, is_maximum))
     for stages in (2, 3, 4):
         best = optimize.minimize_scalar(
-            lambda mean, k=stages: deviance("erlang", {"mean": mean, "stages": k}),
-            bounds=(start / 100, 2 * start),
+            lambda free, k=stages: deviance("erlang", {"mean": start * np.exp(free), "stages": k}),
+            bounds=(-_REACH, _REACH),
         )
-        found.append(FittedLaw("erlang", {"mean": float(best.x), "stages": stages}, best.fun + 4))
+        fitted = {"mean": start * float(np.exp(best.x)), "stages": stages}
+        found.append(FittedLaw("erlang", fitted, best.fun + 4, bool(abs(best.x) < _AT_THE_EDGE)))
     return sorted(found, key=lambda law: law.aic)

@@ -11,7 +11,10 @@ from numeric.estimation.estimate import Estimate, estimate_rows
 from symbolic.results import Result, Row
 
 _DROP = special.chdtri(1, 0.05) / 2  # of the log-likelihood at the ends of a 95% interval
-_RATES, _CORRELATIONS = (1e-9, 1 - 1e-12), (0.0, 0.99)
+# All that is possible, short of the ends where the likelihood has no logarithm.
+_RATES, _CORRELATIONS = (1e-9, 1 - 1e-12), (0.0, 1 - 1e-10)
+_POWERS = (-2, 3)  # where q is looked for; a best fit at either end is no estimate
+_MOST_LEVERAGE = 0.9  # past this, q rests on one record
 _FEWEST_RECORDS, _LEAST_RANGE = 20, 1.5
 REGIMES = {
     "small": "turnout varies about like the square root of the pool (q ≤ 1/2), so the paper needs "
@@ -32,7 +35,8 @@ class ShowUpFit(Result):
     Attributes:
         records: How many were used.
         show_rate: p of the beta-binomial, by maximum likelihood with a profile interval.
-        show_correlation: ρ, likewise.
+        show_correlation: ρ, likewise. If everyone came, or each record is of one worker, nothing
+            tells it: the estimate is then 0, and the interval runs from 0 to 1.
         a: With `q`, the standard deviation a·n^q of a turnout whose mean is n.
         q: None, like `a`, if the record cannot tell.
         regime: "small", "moderate", "linear" or "unknown".
@@ -89,11 +93,13 @@ def _power_law(expected: Array, squares: Array) -> tuple[Estimate, Estimate] | N
         return None
     logs = np.log(expected)
     centred = logs - logs.mean()
-    power, _ = _maximum(lambda q: -np.log(np.mean(squares * np.exp(-2 * q * centred))), (-2, 3))
+    power, _ = _maximum(lambda q: -np.log(np.mean(squares * np.exp(-2 * q * centred))), _POWERS)
     variance = np.mean(squares * expected ** (-2 * power))
     design = np.c_[np.ones(logs.size), logs]
     solver = np.linalg.pinv(design)
-    leverage = np.minimum(np.einsum("ij,ji->i", design, solver), 0.9)
+    leverage = np.einsum("ij,ji->i", design, solver)
+    if not _POWERS[0] < round(power, 6) < _POWERS[1] or leverage.max() > _MOST_LEVERAGE:
+        return None
     residuals = (squares / (variance * expected ** (2 * power)) - 1) / (1 - leverage)
     # A short record understates its own tails, so the errors are at least the Gaussian ones.
     variances = np.maximum(solver**2 @ residuals**2, 2 * (solver**2).sum(axis=1))

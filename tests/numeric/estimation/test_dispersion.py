@@ -60,3 +60,21 @@ def test_it_says_nothing_that_the_days_cannot_tell():
     poisson = 1.0 * np.random.default_rng(1).poisson(MEANS, (30, 12))
     error, exponent = beyond_poisson(poisson, np.zeros(30))
     assert (error.low, exponent) == (0, None) and error.high < 0.05
+
+
+@pytest.mark.parametrize("power", [-0.5, 0, 2.4])
+def test_an_unusual_exponent_is_estimated_like_any_other(power):
+    means = np.geomspace(100, 250, 12)
+    _, exponent = beyond_poisson(drawn_counts(1, 80, means, power), np.zeros(80))
+    assert exponent.low < power < exponent.high and exponent.low < exponent.estimate
+
+
+def test_an_exponent_that_has_no_best_value_is_none():
+    counts = np.tile(np.geomspace(100, 250, 6).round(), (20, 1))
+    counts[:, -1] += np.tile([-100, 100], 10)  # only the busiest interval varies
+    error, exponent = beyond_poisson(counts, np.zeros(20))
+    assert error.low > 0 and exponent is None
+
+
+def test_calls_too_few_to_meet_in_one_interval_tell_nothing():
+    assert beyond_poisson(np.eye(12), np.zeros(12)) == (None, None)

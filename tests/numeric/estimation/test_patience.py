@@ -63,3 +63,16 @@ def test_each_law_is_at_its_maximum_likelihood_and_the_true_family_wins(truth):
         for factor in (0.99, 1.01):
             nearby = best.parameters | {name: factor * best.parameters[name]}
             assert deviance(best.family, nearby) + 4 > best.aic
+
+
+def test_one_caller_does_not_settle_the_median():
+    curve = patience.kaplan_meier(np.array([60.0]), np.array([True]))
+    assert patience.median_of(curve) == (60, 60, None)
+    curve = patience.kaplan_meier(np.full(9, 60.0), np.full(9, True))
+    assert curve[3, -1] == pytest.approx(stats.binomtest(0, 9).proportion_ci().high)
+
+
+def test_a_fit_that_ends_at_the_edge_of_its_search_says_so():
+    # These waits are steadier than exponential ones, which two of the families only approach.
+    laws = patience.fitted_laws(*drawn_waits(0))
+    assert {law.family for law in laws if not law.is_maximum} == {"lomax", "hyperexponential"}

@@ -5,7 +5,6 @@ import pytest
 from scipy import optimize, stats
 
 from blendstaff import fit
-from numeric.estimation.show_up import _power_law
 from tests.witnesses import lowest
 
 
@@ -45,7 +44,8 @@ def test_fit_names_the_regime_or_the_lack_of_data():
         0.75, abs=0.12
     )
     perfect = fit({"scheduled": [5, 9], "no shows": [0, 0]})
-    assert (perfect.show_rate.estimate, perfect.show_correlation.estimate) == (1, 0)
+    assert perfect.show_rate.estimate == pytest.approx(1)
+    assert list(perfect.show_correlation) == pytest.approx([0, 0, 1])
 
 
 def test_the_estimates_and_their_intervals_match_scipys_likelihood():
@@ -104,7 +104,6 @@ def test_the_power_law_matches_the_likelihood_and_sandwich_errors_worked_out_apa
     sandwich = np.diag(bread @ design.T @ np.diag(scores**2) @ design @ bread) / 4
     errors = stats.t(22).ppf(0.975) * np.sqrt(np.maximum(sandwich, np.diag(bread) / 2))
     assert "the scheduled less" in fitted.notes[0]
-    assert _power_law(expected, np.r_[0, squares[1:]]) and not _power_law(expected, 0 * squares)
     assert np.c_[np.log(fitted.a), fitted.q] == pytest.approx(
         line + np.outer([0, -1, 1], errors), abs=1e-5
     )
@@ -114,3 +113,22 @@ def test_single_workers_say_nothing_of_the_correlation_but_larger_pools_do():
     assert fit({"scheduled": [1] * 4, "showed": [0, 1, 1, 1]}).show_correlation.estimate == 0
     mixed = fit({"scheduled": [1, 9, 9, 9], "showed": [1, 0, 9, 8]})
     assert mixed.show_correlation.estimate > 0.5
+
+
+def test_workers_who_all_come_or_all_stay_away_have_a_correlation_of_1():
+    fitted = fit({"scheduled": [20] * 40, "showed": [20, 20, 20, 0] * 10})
+    assert (fitted.show_rate.estimate, fitted.show_correlation.estimate) == pytest.approx((0.75, 1))
+
+
+@pytest.mark.parametrize(
+    ("scheduled", "showed"),
+    [
+        ([10] * 12 + [20] * 12, [8] * 12 + [12, 20] * 6),  # no scatter in the small pools
+        ([10] * 12 + [20] * 12, [6, 10] * 6 + [16] * 12),  # none in the large ones
+        ([10] * 12 + [20] * 12, [8] * 12 + [16] * 12),  # none at all
+        ([50] * 24 + [100], [38, 42] * 12 + [70]),  # q would rest on one record
+    ],
+)
+def test_a_record_with_no_best_power_gives_none(scheduled, showed):
+    fitted = fit({"scheduled": scheduled, "showed": showed})
+    assert (fitted.a, fitted.q, fitted.regime) == (None, None, "unknown")
