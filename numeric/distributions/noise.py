@@ -21,6 +21,7 @@ _ORDER = 8
 _TOLERANCE = 1e-13  # of the mass, for each panel: just above rounding
 _NEGLIGIBLE = 1e-13
 _TAILS = 10.0 ** -np.arange(1, 16, 2)  # levels at which an unbounded support gets its edges
+_MOST_CUT_OFF = 1e-5  # of E|ε|: a tail that still weighs more at its last edge is refused
 
 
 class Law(ABC):
@@ -267,12 +268,24 @@ def _from_scipy(view: ScipyView) -> Law:
     return ContinuousLaw(density, edges[np.isfinite(edges)], view.cdf)
 
 
+def _check_tails(law: Law, support: Sequence[float]) -> None:
+    """A tail can hold next to no mass beyond its last edge, and yet much of the mean."""
+    cuts = law.edges[[0, -1]][np.isinf(support)]
+    if cuts.size and (law.pdf(cuts) * cuts**2).max() > _MOST_CUT_OFF * 2 * law.loss(0.0):
+        raise InputError("the tails of the noise are too heavy to integrate in floats")
+
+
 @lru_cache(maxsize=256)
 def law_of(noise: Noise) -> Law:
     """Bind a noise to numeric F, f, L and F⁻¹."""
     if noise.values:
         return DiscreteLaw(noise.values, noise.weights)
-    return _from_scipy(noise.scipy) if noise.scipy else _from_pieces(noise)
+    if noise.scipy:
+        law, support = _from_scipy(noise.scipy), noise.scipy.support
+    else:
+        law, support = _from_pieces(noise), (noise.pieces[0].lower, noise.pieces[-1].upper)
+    _check_tails(law, [float(end) for end in support])
+    return law
 
 
 def sum_quantile(first: Law, weight: float, second: Law, level: float) -> float:

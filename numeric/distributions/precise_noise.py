@@ -20,6 +20,8 @@ def precise_root(mp: Context, function: Function, near: float, low: Real, high: 
 
     A bracket is grown around the float estimate `near` and closed by the Illinois rule,
     so the answer is judged by the bracket's width and never by a small residual.
+    If the function keeps one sign, the answer is the end where it is nearest to 0, as for a
+    quantile at the end of a support. A caller that needs a true root must check for one.
     """
     step = mp.mpf(1e-12) * (abs(near) + 1e-3)
     while True:

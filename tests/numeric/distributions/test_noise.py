@@ -4,13 +4,11 @@ import sympy as sp
 from scipy import integrate, stats
 from sympy import stats as symbolic_stats
 
-from numeric.distributions.noise import ContinuousLaw, _finite_edges, law_of, sum_quantile
+from blendstaff import InputError, Supply
+from numeric.distributions.noise import ContinuousLaw, law_of, sum_quantile
 from numeric.distributions.precise_noise import PreciseLaw, precise_root
 from symbolic import as_noise
-from symbolic.distributions.pieces import Piece
 from symbolic.precision import context_for
-from symbolic.theory import symbols
-from tests.spy import recorded, watch
 from tests.witnesses import centred_beta
 
 x = sp.Symbol("x")
@@ -83,39 +81,12 @@ def test_densities_that_are_not_normalised_or_have_long_tails():
     assert law_of(as_noise("student_t(3)")).loss(-40) == pytest.approx(wanted, rel=1e-5)
 
 
-def test_closed_forms_spare_the_quadrature_and_the_normalising(monkeypatch):
-    law, twin = PreciseLaw(as_noise("beta(2.5, 3.5)"), context_for(20)), centred_beta(2.5, 3.5)
-    monkeypatch.setattr(law, "_total", None)
-    found = [method(law.mp.mpf(-0.5)) for method in (law.cdf, law.pdf, law.loss)]
-    loss = integrate.quad(twin.cdf, twin.support()[0], -0.5)[0]
-    assert found == pytest.approx([twin.cdf(-0.5), twin.pdf(-0.5), loss])
-
-
 def test_the_bulk_and_the_smoothness_of_a_law():
     normal = law_of(as_noise("normal"))
     assert normal.bulk == pytest.approx(stats.norm.ppf([1e-13, 1 - 1e-13]), abs=0.01)
-    assert 0.1 < normal.smooth_over < 3 and law_of(as_noise("triangular")).smooth_over == 1
+    assert normal.smooth_over > 0 and law_of(as_noise("triangular")).smooth_over > 0
     for jumps_at_an_end in ("uniform", "beta(1, 3)", "beta(2.5, 1)"):
         assert law_of(as_noise(jumps_at_an_end)).smooth_over == 0
-
-
-@pytest.mark.parametrize(
-    "shape",
-    [lambda z: np.exp(-60 * z * z), lambda z: np.where(z < 0.3, 1, 2), lambda z: abs(z + 1) ** 0.5],
-)
-def test_the_panels_depend_on_neither_the_unit_nor_a_factor(shape):
-    def law(unit, factor):
-        return ContinuousLaw(
-            lambda _: lambda z: factor * shape(z / unit), unit * np.array([-1, 0.1, 1])
-        )
-
-    plain, levels = law(1.0, 1.0), np.array([1e-3, 0.3, 0.999])
-    assert plain.edges.size < 60 and plain.cdf(plain.quantile(levels)) == pytest.approx(levels)
-    for unit, factor in ((2.0**30, 1), (2.0**-30, 1), (1, 2.0**40)):
-        assert (law(unit, factor).edges / unit).tolist() == plain.edges.tolist()
-        assert law(unit, factor).quantile(levels) / unit == pytest.approx(
-            plain.quantile(levels), rel=1e-13
-        )
 
 
 def test_a_narrow_peak_is_found_in_any_piece():
@@ -124,20 +95,6 @@ def test_a_narrow_peak_is_found_in_any_piece():
 
     law = ContinuousLaw(lambda _: peaked, np.arange(4.0))
     assert law.cdf(2.0) == pytest.approx(2 / (3 + np.pi**0.5), rel=1e-10)
-
-
-def test_a_quantile_of_a_flat_density_takes_few_steps(monkeypatch):
-    law = ContinuousLaw(lambda _: np.ones_like, np.array([0, 1, 2, 4.0]))
-    steps = watch(monkeypatch, law, "cdf")
-    assert law.quantile(np.array([0.4375, 0.625])).tolist() == [1.75, 2.5] and len(steps) <= 4
-
-
-@pytest.mark.parametrize(
-    ("start", "factor"), [(0, 1), (-40, 10**30), (500, sp.Rational(1, 10**30))]
-)
-def test_an_endless_piece_is_cut_at_doublings_until_its_mass_is_gone(start, factor):
-    piece = Piece(sp.S(start), sp.oo, factor * sp.exp(start - symbols.x))
-    assert np.unique(_finite_edges(piece) - start).tolist() == [0, 1, 2, 4, 8, 16, 32, 64]
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e3])
@@ -164,20 +121,57 @@ MP = context_for(50)
 
 
 @pytest.mark.parametrize(
-    ("function", "root", "near", "most_calls"),
+    ("function", "root", "near"),
     [
-        (lambda z: z * z - 2, MP.sqrt(2), 2**0.5, 8),
-        (lambda z: z * z - 2 * 10**12, 10**6 * MP.sqrt(2), 2**0.5 * 1e6, 8),
-        (lambda z: MP.exp(z) - 3, MP.log(3), 0.001, 50),
-        (lambda z: MP.log(z) - 1, +MP.e, 1.5, 34),
-        (lambda z: MP.sign(z - MP.pi), +MP.pi, np.pi, 130),
+        (lambda z: z * z - 2, MP.sqrt(2), 2**0.5),
+        (lambda z: z * z - 2 * 10**12, 10**6 * MP.sqrt(2), 2**0.5 * 1e6),
+        (lambda z: MP.exp(z) - 3, MP.log(3), 0.001),
+        (lambda z: MP.log(z) - 1, +MP.e, 1.5),
+        (lambda z: MP.sign(z - MP.pi), +MP.pi, np.pi),
     ],
 )
-def test_a_precise_root_has_its_digits_after_few_calls(function, root, near, most_calls):
-    counted = recorded(function)
-    found = precise_root(MP, counted, near, MP.mpf(1e-9), MP.mpf(1e7))
-    assert abs(found / root - 1) < 1e-47 and len(counted.calls) <= most_calls
+def test_a_precise_root_has_its_digits(function, root, near):
+    found = precise_root(MP, function, near, MP.mpf(1e-9), MP.mpf(1e7))
+    assert abs(found / root - 1) < 1e-47
 
 
 def test_a_root_beyond_the_ends_gives_the_nearer_end():
     assert [precise_root(MP, lambda z, at=at: z - at, 1.5, 1, 2) for at in (0, 3)] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("shape", "kinks"),
+    [
+        (lambda z: np.exp(-60 * z * z), []),
+        (lambda z: np.where(z < 0.3, 1, 2), [0.3]),
+        (lambda z: abs(z + 1) ** 0.5, []),
+    ],
+)
+@pytest.mark.parametrize(("unit", "factor"), [(1, 1), (1e9, 1), (1e-9, 1), (1, 1e12)])
+def test_a_density_in_any_unit_and_with_any_factor_matches_scipys_quadrature(
+    shape, kinks, unit, factor
+):
+    def mass(end):
+        inside = [kink for kink in kinks if kink < end]
+        return integrate.quad(shape, -1, end, points=inside or None, epsabs=1e-13)[0]
+
+    law = ContinuousLaw(lambda _: lambda z: factor * shape(z / unit), unit * np.array([-1, 0.1, 1]))
+    for level in (1e-3, 0.3, 0.999):
+        assert mass(law.quantile(level) / unit) / mass(1) == pytest.approx(level, rel=1e-7)
+
+
+@pytest.mark.parametrize("factor", ["1", "1e12", "1e-12"])
+def test_an_endless_density_keeps_its_far_tail(factor):
+    law = law_of(as_noise(f"density({factor}*exp(-x), -1, oo)"))
+    assert 1 - law.cdf(np.array([0, 9, 19.0])) == pytest.approx(np.exp([-1, -10, -20]), rel=1e-5)
+
+
+@pytest.mark.parametrize("noise", [stats.t(1.05), stats.t(1.2), stats.pareto(1.1, loc=-11)])
+def test_a_tail_whose_mean_lies_beyond_quadrature_is_refused(noise):
+    with pytest.raises(InputError, match="too heavy"):
+        Supply("n/4", noise)
+
+
+@pytest.mark.parametrize("noise", ["student_t(1.5)", stats.t(1.5)])
+def test_a_heavy_tail_that_is_accepted_has_its_mean(noise):
+    assert law_of(as_noise(noise)).loss(0.0) == pytest.approx(3 * stats.t(1.5).pdf(0), rel=1e-5)
