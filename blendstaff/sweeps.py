@@ -119,6 +119,16 @@ def _tables(scenario: FilePath | Problem | Mapping[str, Any]) -> dict[str, Any]:
     return dict(scenario) if isinstance(scenario, Mapping) else read_scenario(scenario)
 
 
+def _numbers(key: str, values: Sequence[float]) -> list[float]:
+    try:
+        # Text is a sequence too, and "12" would be the two values 1 and 2.
+        if not isinstance(values, str):
+            return [float(value) for value in values]
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"`vary` needs a list of numbers for {key}, not {quoted(values)}")
+
+
 def sweep(
     scenario: FilePath | Problem | Mapping[str, Any],
     vary: Mapping[str, Sequence[float]],
@@ -160,7 +170,7 @@ def sweep(
         if key not in (keys := _number_keys(tables) + parameters) or key in RESULTS:
             hint = " (periods count from 1)" if key.startswith("periods") else ""
             raise unknown(f"key to vary{hint}", key, keys[:30])
-    grid = [list(map(float, values)) for values in vary.values()]
+    grid = [_numbers(key, values) for key, values in vary.items()]
     points = [dict(zip(vary, values, strict=True)) for values in itertools.product(*grid)]
     # A fault of the file itself is bad input, and not a failure at every point.
     with naming("the scenario"):

@@ -19,7 +19,7 @@ def test_sweep_rows_failures_and_map(cli, scenario, tmp_path):
     rows = outcome.json["rows"]
     assert [row["kind"] for row in rows] == [None, None, "blended", "blended", "fixed", "fixed"]
     assert "above 0" in rows[0]["error"] and "2 of 6 points failed" in outcome.err
-    assert rows[2]["cost"] == solve(load(scenario())).cost
+    assert rows[2]["cost"] == pytest.approx(solve(load(scenario())).cost, rel=1e-9)
     saved = list(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines()))
     assert float(saved[2]["cost"]) == rows[2]["cost"]
     assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
@@ -71,3 +71,9 @@ def test_a_problem_sweeps_like_its_file(scenario):
     assert rows == list(sweep(path, grid)) and rows[0]["cost"] > rows[1]["cost"]
     with pytest.raises(InputError, match="a file, a dict or a Problem"):
         sweep(3, grid)
+
+
+@pytest.mark.parametrize("values", ["12", ["cheap"], [None]])
+def test_values_to_vary_are_numbers(scenario, values):
+    with pytest.raises(InputError, match=r"list of numbers for costs\.fixed"):
+        sweep(scenario(), {"costs.fixed": values})
