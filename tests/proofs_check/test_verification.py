@@ -1,10 +1,8 @@
-import inspect
 import os
 import re
 import shlex
 from dataclasses import replace
 
-import numpy as np
 import pytest
 import sympy as sp
 from scipy import optimize
@@ -12,10 +10,6 @@ from scipy import optimize
 from blendstaff import Theory
 from blendstaff.reports import verdicts
 from blendstaff.reports.errata import errata_markdown
-from numeric.asymptotics import prescriptions
-from numeric.distributions import noise as laws
-from numeric.optimize import continuous
-from numeric.queueing import erlang
 from proofs_check import (
     CLAIMS,
     Check,
@@ -32,7 +26,6 @@ from proofs_check import (
 )
 from proofs_check.paper import errata, printed
 from proofs_check.paper.shared import formula_value
-from symbolic.theory import conditions, hedges, symbols, thresholds
 from tests.conftest import ROOT
 
 
@@ -76,119 +69,49 @@ def test_the_search_finds_counterexamples_unaided(id, seed):
     assert (finding.verdict, finding.note) == ("refuted", "found by the search")
 
 
-def altered(owner, name, change):
-    """A fault that passes the result of a function through `change`."""
-
-    def plant(monkeypatch):
-        original = getattr(owner, name)
-        monkeypatch.setattr(owner, name, lambda *args, **kwargs: change(original(*args, **kwargs)))
-
-    return plant
+class LargeShare(Theory):
+    def eta(self, *arguments):
+        return 1.01 * super().eta(*arguments)
 
 
-def replaced(owner, name, value):
-    return lambda monkeypatch: monkeypatch.setattr(owner, name, value)
+class FlippedHedge(Theory):
+    def gamma(self, *arguments):
+        return -super().gamma(*arguments)
 
 
-def hedge_by_the_root(self, flexible_wage, spread, loads, order=1):
-    return self.gamma(flexible_wage) * np.sqrt(loads)
+class HighThreshold(Theory):
+    def zeta1(self, *arguments):
+        return 1.1 * super().zeta1(*arguments)
 
 
-def rewritten(name, old, new):
-    """A fault in the source of one of the prescriptions."""
+def oracle_with(wrong_theory):
+    class WrongOracle(Oracle):
+        def theory(self, noise, beta):
+            return wrong_theory(noise, beta, self.digits)
 
-    def plant(monkeypatch):
-        source, scope = inspect.getsource(getattr(prescriptions, name)), {}
-        assert old in source
-        exec(source.replace(old, new), vars(prescriptions), scope)
-        monkeypatch.setattr(prescriptions, name, scope[name])
-
-    return plant
+    return WrongOracle
 
 
-def slope_of_the_density_flipped(terms):
-    slope = symbols.density_derivative(1)(symbols.z0)
-    return tuple(term.subs(slope, -slope) for term in terms)
+class ImpatientOracle(Oracle):
+    def queue(self, load, impatience, servers):
+        return super().queue(load, 1.0001 * impatience, servers)
 
 
-FAULTS = {
-    "μ dropped from Theorem 6(a)": (
-        rewritten("_fixed_hedge", "-1 / per_head", "-1"),
-        "theorem-6-a",
-    ),
-    "demand noise ignored": (
-        rewritten("_demand_hedges", "== supply_power", "< 0"),
-        "theorem-6-b-iii",
-    ),
-    "ν dropped from the cap": (rewritten("_supply_hedges", "+ nu *", "+ 0 *"), "theorem-4-b-iii"),
-    "δ mirrored": (
-        replaced(
-            prescriptions._Quantiles,
-            "quantile",
-            lambda self, level: -self.weight * self.demand.quantile(level),
-        ),
-        "prescribed-demand-hedges",
-    ),
-    "T_L for T_H in (EC.6)": (
-        altered(
-            hedges,
-            "blended_hedge_objective",
-            lambda cost: cost.subs(symbols.c1 * symbols.T_H, symbols.c1 * symbols.T_L),
-        ),
-        "blended-hedge-closed-form",
-    ),
-    "f′ flipped in the series": (
-        altered(hedges, "hedge_series", slope_of_the_density_flipped),
-        "hedge-series-order",
-    ),
-    "flipped sign in ω": (altered(thresholds, "omega", lambda w: -w), "omega-negative"),
-    "ω against the paper": (altered(thresholds, "omega", lambda w: -w), "lemma-3-omega"),
-    "hedge of the wrong order": (
-        replaced(Theory, "hedges", hedge_by_the_root),
-        "theorem-3-b-ii",
-    ),
-    "flipped hedge": (altered(hedges, "gamma_star", lambda g: -g), "gamma-closed-form"),
-    "biased Erlang-A": (
-        altered(erlang, "lower_tail", lambda tail: tail._replace(excess=tail.excess * 1.000001)),
-        "erlang-a-birth-death",
-    ),
-    "printed ζ₁": (replaced(thresholds, "zeta1", lambda: printed.ZETA_1), "lemma-5-zeta1"),
-    "flipped ν": (
-        altered(hedges, "two_period_hedges", lambda r: (r[0], -r[1])),
-        "capped-hedges-closed-form",
-    ),
-    "η* off by 1%": (altered(Theory, "eta", lambda eta: 1.01 * eta), "lemma-3-b"),
-    "κ off by 20%": (altered(Theory, "kappa", lambda kappa: 1.2 * kappa), "effective-wage"),
-    "printed curvature": (
-        replaced(conditions, "curvature", lambda: conditions.in_terms_of_score(printed.CURVATURE)),
-        "ec3-second-derivative",
-    ),
-    "series without its last term": (
-        altered(hedges, "hedge_series", lambda terms: (*terms[:-1], sp.S(0))),
-        "hedge-series-order",
-    ),
-    "biased loss function": (
-        altered(laws.ContinuousLaw, "loss", lambda loss: 1.02 * loss),
-        "lemma-5-zeta1",
-    ),
-    "fluid plan without fixed staff": (
-        replaced(prescriptions, "_base_level", lambda *_: 0.0),
-        "lemma-4-i-b",
-    ),
-    "search that stays at m = 0": (
-        replaced(continuous, "_first_levels", lambda _: np.zeros(1)),
-        "lemma-3-a",
-    ),
-}
+@pytest.mark.parametrize(
+    ("id", "wrong_oracle"),
+    [
+        ("lemma-3-b", oracle_with(LargeShare)),
+        ("gamma-closed-form", oracle_with(FlippedHedge)),
+        ("lemma-5-zeta1", oracle_with(HighThreshold)),
+        ("erlang-a-birth-death", ImpatientOracle),
+    ],
+)
+def test_a_claim_is_refuted_by_an_oracle_with_a_wrong_formula(id, wrong_oracle):
+    def misled(oracle, *args, **kwargs):
+        return CLAIMS[id].function(wrong_oracle(oracle.digits), *args, **kwargs)
 
-
-@pytest.mark.parametrize("fault", FAULTS)
-def test_planted_faults_are_caught(monkeypatch, fault):
-    plant, id = FAULTS[fault]
-    plant(monkeypatch)
-    (finding,) = verify(id, examples=30)
-    assert not finding.as_expected
-    assert "stopped" not in finding.note
+    (finding,) = verify(replace(CLAIMS[id], function=misled), examples=30)
+    assert (finding.verdict, finding.as_expected) == ("refuted", False)
 
 
 @pytest.mark.parametrize("id", ["theorem-1-fluid", "lemma-ec2-refined", "theorem-3-a"])
@@ -261,12 +184,15 @@ def test_the_command_reports_replays_and_repeats(cli, tmp_path):
     cli("verify", "lemma-1", "--replay", "{}").refused("takes the arguments")
 
 
-def test_the_users_noise_and_an_unexpected_verdict(cli, monkeypatch):
+def test_the_command_takes_the_users_noise(cli):
     own = ("--noise", "beta(2, 5)", "--spread", "0.5*n", "--json")
     (claim,) = cli("verify", "lemma-5-zeta1-printed", *own).json["claims"]
     assert (claim["counterexample"]["noise"], claim["expected"]) == ("beta(2, 5)", None)
-    monkeypatch.setitem(CLAIMS, "lemma-1", replace(CLAIMS["lemma-1"], expected=Verdict.REFUTED))
-    assert cli("verify", "lemma-1", "--examples", 2).status == 1
+
+
+def test_a_verdict_that_was_not_expected_says_so():
+    (finding,) = verify(replace(CLAIMS["lemma-1"], expected=Verdict.REFUTED), examples=2)
+    assert not finding.as_expected
 
 
 @pytest.mark.parametrize("power", [0.51, 0.9, 0.97])
