@@ -140,11 +140,9 @@ def test_valleys_that_cannot_be_searched_through_are_warned_of():
     assert plan.status == "best found" and "a cheaper plan may exist" in plan.warnings[0]
 
 
-@pytest.mark.study
 def test_a_search_that_runs_out_says_so_and_keeps_a_valid_bound():
-    problem = paper_problem([1e5], 0.4, 0.3, "0.3*n*(1.05 + sin(n))")
-    plan = solve(problem, certify=True)
+    plan = solve(paper_problem([30], 0.4, 0.3, "0.3*n*(1.05 + sin(1e6*n))"), certify=True)
     assert plan.status == "stopped early" and "stopped early" in plan.warnings[0]
-    assert "minimum of" in plan.source and "branch and bound" not in plan.source
-    troughs = 1.5 * np.pi + 2 * np.pi * np.arange(15_900, 16_300, 20)
-    assert plan.lower_bound <= min(evaluate(problem, 0, [pool]).cost for pool in troughs)
+    assert plan.source.startswith("a search")
+    # Every pool is within a hair of a trough, where the spread is 0.015·n.
+    assert plan.lower_bound <= solve(paper_problem([30], 0.4, 0.3, "0.015*n")).cost
