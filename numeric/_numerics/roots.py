@@ -1,14 +1,21 @@
-"""Bracketing searches that advance many problems in each vectorised step."""
+"""Bracketing searches, for one problem or many at once, and the check of a root."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from numeric._numerics.arrays import Array, Integers, Mask, Values
+from symbolic.errors import InputError
 
 # Takes trial points, and the indices of the problems that they belong to.
 Probe = Callable[[Array, Integers], Array]
 Test = Callable[[Integers, Integers], Mask]
+Function = Callable[[float], float]
+
+
+class NoRootError(InputError):
+    """A root could not be bracketed, or failed its check."""
 
 
 def find_roots(
@@ -51,14 +58,59 @@ def find_roots(
     return roots
 
 
-def find_root(
-    function: Callable[[float], float], low: float, high: float, tolerance: float
-) -> float:
-    """`find_roots` for one function of one float, which rises through 0 from `low` to `high`."""
+def _value_at(function: Function, point: float) -> float:
+    value = function(point)
+    if math.isnan(value):
+        raise NoRootError(f"no root was found: the function has no value at {float(point):g}")
+    return value
+
+
+def find_root(function: Function, low: float, high: float, tolerance: float) -> float:
+    """The root of a function of one float, which must rise through 0 from `low` to `high`."""
+    at_low, at_high = _value_at(function, low), _value_at(function, high)
+    if not at_low <= 0 <= at_high:
+        raise NoRootError(
+            f"no root was found: the function does not rise through 0 from {low:g} to {high:g}"
+        )
+    if at_low == 0 or at_high == 0:
+        return float(low if at_low == 0 else high)
+
+    def probe(points: Array, _: Integers) -> Array:
+        return np.array([_value_at(function, float(points[0]))])
+
     ends = np.array([low]), np.array([high])
-    values = np.array([function(low)]), np.array([max(function(high), 1e-300)])
-    roots = find_roots(lambda at, _: np.array([function(float(at[0]))]), ends, values, tolerance)
-    return float(roots[0])
+    values = np.array([at_low]), np.array([at_high])
+    return float(find_roots(probe, ends, values, tolerance)[0])
+
+
+def bracket(function: Function, start: float, step: float, reach: float) -> tuple[float, float]:
+    """Two points between which a rising function passes 0, at most `reach` from `start`.
+
+    It walks from `start` in steps that double. So it never looks much further out than the root,
+    where rounding could give the function a false sign.
+    """
+    direction = 1 if _value_at(function, start) < 0 else -1
+    near = start
+    while step <= reach:
+        far = start + direction * step
+        if direction * _value_at(function, far) >= 0:
+            return min(near, far), max(near, far)
+        near = far
+        step *= 2
+    raise NoRootError(f"no root was found: the function keeps its sign as far as {near:g}")
+
+
+def check_root(name: str, function: Function, root: float, width: float, slack: float = 0) -> None:
+    """Refuse a `root` unless the function rises through 0 within `width` of it.
+
+    A value within `slack` of 0 is rounding, and counts as 0. A negative `slack` is a margin
+    that both signs must clear.
+    """
+    if not (function(root - width) <= slack and function(root + width) >= -slack):
+        raise NoRootError(
+            f"{name} cannot be found to enough digits for these numbers: its condition does not "
+            f"change sign at the estimate {float(root):.6g}"
+        )
 
 
 def first_true(holds: Test, guess: Array, low: Integers | int, high: Integers | int) -> Integers:

@@ -1,17 +1,21 @@
 """Plans that come from a formula: the fluid plan, and the paper's plan for each regime."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from numeric._numerics.arrays import Array
 from numeric._numerics.lambdified import value_of
+from numeric.asymptotics.quantiles import checked_quantile, quantile_of_sum
 from numeric.asymptotics.theory import Theory
-from numeric.distributions.noise import Law, sum_quantile
+from numeric.distributions.noise import Law
 from numeric.model import Demand, Problem, ShowUp, Supply
 from numeric.optimize.staffing import Staffing
 from symbolic.errors import InputError
 from symbolic.theory import hedges, thresholds
+
+_SERIES = "the hedge series"
 
 
 class NoPrescriptionError(InputError):
@@ -43,9 +47,18 @@ class HedgedPlan(NamedTuple):
 
     @property
     def pools(self) -> Array:
-        """nᵢ for each period."""
-        pools = np.maximum(self.needs - self.fixed_hedge + self.surpluses, 0)
-        return np.where(self.needs > 0, pools, 0.0)
+        """nᵢ for each period; 0 where the formula asks for less."""
+        return np.maximum(self._formula_pools, 0)
+
+    @property
+    def _formula_pools(self) -> Array:
+        return np.where(self.needs > 0, self.needs - self.fixed_hedge + self.surpluses, 0.0)
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether a hedge takes away a whole level, or more."""
+        no_pool = (self.needs > 0) & (self._formula_pools <= 0)
+        return bool(no_pool.any()) or 0 < self.base <= -self.fixed_hedge
 
 
 def beyond_the_paper(problem: Problem) -> str | None:
@@ -68,8 +81,8 @@ class _Quantiles(NamedTuple):
 
     def quantile(self, level: float) -> float:
         if self.supply:
-            return sum_quantile(self.demand, self.weight, self.supply, level)
-        return float(self.weight * self.demand.quantile(1 - level))
+            return quantile_of_sum(self.demand, self.weight, self.supply, level)
+        return self.weight * checked_quantile(self.demand, 1 - level)
 
 
 def demand_hedge(
@@ -145,12 +158,13 @@ def _supply_hedges(
     wage = problem.costs.flexible
     surpluses = theory.hedges(wage, supply.spread, needs, order)
     if order > 1:
-        return HedgedPlan(base, needs, 0, surpluses, f"the hedge series to order {order}")
+        return HedgedPlan(base, needs, 0, surpluses, f"{_SERIES} to order {order}")
     if base == 0 and (peak := needs.max()) > 0:
         # Theorem 4(b.III) hedges the peak pool, and caps it at ξ + νσ/R in the other periods.
         formula, ratios = hedges.two_period_hedges()[1], needs / peak
-        nu = value_of(formula, supply.law, c1=wage, beta=problem.beta, xi=ratios, q=power)
-        hedge = max(surpluses[needs.argmax()], -peak)
+        quantile = partial(checked_quantile, supply.law)
+        nu = value_of(formula, Finv=quantile, c1=wage, beta=problem.beta, xi=ratios, q=power)
+        hedge = max(surpluses[needs.argmax()], -peak)  # `is_cut_off` tells if the limit is met
         surpluses = ratios * hedge + nu * supply.scale(peak) * (1 + hedge / peak)
     return HedgedPlan(base, needs, 0, surpluses, "Theorems 3 and 4")
 
@@ -168,7 +182,7 @@ def _fixed_hedge(problem: Problem, demand: Demand, base: float) -> float:
         T_above=lengths[loads > base].sum(),
         T_j=lengths[loads == base].sum(),
     )
-    return max(hedge * float(demand.scale(base * per_head)), -base)
+    return max(hedge * float(demand.scale(base * per_head)), -base)  # as `is_cut_off` tells
 
 
 def _demand_hedges(
@@ -217,6 +231,11 @@ def hedged_plan(problem: Problem, order: int = 1) -> HedgedPlan:
 
 
 def asymptotic_plan(problem: Problem, order: int) -> Staffing:
-    """`hedged_plan` as levels."""
+    """`hedged_plan` as levels. Its source says where the plan departs from what was asked."""
     plan = hedged_plan(problem, order)
-    return Staffing(plan.base + plan.fixed_hedge, plan.pools, "prescribed", plan.source)
+    remarks = [plan.source]
+    if order > 1 and not plan.source.startswith(_SERIES):
+        remarks.append(f"order {order} is not used, as this plan has no hedge series")
+    if plan.is_cut_off:
+        remarks.append("a level is cut off at 0, as its load is too small for its hedge")
+    return Staffing(plan.base + plan.fixed_hedge, plan.pools, "prescribed", "; ".join(remarks))

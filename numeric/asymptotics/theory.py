@@ -1,19 +1,21 @@
 """The derived thresholds and hedges as numbers, for one noise, in floats or at any precision."""
 
-from typing import overload
+from collections.abc import Callable
+from typing import cast, overload
 
 import numpy as np
 import sympy as sp
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, checked
 from numeric._numerics.lambdified import value_of
-from numeric._numerics.roots import find_root
+from numeric._numerics.roots import Function, NoRootError, check_root
+from numeric.asymptotics.best_pool import cheapest_pool
+from numeric.asymptotics.best_share import best_share, bracket_share
+from numeric.asymptotics.quantiles import checked_quantile, width_of
 from numeric.distributions.noise import Law, law_of
 from numeric.distributions.precise_noise import PreciseLaw, precise_law, precise_root
 from numeric.distributions.spreads import Spread
-from numeric.model import Costs, Period, Problem, Supply
-from numeric.optimize.continuous import profile_at
-from numeric.optimize.objectives import Objective
+from numeric.model import Supply
 from numeric.queueing.precise_erlang import GUARD_DIGITS, MAX_DIGITS, to_precise
 from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.errors import InputError, number, whole
@@ -22,12 +24,17 @@ from symbolic.parsing.spread import parse_spread
 from symbolic.precision import Context, Real, as_plain_mpf, context_for
 from symbolic.theory import conditions, hedges, symbols, thresholds
 
+# A root in mpmath and its twin in floats share no quadrature. If they differ by more than this
+# share, one of them has missed a part of the noise.
+_AGREEMENT = 1e-5
+
 
 class Theory:
     """The thresholds and hedges of Dong and Ibrahim (2017) for one noise, as numbers.
 
     They belong to the stochastic-fluid model, in which the only cost of too few workers is β for
     each unit of load that is left unserved. Each method takes wages below β, and returns a float.
+    Every root is checked before it is used; one that cannot be resolved raises an `InputError`.
 
     Args:
         noise: ε, the noise in turnout: anything that `as_noise` takes.
@@ -71,7 +78,41 @@ class Theory:
 
     def _value(self, formula: sp.Expr, **values: object) -> Real:
         beta = self._number("beta", self._beta)
-        return value_of(formula, self._law(), self._mp, beta=beta, **values)
+        return value_of(formula, self._law(), self._mp, beta=beta, Finv=self._quantile, **values)
+
+    def _check_digits(
+        self, name: str, function: Function, root: Real, size: Real, twin: Callable[[], float]
+    ) -> None:
+        """Hold a `root` in mpmath against its condition, and against its `twin` in floats."""
+        assert self._mp and self.digits
+        width = size * self._mp.mpf(10) ** -self.digits
+        check_root(name, function, root, width, slack=1000 * self._mp.eps)
+        try:
+            in_floats = twin()
+        except NoRootError:
+            return  # only mpmath reaches this far
+        if abs(root - in_floats) > _AGREEMENT * size:
+            raise NoRootError(
+                f"{name} cannot be found to {self.digits} digits for this noise: mpmath gives "
+                f"{float(root):.6g}, and floats give {in_floats:.6g}"
+            )
+
+    def _quantile(self, level: Real) -> Real:
+        floats = law_of(self.noise)
+        if not self._mp:
+            return checked_quantile(floats, level)
+        law = self._law()
+        if law.discrete:  # its weights are floats, so that check is the finest there is
+            return self._mp.mpf(checked_quantile(floats, float(level)))
+        score = cast(Real, law.quantile(level))
+        self._check_digits(
+            "the quantile",
+            lambda z: cast(Real, law.cdf(z)) - level,
+            score,
+            abs(score) + width_of(floats),
+            lambda: checked_quantile(floats, float(level)),
+        )
+        return score
 
     def _result(self, formula: sp.Expr, **values: object) -> Real:
         return self._plain(self._value(formula, **values))
@@ -88,6 +129,8 @@ class Theory:
 
         `load_ratio` is ξ, the quiet load over the peak load; the spread grows like n^`power`.
         """
+        number("load_ratio", load_ratio, most=1)
+        number("power", power, most=1)
         return self._result(
             hedges.two_period_hedges()[1],
             c1=self._wage("flexible_wage", flexible_wage),
@@ -115,10 +158,11 @@ class Theory:
             "c0": self._number("fixed_wage", fixed_wage),
             "T_H": self._number("high_length", high_length),
             "T_L": self._number("low_length", low_length),
+            "a": self._number("a", a),
         }
         if self._value(thresholds.peak_wage(), **values) >= self._float_beta:
             return self._plain(self._number("beta", self._beta))
-        return self._result(thresholds.zeta1(), a=self._number("a", a), **values)
+        return self._result(thresholds.zeta1(), **values)
 
     def eta(self, flexible_wage: Number, a: Number) -> Real:
         """η* of Lemmas 3 and 5: the pool for each unit of uncovered load, for σ = a·n."""
@@ -127,21 +171,31 @@ class Theory:
         def slope(eta: Real) -> Real:
             return self._value(thresholds.eta_condition(), c1=wage, a=slope_a, eta=eta)
 
-        # A pool above β/c₁ costs more than serving nobody.
-        low = 1 / (1 + 2 * slope_a * law_of(self.noise).edges[-1] + 1e-9)
-        high = self._float_beta / wage
-        if self._mp:
-            near = self._in_floats().eta(float(wage), float(slope_a))
-            return self._plain(precise_root(self._mp, slope, near, low, high))
-        return find_root(slope, low, high, 1e-15)
+        if not self._mp:
+            return best_share(slope, self.noise, wage, self._float_beta, slope_a)
+
+        def in_floats() -> float:
+            return self._in_floats().eta(float(wage), float(slope_a))
+
+        mpf = self._mp.mpf
+        try:
+            near = in_floats()
+            low, high = near / 2, near * 2
+        except NoRootError:
+            low, high = bracket_share(lambda eta: slope(mpf(eta)))
+            near = (low + high) / 2
+        share = precise_root(self._mp, slope, near, mpf(low), mpf(high))
+        self._check_digits("η*", slope, share, share, in_floats)
+        return self._plain(share)
 
     def kappa(self, flexible_wage: Number, a: Number) -> Real:
         """κ, the effective wage: what a unit of load costs when a pool covers it."""
+        share = self.eta(flexible_wage, a)
         return self._result(
             thresholds.flexible_cost(),
             c1=self._wage("flexible_wage", flexible_wage),
             a=self._number("a", a),
-            eta=self._number("eta", self.eta(flexible_wage, a)),
+            eta=to_precise(share, self._mp) if self._mp else share,
         )
 
     @overload
@@ -156,8 +210,8 @@ class Theory:
         self, flexible_wage: Number, spread: FormulaLike, load: Scalar | Array, order: int = 1
     ) -> Real | Array:
         """n = R + γ*σ(R) of Theorem 3 for a `load` R, with `order` terms of the series in σ′."""
-        size = np.asarray(load) if np.ndim(load) else self._number("load", load)  # type: ignore[arg-type]
-        return self._plain(size + self._hedge(flexible_wage, spread, size, order))
+        size = checked("load", load) if np.ndim(load) else self._number("load", load)  # type: ignore[arg-type]
+        return self._plain(cast(Real, size + self._hedge(flexible_wage, spread, size, order)))
 
     def hedges(
         self, flexible_wage: Number, spread: FormulaLike, loads: Array, order: int = 1
@@ -185,17 +239,25 @@ class Theory:
         """The cheapest root of Theorem 2 for a load that fixed staff leave uncovered, or 0."""
         wage, load = self._wage("flexible_wage", flexible_wage), self._number("load", load)
         supply = Supply(spread, self.noise)
-        costs = Costs(1, float(wage), abandonment=self._float_beta)
-        problem = Problem(1, "exponential(rate=1)", costs, supply, [Period(float(load))])
-        near = float(profile_at(Objective(problem, supply, "fluid"), np.zeros(1)).pools[0, 0])
-        if not (self._mp and near):
-            return near
-        known: dict[str, object] = {"R": load, "m": 0, "c1": wage, "sigma": supply.scale}
+        known: dict[str, object] = {"R": load, "m": 0, "c0": 0, "c1": wage, "sigma": supply.scale}
         known["sigma_1"] = lambda size: supply.scale(size, 1)
 
+        def cost(pool: Real) -> Real:
+            formula = conditions.objective() if supply.scale(pool) else conditions.fluid_objective()
+            return self._value(formula, n=pool, **known)
+
         def slope(pool: Real) -> Real:
+            if not supply.scale(pool):
+                return wage - self._float_beta if pool < load else wage
             score = self._value(conditions.shortage_score(), n=pool, **known)
             return self._value(conditions.slope(symbols.n), n=pool, z=score, **known)
 
+        if not self._mp:
+            return cheapest_pool(cost, slope, supply, wage, self._float_beta, load)
+        near = self._in_floats().best_pool(float(wage), spread, float(load))
+        if not near:
+            return near
         start = self._mp.mpf(near)
-        return self._plain(precise_root(self._mp, slope, near, start / 2, start * 2))
+        pool = precise_root(self._mp, slope, near, start / 2, start * 2)
+        self._check_digits("the best pool", slope, pool, pool, lambda: near)
+        return self._plain(pool)

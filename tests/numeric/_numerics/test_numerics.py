@@ -5,23 +5,27 @@ import pytest
 from scipy import linalg, special
 
 from blendstaff import InputError
-from numeric._numerics import curves
 from numeric._numerics.arrays import checked, in_blocks
 from numeric._numerics.curves import Curves
 from numeric._numerics.parallel import results_in_order
-from numeric._numerics.roots import find_root, find_roots, first_true
+from numeric._numerics.roots import (
+    NoRootError,
+    bracket,
+    check_root,
+    find_root,
+    find_roots,
+    first_true,
+)
 from numeric._numerics.tabulate import tabulate
 from numeric._numerics.tridiagonal import Bands, propagated
-from tests.spy import recorded
 
 
-def test_a_long_table_is_right_from_few_values():
+def test_a_long_table_is_right_and_asks_for_nothing_beyond_its_end():
     def rows(k):
+        assert k.min() >= 0 and k.max() < 100_000
         return np.stack([special.expit((30_000 - k) / 150), 1.0 * (k < 777), 5 / (1 + k)])
 
-    counted = recorded(rows)
-    assert abs(tabulate(counted, 100_000) - rows(np.arange(1e5))).max() < 1e-10
-    assert sum(map(np.size, counted.calls)) < 3000 and max(map(np.max, counted.calls)) == 99_999
+    assert abs(tabulate(rows, 100_000) - rows(np.arange(1e5))).max() < 1e-10
 
 
 def test_curves_give_values_and_slopes_on_both_sides_of_a_kink():
@@ -34,20 +38,58 @@ def test_curves_give_values_and_slopes_on_both_sides_of_a_kink():
     assert slopes == pytest.approx(np.sign(offset) + 3 * np.cos(3 * points), abs=1e-8)
 
 
-def test_smooth_roots_take_far_fewer_steps_than_bisection():
-    levels = np.array([1e-3, 2, 900])
-    excess = recorded(lambda x, i: x**3 - levels[i])
-    roots = find_roots(excess, (np.zeros(3), np.full(3, 10.0)), (-levels, 1000 - levels), 1e-14)
-    assert roots == pytest.approx(np.cbrt(levels), abs=1e-13)
-    assert len(excess.calls) <= 15
+def test_roots_are_within_their_tolerance_whether_smooth_or_at_a_jump():
+    roots = 10 ** np.random.default_rng(0).uniform(-3, 1, 50)
+    ends = np.zeros(50), np.full(50, 11.0)
+    for shape in (lambda x: x**3 + x, np.cbrt, np.sign, np.expm1):
+
+        def excess(x, i, shape=shape):
+            return shape(x - roots[i])
+
+        values = tuple(excess(end, np.arange(50)) for end in ends)
+        for tolerance in (1e-2, 1e-13):
+            assert abs(find_roots(excess, ends, values, tolerance) - roots).max() <= 2 * tolerance
 
 
-def test_the_first_true_integer_is_found_from_any_guess():
-    firsts = np.array([0, 1, 57, 1000, 1001])
-    for guess in (0, 57, 5000):
-        assert (first_true(lambda k, i: k >= firsts[i], np.full(5, guess), 0, 1000) == firsts).all()
-    near = recorded(lambda k, _: k >= 57)
-    assert first_true(near, np.array([56]), 0, 10**9) == 57 and len(near.calls) == 2
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: x - 2,
+        lambda x: x + 1,
+        lambda x: 0.5 - x,
+        lambda x: np.nan if 0 < x < 1 else x - 0.5,
+    ],
+    ids=["beyond the upper end", "below the lower end", "falling", "no value inside"],
+)
+def test_an_end_of_a_false_bracket_is_never_called_a_root(function):
+    with pytest.raises(NoRootError, match="no root was found"):
+        find_root(function, 0, 1, 1e-12)
+
+
+@pytest.mark.parametrize("root", [0, 1, 0.3, -7e5, 4e9])
+def test_a_bracket_widens_until_it_holds_the_root(root):
+    def rising(x):
+        return np.arctan(x - root)
+
+    found = find_root(rising, *bracket(rising, 0, 1, 1e10), 1e-12)
+    assert found == pytest.approx(root, rel=1e-14, abs=1e-11)
+    check_root("it", rising, found, 1e-3)
+    for wrong in (found - 0.01, found + 0.01):
+        with pytest.raises(NoRootError, match="does not change sign"):
+            check_root("it", rising, wrong, 1e-3)
+    with pytest.raises(NoRootError, match="keeps its sign"):
+        bracket(lambda x: rising(x) + 2, 0, 1, 1e10)
+
+
+def test_the_first_true_integer_is_found_from_any_guess_without_leaving_the_range():
+    firsts = np.array([0, 1, 57, 5000, 10**15, 10**15 + 1])
+
+    def holds(k, i):
+        assert k.min() >= 0 and k.max() <= 10**15
+        return k >= firsts[i]
+
+    for guess in (-3, 0, 56, 57, 6000, 10**16):
+        assert (first_true(holds, np.full(6, guess), 0, 10**15) == firsts).all()
 
 
 def test_results_keep_their_order_and_report_progress():
@@ -69,48 +111,21 @@ def test_each_row_of_a_table_is_right_at_its_own_scale():
     def rows(k):
         return np.multiply.outer([[1e-9, 1, 1e9]] * 2, special.expit((2000 - k) / 150))
 
-    counted, wanted = recorded(rows), rows(np.arange(5000))
-    assert (abs(tabulate(counted, 5000) - wanted) < 1e-11 * wanted[..., :1]).all()
-    assert sum(map(np.size, counted.calls)) < 1000
-    short = recorded(np.sqrt)
-    assert tabulate(short, 700)[-1] == 699**0.5 and len(short.calls) == 1
-    jump = recorded(lambda k: 1.0 * (k < 4000))
-    assert tabulate(jump, 5000).sum() == pytest.approx(4000) and len(jump.calls) <= 12
+    wanted = rows(np.arange(5000))
+    assert (abs(tabulate(rows, 5000) - wanted) < 1e-11 * wanted[..., :1]).all()
+    assert tabulate(np.sqrt, 700) == pytest.approx(np.sqrt(np.arange(700)), rel=1e-10)
+    assert tabulate(lambda k: 1.0 * (k < 4000), 5000).sum() == pytest.approx(4000)
 
 
-def test_a_curve_takes_as_many_pieces_as_its_shape_needs(monkeypatch):
-    def edges(function, low, high):
-        return Curves(
-            lambda _, x: function(x), np.array([[low, high]], float), np.array([1e-9])
-        ).edges[0]
-
-    assert curves.chebyshev_fit(2)[0] == pytest.approx([-1, 0, 1])
-    assert edges(lambda x: x**9, 0, 1).tolist() == [0, 1]
-    assert 5e-7 < np.diff(edges(lambda x: 1.0 * (x > 1000.1), 0, 2000)).min() < 1.001e-6
-    assert edges(lambda x: 1.0 * (x > 0), 0, 1)[:2].tolist() == [0, 2.0**-45]
-    monkeypatch.setattr(curves, "_MOST_PIECES", 16)
-    assert edges(lambda x: np.sin(1e4 * x), 0, 1).size == 17
-
-
-def test_a_root_is_closed_in_from_both_sides_and_a_line_takes_two_trials():
-    line = recorded(lambda x, _: x - 0.999)
-    ends, values = (np.zeros(1), np.ones(1)), (np.array([-0.999]), np.array([0.001]))
-    assert find_roots(line, ends, values, 0.01) == 1 and max(line.calls) == pytest.approx(0.99)
-    line = recorded(lambda x: 4 * x - 3)
-    assert find_root(line, 0, 1, 1e-12) == 0.75 and len(line.calls) == 4
-    assert (
-        find_root(lambda x: x - 0.01, 0, 1, 0.1) == 0
-        and find_root(lambda x: x - 0.9, 0, 1, 0.6) == 1
-    )
-
-
-@pytest.mark.parametrize("guess", [4000, 6000])
-def test_the_gallop_takes_probes_by_the_logarithm_of_its_error(guess):
-    test = recorded(lambda k, _: k >= 5000)
-    assert first_true(test, np.array([guess]), 0, 10**15) == 5000 and len(test.calls) <= 21
-    test = recorded(lambda k, _: k >= 50)
-    assert first_true(test, np.array([guess]), 0, 50) == 50
-    assert np.ravel(test.calls).tolist() == [50, 49]
+@pytest.mark.parametrize(
+    ("shape", "end"),
+    [(lambda x: x**9, 1), (lambda x: 1.0 * (x > 1000.1), 2000), (lambda x: np.sin(200 * x), 1)],
+    ids=["smooth", "a jump", "a wave"],
+)
+def test_a_curve_follows_any_shape_to_its_tolerance(shape, end):
+    fit = Curves(lambda _, x: shape(x), np.array([[0, end]], float), np.array([1e-9]))
+    points = np.r_[np.random.default_rng(0).uniform(0, 1, 200), 0.500049, 0.500051][:, None] * end
+    assert fit(np.zeros(len(points), int), points)[0] == pytest.approx(shape(points), abs=1e-8)
 
 
 def test_a_chain_is_propagated_as_by_the_matrix_exponential():

@@ -167,3 +167,13 @@ def test_derived_effects_match_differences(name, parameter):
 
 def test_few_digits_are_as_right_as_many():
     assert float(Theory("beta(0.5, 0.5)", 1, 8).gamma("1/4")) == pytest.approx(0.5**0.5, rel=1e-8)
+
+
+def test_a_prescription_says_where_it_departs_from_its_formula():
+    small = solve(paper_problem([2], 1.3, 1.2, "5*n^0.75"), "asymptotic")
+    assert small.flexible[0] == 0 and "cut off at 0" in small.source
+    swinging = paper_problem([2], 1.2, 1.3, "n^0.6", demand=Demand("5*lam^0.75"))
+    assert "cut off at 0" in solve(swinging, "asymptotic").source
+    assert "order 2 is not used" in solve(paper_problem(), "asymptotic", order=2).source
+    usual = solve(paper_problem(spread="n^0.75"), "asymptotic", order=2)
+    assert usual.source == "the hedge series to order 2"
