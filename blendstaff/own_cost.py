@@ -1,6 +1,5 @@
 """Worked numbers for the derivations under a staffing cost of the user's own."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import sympy as sp
@@ -17,16 +16,22 @@ from symbolic.theory.symbols import m, n
 _TINY = 1e-100  # stands for 0 in a cost such as √n, whose slope has no value there
 
 
-def cheapest_plan(cost: sp.Expr, law: Law, spread: sp.Expr, at: Mapping[str, float]) -> Plan:
-    """The stochastic-fluid plan for the load `at["R"]`, by the search of the exported solvers."""
+def cheapest_plan(
+    cost: sp.Expr, law: Law | None, spread: sp.Expr, beta: float, load: float
+) -> Plan:
+    """The stochastic-fluid plan for a `cost` in numbers, by the search of the exported solvers.
+
+    A spread of 0 needs no `law`.
+    """
     scale, objective = Spread(spread), conditions.objective(cost)
     fluid = conditions.without_noise(objective)
     in_m, in_n = ((objective.diff(staff), fluid.diff(staff)) for staff in (m, n))
 
     def value(noisy: sp.Expr, certain: sp.Expr, fixed: float, pool: float, _: float = 0) -> float:
-        known = {**at, "m": max(fixed, _TINY), "n": max(pool, _TINY), "sigma": scale}
+        known = {"beta": beta, "R": load, "m": max(fixed, _TINY), "n": max(pool, _TINY)}
         formula = noisy if pool and scale(pool) else certain
-        return float(value_of(formula, law, **known, sigma_1=partial(scale, derivative=1)))
+        slope = partial(scale, derivative=1)
+        return float(value_of(formula, law, **known, sigma=scale, sigma_1=slope))
 
     search = Search(
         partial(value, cost, cost),
@@ -35,6 +40,6 @@ def cheapest_plan(cost: sp.Expr, law: Law, spread: sp.Expr, at: Mapping[str, flo
         lambda function, low, high: find_root(function, low, high, 1e-14 * high),
     )
     try:
-        return search.best_plan([at["R"]], [1])
+        return search.best_plan([load], [1])
     except (ValueError, ArithmeticError, TypeError) as fault:
         raise InputError(f"no plan was found, as {fault}") from None

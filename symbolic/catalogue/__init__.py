@@ -1,8 +1,13 @@
 """The catalogue of derivations. Each entry takes a `Setting` and returns a `Derivation`."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import sympy as sp
 
 from symbolic.catalogue import beyond, hedging, linear_spread, one_period, own_cost, statics
+from symbolic.catalogue.assumptions import ON_GROWTH, Given, checked
+from symbolic.catalogue.notes import notes_on
 from symbolic.catalogue.setting import Setting
 from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.errors import InputError, naming, unknown
@@ -37,6 +42,13 @@ CATALOGUE: dict[str, Callable[[Setting], Derivation]] = {
 }
 
 
+def _as_typed(spec: FormulaLike | None, formula: sp.Expr | None) -> str:
+    """A formula as the user wrote it, less any comment."""
+    if isinstance(spec, str):
+        return " ".join(spec.partition("#")[0].split())
+    return str(spec if isinstance(spec, int | float) else formula).replace("**", "^")
+
+
 def setting_for(
     noise: NoiseLike | None = None,
     spread: FormulaLike | None = None,
@@ -47,43 +59,65 @@ def setting_for(
     with naming("noise"):
         noise = None if noise is None else as_noise(noise, parameters=True)
     with naming("demand noise"):
-        demand_noise = noise if demand_noise is None else as_noise(demand_noise, parameters=True)
+        # A copy, so that a δ that was given can be told from the default even if it equals ε.
+        own_demand = None if demand_noise is None else as_noise(demand_noise, parameters=True)
+        demand_noise = replace(own_demand) if own_demand else noise
     with naming("spread"):
-        spread = None if spread is None else check_sign(parse_spread(spread, parameters=True))
+        scale = None if spread is None else check_sign(parse_spread(spread, parameters=True))
     in_noise = {str(s) for each in (noise, demand_noise) if each for s in each.parameters}
-    in_spread = set() if spread is None else set(map(str, spread.free_symbols)) - {"n", "a", "q"}
+    in_spread = set() if scale is None else set(map(str, scale.free_symbols)) - {"n", "a", "q"}
     with naming("cost"):
         staffing = LINEAR_WAGES if cost is None else parse_cost(cost)
     # Only a linear cost reaches the derivations that use the rest of the symbols.
     in_cost = set(map(str, own_symbols(staffing))) if is_linear(staffing) else set()
     if taken := (in_noise | in_spread | in_cost) & RESERVED:
         raise InputError(f"the derivations use {min(taken)} themselves; call it s, u, v or k")
-    return Setting(noise, spread, demand_noise, staffing)
+    return Setting(
+        noise=noise,
+        spread=scale,
+        demand_noise=demand_noise,
+        cost=staffing,
+        spread_label=_as_typed(spread, scale),
+        cost_label=_as_typed(cost, staffing),
+    )
 
 
-def document_for(names: Iterable[str] | str, setting: Setting) -> Document:
-    """The chosen derivations, or all of them."""
+def _title(setting: Setting) -> str:
+    given = [f"ε: {setting.noise.label}" if setting.noise else "any ε"]
+    if setting.demand_noise and setting.demand_noise != setting.noise:
+        given.append(f"δ: {setting.demand_noise.label}")
+    given += [] if setting.spread is None else [f"σ = {setting.spread_label}"]
+    given += [] if setting.cost == LINEAR_WAGES else [f"W = {setting.cost_label}"]
+    return f"Staffing a blended workforce, for {', and '.join(given)}"
+
+
+def _derived(name: str, setting: Setting) -> Derivation:
+    if setting.cost == LINEAR_WAGES:
+        return CATALOGUE[name](setting)
+    return own_cost.carried_over(name, CATALOGUE[name], setting)
+
+
+def _checked(name: str, given: Given) -> Derivation:
+    """The derivation with its checks. A spread is not put into a result that does not allow it."""
+    derivation = checked(_derived(name, given.setting), given)
+    failed = {check.assumption for check in derivation.checks if check.holds is False}
+    if given.setting.spread is None or failed.isdisjoint(ON_GROWTH):
+        return derivation
+    general = _derived(name, replace(given.setting, spread=None))
+    return replace(general, checks=derivation.checks)
+
+
+def document_for(names: Iterable[str] | str, given: Given) -> Document:
+    """The chosen derivations, or all of them, each held against what was `given`."""
     chosen = [names] if isinstance(names, str) else list(dict.fromkeys(names))
     for name in chosen:
         if name not in CATALOGUE:
             raise unknown("derivation", name, CATALOGUE)
-    given = [f"ε: {setting.noise.label}" if setting.noise else "any ε"]
-    if setting.demand_noise and setting.demand_noise != setting.noise:
-        given.append(f"δ: {setting.demand_noise.label}")
-    given += [] if setting.spread is None else [f"σ = {setting.spread}".replace("**", "^")]
-    standard = setting.cost == LINEAR_WAGES
-    given += [] if standard else [f"W = {setting.cost}".replace("**", "^")]
+    setting = given.setting
     with SHARED_SETTINGS:
-        derivations = tuple(
-            CATALOGUE[name](setting)
-            if standard
-            else own_cost.carried_over(name, CATALOGUE[name], setting)
-            for name in chosen or CATALOGUE
-        )
+        derivations = tuple(_checked(name, given) for name in chosen or CATALOGUE)
         notation = NOTATION + setting.notation
-    return Document(
-        f"Staffing a blended workforce, for {', and '.join(given)}", derivations, notation
-    )
+    return Document(_title(setting), derivations, notation, notes_on(setting, derivations))
 
 
 def derive_formulas(
@@ -104,9 +138,10 @@ def derive_formulas(
             own; by default c0*m + c1*n. A result that does not carry over says why.
 
     Returns:
-        A `Document` with one `Derivation` for each name.
+        A `Document` with one `Derivation` for each name. Assumptions about the noise, the spread
+        and the cost are checked; those that need numbers stay open.
 
     >>> derive_formulas("theorem-3", "uniform")[0].results["gamma"]
     1 - 2*c1/beta
     """
-    return document_for(names, setting_for(noise, spread, demand_noise, cost))
+    return document_for(names, Given(setting_for(noise, spread, demand_noise, cost)))

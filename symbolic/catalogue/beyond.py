@@ -2,7 +2,13 @@
 
 import sympy as sp
 
-from symbolic.catalogue.one_period import CENTRED, WAGES
+from symbolic.catalogue.assumptions import (
+    CENTRED,
+    DIFFUSION_LOSS,
+    EXPONENTIAL_PATIENCE,
+    LINEAR,
+    WAGES,
+)
 from symbolic.catalogue.setting import Setting
 from symbolic.render.derivation import Derivation, Formula, Step
 from symbolic.theory import conditions, diffusion, surge
@@ -60,7 +66,7 @@ def diffusion_limit(_: Setting) -> Derivation:
     )
     source = "Beyond the paper; the limit is that of Garnett, Mandelbaum and Reiman (2002)"
     title, results = "The queue's own noise", {"g": diffusion.unserved_load()}
-    return Derivation("diffusion-limit", title, source, ("exponential patience",), steps, results)
+    return Derivation("diffusion-limit", title, source, (EXPONENTIAL_PATIENCE,), steps, results)
 
 
 def diffusion_plan(setting: Setting) -> Derivation:
@@ -69,13 +75,14 @@ def diffusion_plan(setting: Setting) -> Derivation:
     def named(formula: sp.Expr) -> sp.Expr:
         return _mean(formula.xreplace({score: _SCORE}))
 
-    rule, blend = diffusion.square_root_cost(), diffusion.blend_cost()
+    k = sp.Symbol(setting.letter("k"), positive=True)
+    rule, blend = diffusion.square_root_cost(), diffusion.blend_cost().xreplace({diffusion.POOL: k})
     results = {
         "slope_m": named(cost.diff(m)),
         "slope": named(cost.diff(n)),
         "square_root": _mean(rule.diff(surplus)),
         "blend_fixed": _mean(blend.diff(x)),
-        "blend_pool": _mean(sp.expand(blend.diff(diffusion.POOL) - blend.diff(x))),
+        "blend_pool": _mean(sp.expand(blend.diff(k) - blend.diff(x))),
     }
     steps = (
         Step(
@@ -94,35 +101,37 @@ def diffusion_plan(setting: Setting) -> Derivation:
             (Formula("C(y)", _mean(rule)), Formula("0", results["square_root"])),
         ),
         Step(
-            "The blend under steady demand. For σ = a·n, put m = R + x√R and n = k√R. The cost "
-            "above c₀R, in units of √R, tends to a convex function of x and k.",
-            (Formula("C(x, k)", _mean(blend)),),
+            f"The blend under steady demand. For σ = a·n, put m = R + x√R and n = {k}√R. The cost "
+            f"above c₀R, in units of √R, tends to a convex function of x and {k}.",
+            (Formula(f"C(x, {k})", _mean(blend)),),
         ),
         Step(
-            "At k = 0 the mean in the second condition is 0. So if ζ₀ < c₁ < c₀, where Lemma 3 has "
-            "fixed staff alone, a pool of k*√R pays: the queue's noise hides that of a small pool.",
+            f"At {k} = 0 the mean in the second condition is 0. So if ζ₀ < c₁ < c₀, where Lemma 3 "
+            f"has fixed staff alone, a pool of {k}*√R pays: the queue's noise hides that of a "
+            "small pool.",
             (Formula("0", results["blend_fixed"]), Formula("0", results["blend_pool"])),
         ),
     )
-    assumptions = (CENTRED, WAGES, "g is the lost load of the diffusion limit")
+    assumptions = (CENTRED, WAGES, DIFFUSION_LOSS)
     return Derivation(
         "diffusion", "The diffusion plan", "Beyond the paper", assumptions, steps, results
     )
 
 
 def seen_demand(setting: Setting) -> Derivation:
-    level = surge.fixed_level()
+    s = sp.Symbol(setting.letter("s"), positive=True)
+    level = surge.fixed_level().xreplace({surge.SWING: s})
     bound = setting.demand.at_quantile("m", level, c0)
-    pool = eta_star * sp.Max(R + surge.SWING * delta - m, 0)
+    pool = eta_star * sp.Max(R + s * delta - m, 0)
     steps = (
         Step(
-            "The load is R + sδ with s = η(λ)/μ, and the pool is chosen once δ is seen. By Lemma "
-            "3, it then covers what the fixed staff leave at the effective wage κ.",
+            f"The load is R + {s}δ with {s} = η(λ)/μ, and the pool is chosen once δ is seen. By "
+            "Lemma 3, it then covers what the fixed staff leave at the effective wage κ.",
             (Formula("n(δ)", pool),),
         ),
         Step(
             "So each value of δ is a period whose length is its probability. With F the law of δ:",
-            (Formula("dΠ̄/dm", surge.fixed_slope()),),
+            (Formula("dΠ̄/dm", surge.fixed_slope().xreplace({surge.SWING: s})),),
         ),
         Step(
             "If κ > c₀, the fixed level is a quantile; otherwise it is 0.", (Formula("m", level),)
@@ -131,4 +140,4 @@ def seen_demand(setting: Setting) -> Derivation:
     )
     source = "Beyond the paper; without no-shows, the base-and-surge problem of Hu, Chan and Dong"
     title, results = "Inviting after demand is seen", {"fixed": bound.result, "pool": pool}
-    return Derivation("seen-demand", title, source, (CENTRED, WAGES, "σ = a·n"), steps, results)
+    return Derivation("seen-demand", title, source, (CENTRED, WAGES, LINEAR), steps, results)

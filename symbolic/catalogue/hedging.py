@@ -2,7 +2,20 @@
 
 import sympy as sp
 
-from symbolic.catalogue.one_period import CENTRED, SUBLINEAR, WAGES
+from symbolic.catalogue.assumptions import (
+    CENTRED,
+    CHEAPER_POOL,
+    FLATTENS,
+    ON_AN_ATOM,
+    POOL_AT_THE_PEAK,
+    QUIETER_PERIOD,
+    RANDOM_DEMAND,
+    SLOWER_THAN_LINEAR,
+    SMOOTH_DENSITY,
+    SUBLINEAR,
+    TWICE_DIFFERENTIABLE,
+    WAGES,
+)
 from symbolic.catalogue.setting import Setting
 from symbolic.distributions.convolution import difference_cdf
 from symbolic.distributions.gaussian import in_normal_terms
@@ -73,7 +86,7 @@ def theorem_3(setting: Setting) -> Derivation:
             (Formula("n", setting.with_spread(R + gamma_star * sigma(R))),),
         ),
     )
-    assumptions = (CENTRED, WAGES, "c₁ < c₀", SUBLINEAR)
+    assumptions = (CENTRED, WAGES, CHEAPER_POOL, SUBLINEAR)
     results = {"gamma": hedge.result}
     return Derivation(
         "theorem-3", "The hedge for one period", "Theorem 3", assumptions, steps, results
@@ -124,7 +137,7 @@ def theorem_4(setting: Setting) -> Derivation:
         "theorem-4",
         "The hedges for two periods",
         "Theorem 4, equation (EC.6); the closed forms are beyond the paper",
-        (CENTRED, WAGES, SUBLINEAR),
+        (CENTRED, WAGES, POOL_AT_THE_PEAK, QUIETER_PERIOD, SUBLINEAR),
         steps,
         {"gamma": hedge.result, "nu": hedge.result * cap},
     )
@@ -182,12 +195,7 @@ def theorem_6(setting: Setting) -> Derivation:
             results["F_W"] = combined
             text = "For the given noises it is as below, and γ₃* is found from it numerically."
             steps.append(Step(text, (Formula("F_W(z)", in_normal_terms(combined)),)))
-    label = "δ as in the title" if setting.demand_noise != setting.noise else "δ like ε"
-    assumptions = (
-        CENTRED,
-        WAGES,
-        f"the arrival rate is λ + η(λ)δ, with {label if setting.demand_noise else 'E[δ] = 0'}",
-    )
+    assumptions = (CENTRED, WAGES, RANDOM_DEMAND, SLOWER_THAN_LINEAR)
     title = "The hedges under random demand"
     return Derivation("theorem-6", title, "Theorem 6", assumptions, tuple(steps), results)
 
@@ -223,11 +231,12 @@ def hedge_series(setting: Setting) -> Derivation:
         ),
         *bound.steps,
     )
+    at_root = ON_AN_ATOM if setting.discrete else SMOOTH_DENSITY
     return Derivation(
         "hedge-series",
         "The hedge to any order",
         "Beyond the paper; refines Theorem 3",
-        (CENTRED, WAGES, "σ′ tends to 0", "f is smooth and positive at z₀"),
+        (CENTRED, WAGES, FLATTENS, TWICE_DIFFERENTIABLE, at_root),
         steps,
         {"gamma_2": bound.result},
     )

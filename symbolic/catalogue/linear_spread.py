@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symbolic.bounded import attempt
-from symbolic.catalogue.one_period import CENTRED, WAGES
+from symbolic.catalogue.assumptions import CENTRED, FLUID, LINEAR, TWO_LOADS, WAGES
 from symbolic.catalogue.setting import Bound, Setting
 from symbolic.distributions.closed_forms import SECONDS
 from symbolic.render.derivation import Derivation, Formula, Step
@@ -30,10 +30,7 @@ from symbolic.theory.symbols import (
     z_below,
 )
 
-
-def _assumptions(setting: Setting) -> tuple[str, ...]:
-    other = setting.spread is not None and setting.slope == a and not setting.spread.has(a)
-    return (CENTRED, WAGES, "σ = a·n, in place of the given spread" if other else "σ = a·n")
+_ASSUMPTIONS = (CENTRED, WAGES, LINEAR)
 
 
 def _explicit_eta(condition: sp.Expr) -> sp.Expr | None:
@@ -102,7 +99,7 @@ def lemma_3(setting: Setting) -> Derivation:
         "lemma-3",
         "A linear spread, one period",
         "Lemma 3, equations (EC.4) and (EC.5)",
-        _assumptions(setting),
+        _ASSUMPTIONS,
         steps,
         {"omega": omega.result, "eta": share.result, "eta_condition": thresholds.eta_condition()},
     )
@@ -125,7 +122,7 @@ def lemma_4(_: Setting) -> Derivation:
             (Formula("c₀", threshold),),
         ),
     )
-    assumptions = (WAGES, "loads R_H > R_L that last T_H and T_L", "no noise")
+    assumptions = (WAGES, TWO_LOADS, FLUID)
     title = "The fluid plan for two periods"
     return Derivation("lemma-4", title, "Lemma 4", assumptions, steps, {"threshold": threshold})
 
@@ -163,7 +160,7 @@ def lemma_5(setting: Setting) -> Derivation:
         "lemma-5",
         "A linear spread, two periods",
         "Lemma 5, section EC.6, corrected",
-        _assumptions(setting),
+        _ASSUMPTIONS,
         steps,
         {"zeta0": zeta0.result, "zeta1": zeta1.result.subs(c0_peak, thresholds.peak_wage())},
     )
@@ -216,7 +213,7 @@ def effective_wage(setting: Setting) -> Derivation:
         "effective-wage",
         "A linear spread, any number of periods",
         "Beyond the paper; extends Lemmas 3 and 5",
-        _assumptions(setting),
+        _ASSUMPTIONS,
         tuple(steps),
         {"kappa": result},
     )

@@ -2,15 +2,22 @@
 
 import sympy as sp
 
+from symbolic.catalogue.assumptions import (
+    CENTRED,
+    DENSITY,
+    DIFFERENTIABLE,
+    FLUID,
+    POOL_USED,
+    STEADY,
+    TWICE_DIFFERENTIABLE,
+    WAGES,
+)
 from symbolic.catalogue.setting import Setting
 from symbolic.render.derivation import Derivation, Formula, Step
 from symbolic.render.tidy import grouped
 from symbolic.theory import conditions, thresholds
 from symbolic.theory.symbols import F, Finv, L, R, T, T_above, c0, f, kappa, m, n, sigma, x, z
 
-WAGES = "c₀, c₁ < β"
-CENTRED = "E[ε] = 0"
-SUBLINEAR = "σ grows like n to the power q, with 1/2 < q < 1"
 _MOMENT = L(z) - z * F(z)
 
 
@@ -114,7 +121,7 @@ def theorem_2(setting: Setting) -> Derivation:
         "theorem-2",
         "The first-order condition",
         "Theorem 2, section EC.3, corrected",
-        (WAGES, "n > 0", "σ is differentiable"),
+        (WAGES, DIFFERENTIABLE, POOL_USED),
         steps,
         {"slope": bound.result, "fractile": fractile},
     )
@@ -146,7 +153,7 @@ def second_derivative(setting: Setting) -> Derivation:
         "second-derivative",
         "The second derivative",
         "Section EC.3, corrected",
-        ("ε has a density", "σ is twice differentiable"),
+        (DENSITY, TWICE_DIFFERENTIABLE),
         tuple(steps),
         {"curvature": curvature},
     )
@@ -172,7 +179,7 @@ def lemma_2(_: Setting) -> Derivation:
             (Formula("dΠ/dm", substitution),),
         ),
     )
-    assumptions = (WAGES, "steady demand", "no noise")
+    assumptions = (WAGES, STEADY, FLUID)
     results = {"slope": substitution, "threshold": conditions.linear_root(substitution, c0)}
     return Derivation(
         "lemma-2", "The fluid plan for one period", "Lemma 2", assumptions, steps, results

@@ -6,15 +6,25 @@ from dataclasses import replace
 import sympy as sp
 
 from symbolic.catalogue import beyond, one_period
-from symbolic.catalogue.one_period import CENTRED, SUBLINEAR
+from symbolic.catalogue.assumptions import (
+    BOTH_DIFFERENTIABLE,
+    BOTH_TWICE_DIFFERENTIABLE,
+    CENTRED,
+    DENSITY,
+    FLUID,
+    LIMIT_WAGE,
+    LINEAR_COST,
+    POOL_ALONE,
+    RISING_COST,
+    SUBLINEAR,
+)
 from symbolic.catalogue.setting import Setting
 from symbolic.render.derivation import Derivation, Formula, Step
 from symbolic.render.tidy import grouped
 from symbolic.theory import conditions, hedges, limits, own_cost
-from symbolic.theory.symbols import F, R, c0, c1, f, gamma_star, m, n, sigma, w, z
+from symbolic.theory.symbols import F, R, c0, c1, f, gamma_star, m, n, sigma, z
 
 _SOURCE = "Beyond the paper; extends {}"
-_RISES = "W is smooth, and rises with m and n"
 _SCALE_FREE = "it needs a cost for each unit of load that is the same at any load"
 _REASONS = {
     "lemma-4": "it compares one wage with another",
@@ -49,7 +59,8 @@ def _objective(setting: Setting) -> Derivation:
 def _first_order(setting: Setting) -> Derivation:
     (fixed_wage, in_m), (wage, in_n) = (own_cost.derivative(setting.cost, each) for each in (m, n))
     bound = setting.at_score("∂Π̄/∂n − ∂W/∂n", grouped(in_n, [z]))
-    fractile = sp.factor(conditions.linear_root(w + in_n, F(z))).subs(w, wage)
+    whole = sp.Dummy(real=True)  # the marginal wage, kept whole while the rest is factored
+    fractile = sp.factor(conditions.linear_root(whole + in_n, F(z))).subs(whole, wage)
     steps = (
         Step(
             "Differentiate the objective in m and in n.",
@@ -69,7 +80,7 @@ def _first_order(setting: Setting) -> Derivation:
     )
     results = {"slope": wage + bound.result, "fractile": fractile}
     results["slope_m"] = fixed_wage + setting.at_score("", in_m).result
-    source, assumptions = _SOURCE.format("Theorem 2"), ("W and σ are differentiable",)
+    source, assumptions = _SOURCE.format("Theorem 2"), (BOTH_DIFFERENTIABLE,)
     return Derivation(
         "theorem-2", "The first-order conditions", source, assumptions, steps, results
     )
@@ -93,7 +104,7 @@ def _second_order(setting: Setting) -> Derivation:
             (Formula("D", results["determinant"]),),
         ),
     )
-    assumptions = ("ε has a density", "W and σ are twice differentiable")
+    assumptions = (DENSITY, BOTH_TWICE_DIFFERENTIABLE)
     title, source = "The second-order conditions", _SOURCE.format("section EC.3")
     return Derivation("second-derivative", title, source, assumptions, steps, results)
 
@@ -131,7 +142,7 @@ def _fluid_plan(setting: Setting) -> Derivation:
     results = {"slope": -along}
     results |= {} if pool is None else {"blend_fixed": R - pool, "blend_pool": pool}
     title, source = "The fluid plan for one period", _SOURCE.format("Lemma 2")
-    return Derivation("lemma-2", title, source, (_RISES, "no noise"), tuple(steps), results)
+    return Derivation("lemma-2", title, source, (RISING_COST, FLUID), tuple(steps), results)
 
 
 def _why_no_hedge(wage: sp.Expr | None) -> str:
@@ -149,12 +160,13 @@ def _hedge(setting: Setting) -> Derivation:
         reason = _why_no_hedge(wage)
         step = Step(f"Left out: {reason}.", (Formula("∂W/∂n", setting.cost.diff(n)),))
         return Derivation("theorem-3", title, source, (), (step,))
+    w = sp.Symbol(setting.letter("w"), real=True)
     hedge = setting.at_quantile("γ*", hedges.gamma_star().subs(c1, w), w)
     steps = (
-        Step("Put m = 0. As the pool grows, its marginal wage tends to:", (Formula("w", wage),)),
+        Step("Put m = 0. As the pool grows, its marginal wage tends to:", (Formula(w, wage),)),
         Step(
-            "Put n = R + γσ(R). By the mean value theorem the staff then cost wγσ(R) more than at "
-            "n = R, to first order. So the extra cost, in units of σ(R), tends to:",
+            f"Put n = R + γσ(R). By the mean value theorem the staff then cost {w}γσ(R) more than "
+            "at n = R, to first order. So the extra cost, in units of σ(R), tends to:",
             (Formula("C(γ)", limits.pool_alone().value.subs(c1, w)),),
         ),
         Step(
@@ -166,7 +178,7 @@ def _hedge(setting: Setting) -> Derivation:
         ),
         *hedge.steps,
     )
-    assumptions = (CENTRED, "w < β", "a pool alone covers the load", SUBLINEAR)
+    assumptions = (CENTRED, LIMIT_WAGE, POOL_ALONE, SUBLINEAR)
     results = {"gamma": hedge.result.subs(w, wage), "wage": wage}
     return Derivation("theorem-3", title, source, assumptions, steps, results)
 
@@ -191,7 +203,7 @@ def carried_over(
     if not own_cost.is_linear(setting.cost):
         reason = _REASONS.get(name, "it needs one wage for each kind of worker")
         step = Step(f"Left out: {reason}, and this staffing cost is not linear in m and n.")
-        return replace(standard(Setting()), assumptions=(), steps=(step,), results={})
+        return replace(standard(Setting()), assumptions=(LINEAR_COST,), steps=(step,), results={})
     derivation = standard(setting)
     wages = {c0: sp.expand(setting.cost.diff(m)), c1: sp.expand(setting.cost.diff(n))}
     step = Step(

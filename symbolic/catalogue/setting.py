@@ -1,22 +1,28 @@
 """Putting a given noise and spread into formulas that were derived with both abstract."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, count
 from typing import NamedTuple
 
 import sympy as sp
 
 from symbolic.bounded import attempt
+from symbolic.catalogue.growth import power_of
 from symbolic.distributions.closed_forms import Case, closed_forms
 from symbolic.distributions.gaussian import Central, Phi, in_normal_terms, in_sympy_terms
 from symbolic.distributions.noise import Noise
+from symbolic.errors import naming
+from symbolic.parsing.formula import exact
+from symbolic.parsing.spread import check_sign
 from symbolic.render.derivation import Branch, Formula, Part, Step
 from symbolic.render.tidy import grouped, in_shares, neat
 from symbolic.theory.conditions import LINEAR_WAGES, linear_root
 from symbolic.theory.symbols import Abstract, F, Finv, L, a, density_derivative, n, p, q, x, z, z0
 
 _SECONDS = 1.5  # for tidying one formula; past that it is shown as it comes
+_SPARE_LETTERS = "udlijo"  # that no derivation uses beside a symbol of the user's
 
 
 class Bound(NamedTuple):
@@ -61,12 +67,44 @@ def _as_shown(case: Case) -> Case:
 
 @dataclass(frozen=True)
 class Setting:
-    """The noises, spread and staffing cost to derive for. None leaves one abstract."""
+    """The noises, spread and staffing cost to derive for. None leaves one abstract.
+
+    The two labels are the spread and the cost as they were typed.
+    """
 
     noise: Noise | None = None
     spread: sp.Expr | None = None
     demand_noise: Noise | None = None
     cost: sp.Expr = LINEAR_WAGES
+    spread_label: str = ""
+    cost_label: str = ""
+
+    @property
+    def symbols(self) -> set[sp.Symbol]:
+        """Every symbol in the noises, the spread and the cost."""
+        noises = [each.parameters for each in (self.noise, self.demand_noise) if each]
+        return self.cost.free_symbols.union(sp.S(self.spread or 0).free_symbols, *noises)
+
+    def letter(self, usual: str) -> str:
+        """The `usual` letter for a quantity of ours, or another if the user has taken that."""
+        taken = set(map(str, self.symbols))
+        numbered = (f"{usual}{index}" for index in count(1))
+        return next(name for name in chain([usual], _SPARE_LETTERS, numbered) if name not in taken)
+
+    def at(self, numbers: Mapping[str, float]) -> "Setting":
+        """The setting with `numbers` for the symbols that they name."""
+        values = {each: exact(numbers[each.name]) for each in self.symbols if each.name in numbers}
+        if not values:
+            return self
+        with naming("noise"):
+            noise = self.noise and self.noise.at(values)
+        with naming("demand noise"):
+            is_same = self.demand_noise == self.noise
+            demand_noise = noise if is_same else self.demand_noise and self.demand_noise.at(values)
+        with naming("spread"):
+            spread = None if self.spread is None else check_sign(self.spread.subs(values))
+        cost = self.cost.subs(values)
+        return replace(self, noise=noise, demand_noise=demand_noise, spread=spread, cost=cost)
 
     @cached_property
     def closed_forms(self) -> tuple[Case, ...]:
@@ -99,9 +137,9 @@ class Setting:
 
     @property
     def power(self) -> sp.Expr:
-        """q: the given spread's if that is a plain power of n, and the symbol otherwise."""
-        elasticity = sp.powsimp(n * self.spread.diff(n) / self.spread) if self.spread else q
-        return q if elasticity.has(n) else elasticity
+        """q: the power that the given spread grows like, if it has one; the symbol otherwise."""
+        power = None if self.spread is None else power_of(self.spread)
+        return q if power is None or power is sp.nan else power
 
     def with_spread(self, expression: sp.Expr) -> sp.Expr:
         """`expression` with σ and its derivatives filled in."""

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symbolic.catalogue.one_period import CENTRED, WAGES
+from symbolic.catalogue.assumptions import CENTRED, LINEAR_BUT_FOR_GAMMA, POSITIVE_DENSITY, WAGES
 from symbolic.catalogue.setting import Setting
 from symbolic.render.derivation import Derivation, Formula, Step
 from symbolic.theory import statics
@@ -70,7 +70,7 @@ def comparative_statics(setting: Setting) -> Derivation:
         "comparative-statics",
         "How the thresholds and hedges move",
         "Beyond the paper",
-        (CENTRED, WAGES, "σ = a·n except for γ*", "f is positive at z"),
+        (CENTRED, WAGES, LINEAR_BUT_FOR_GAMMA, POSITIVE_DENSITY),
         tuple(steps),
         results,
     )

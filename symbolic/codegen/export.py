@@ -3,6 +3,7 @@
 import re
 import textwrap
 from importlib.resources import files
+from itertools import pairwise
 from string import Template
 from typing import Any, Literal
 
@@ -10,9 +11,11 @@ import numpy as np
 import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
-from symbolic.catalogue import setting_for
+from symbolic.catalogue import assumptions, setting_for
+from symbolic.catalogue.setting import Setting
 from symbolic.distributions.closed_forms import closed_forms
 from symbolic.distributions.noise import Noise, NoiseLike
+from symbolic.distributions.pieces import Piece, integral, mass_marks
 from symbolic.errors import InputError, unknown
 from symbolic.inputs import FormulaLike
 from symbolic.parsing.cost import own_symbols
@@ -23,6 +26,7 @@ from symbolic.theory.symbols import m, n, x, z
 
 _FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tanh", "cosh", "sinh", "asin", "acos", "atan")
 _GAUSS_ORDER = 12
+_ROUGH_DIGITS = 15  # of an integral that only sets a scale
 _SPECIAL = ("erf", "erfc", "erfinv")
 _ABSTRACT = {
     "F": "cdf",
@@ -32,42 +36,9 @@ _ABSTRACT = {
     "sigma": "spread",
     "sigma_1": "spread_slope",
 }
-_HELPERS = {
-    "numpy": """def _hazard(u):
-    return 0.7978845608028654/float(special.erfcx(max(u, -12)*0.7071067811865476))
-
-
-def _root(function, low, high):
-    return optimize.brentq(function, low, high, xtol=1e-14, maxiter=500)
-
-
-def _integral(function, low, high):
-    def defined(x):  # far out, a density may overflow on its way to 0
-        return value if (value := function(x)) == value else 0
-
-    with np.errstate(all="ignore"):
-        return integrate.quad(defined, low, high, epsabs=1e-12, limit=200)[0]""",
-    "mpmath": '''def _hazard(u):
-    return mp.npdf(u)/mp.ncdf(-u)
-
-
-def _root(function, low, high):
-    """By the Illinois rule, which keeps a bracket and so cannot accept a non-root."""
-    a, b = mp.mpf(low), mp.mpf(high)
-    fa, fb = function(a), function(b)
-    for step in range(8*mp.prec):
-        if not fb or abs(b - a) < 64*mp.eps*(1 + abs(b)):
-            break
-        c = (a + b)/2 if step % 4 == 3 else (a*fb - b*fa)/(fb - fa)
-        fc = function(c)
-        a, fa = (b, fb) if (fc > 0) != (fb > 0) else (a, fa/2)
-        b, fb = c, fc
-    return b
-
-
-def _integral(function, low, high):
-    return mp.quad(function, [low, high]).real''',
-}
+_BACKENDS = ("numpy", "mpmath")
+# What the printed formulas call, beside the names in the template itself.
+_CALLED = {"np", "mp", "special", "abs", "min", "max", *_ABSTRACT.values()}
 
 
 class _Code(PythonCodePrinter):
@@ -136,8 +107,8 @@ def _scipy_code(noise: Noise, code: _Code) -> dict[str, str]:
     return {
         "data": f"NOISE = stats.{noise.scipy.constructor}",
         "cdf": "return NOISE.cdf(z)",
-        "loss": "if z > 0:\n    return z + _integral(NOISE.sf, z, UPPER)\n"
-        "return _integral(NOISE.cdf, LOWER, z)",
+        "loss": "if z > 0:\n    return z + _integral(NOISE.sf, z, UPPER, WIDTH)\n"
+        "return _integral(NOISE.cdf, LOWER, z, WIDTH)",
         "quantile": "return NOISE.ppf(p)",
     }
 
@@ -155,13 +126,15 @@ def _is_touchy(formula: sp.Expr) -> bool:
     return any(call.has(sp.exp, sp.cosh) for call in formula.atoms(sp.log, sp.Pow))
 
 
+def _panels(piece: Piece) -> list[Piece]:
+    """The piece, cut at 0 and where its mass lies: a quadrature would step over a narrow peak."""
+    marks = {sp.Rational(f"{mark:.3g}") for mark in (0, *mass_marks(piece))}
+    inner = sorted(mark for mark in marks if piece.lower < mark < piece.upper)
+    return [Piece(*ends, piece.formula) for ends in pairwise([piece.lower, *inner, piece.upper])]
+
+
 def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
-    parts = {
-        "data": "",
-        "quantile": "low, high = -1, 1\nwhile not cdf(low) <= p <= cdf(high):\n"
-        "    low, high = 2*low, 2*high\n"
-        "return _root(lambda z: cdf(z) - p, max(low, LOWER), min(high, UPPER))",
-    }
+    parts = {"data": "", "quantile": "return _root_near(lambda z: cdf(z) - p, 0, WIDTH)"}
     # In floats, a closed form would overflow or cancel far out in a tail that is not normal.
     bounded = all(end.is_finite for piece in noise.pieces for end in piece[:2])
     cases = closed_forms(noise)
@@ -177,24 +150,29 @@ def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
         return parts
     pieces = "".join(
         f"    ({code.doprint(lower)}, {code.doprint(upper)}, lambda x: {code.doprint(formula)}),\n"
-        for lower, upper, formula in noise.pieces
+        for piece in noise.pieces
+        for lower, upper, formula in _panels(piece)
     )
-    precision = "mp.prec" if code.precise else "None"
+    data = Template(_source("density_template.txt")).substitute(
+        pieces=pieces,
+        mass=f"{float(integral(noise.pieces, sp.S(1), _ROUGH_DIGITS)):.3g}",
+        precision="mp.prec" if code.precise else "None",
+    )
     return parts | {
-        "data": f"PIECES = [  # of the density, up to a factor\n{pieces}]\n\n\n"
-        "@lru_cache(maxsize=256)\n"
-        "def _moment(power, start, end, precision):\n"
-        "    parts = [(max(low, start), min(high, end), f) for low, high, f in PIECES]\n"
-        "    return sum(_integral(lambda x, f=f: x**power*f(x), a, b) for a, b, f in parts if a < "
-        "b)\n\n\ndef _below(z, power):\n"
-        '    """The mass (power 0) or partial mean (power 1) up to z, by the nearer tail."""\n'
-        f"    total = _moment(0, LOWER, UPPER, {precision})\n"
-        "    if z > 0:\n"
-        f"        return 1 - power - _moment(power, z, UPPER, {precision})/total\n"
-        f"    return _moment(power, LOWER, z, {precision})/total",
+        "data": data.rstrip(),
         "cdf": "return _below(z, 0)",
         "loss": "return z*_below(z, 0) - _below(z, 1)",
     }
+
+
+def _width(noise: Noise) -> float:
+    """The rough size of ε; 1 if it is always 0."""
+    if noise.values:
+        return float(np.abs(noise.values) @ noise.weights) or 1.0
+    if noise.scipy:
+        return float(noise.scipy.ppf(0.75) - noise.scipy.ppf(0.25))
+    size, mass = (integral(noise.pieces, factor, _ROUGH_DIGITS) for factor in (abs(x), sp.S(1)))
+    return float(size / mass)
 
 
 def _noise_code(noise: Noise, code: _Code) -> dict[str, str]:
@@ -207,6 +185,9 @@ def _noise_code(noise: Noise, code: _Code) -> dict[str, str]:
         ends = [code.doprint(noise.pieces[0].lower), code.doprint(noise.pieces[-1].upper)]
     gap = "\n\n\n" if "def " in parts["data"] else "\n"
     data = f"{parts.pop('data')}{gap}LOWER, UPPER = {', '.join(ends)}".lstrip()
+    has_gaps = bool(noise.values) or any(piece.formula == 0 for piece in noise.pieces)
+    data += f"\nWIDTH = {_width(noise):.3g}  # the rough size of e"
+    data += f"\nHAS_GAPS = {has_gaps}  # whether F is flat anywhere between LOWER and UPPER"
     return {"data": data} | {name: textwrap.indent(body, "    ") for name, body in parts.items()}
 
 
@@ -249,27 +230,60 @@ def _source(name: str) -> str:
     return (files("symbolic.codegen") / name).read_text("utf-8")
 
 
+def _check_names(names: list[str]) -> None:
+    """Refuse a symbol that would hide a name in one of the functions that take it."""
+    functions = re.split(r"(?m)^def ", _source("solver_template.txt"))
+    code = "".join(function for function in functions if "$own" in function)
+    words = re.findall(r"\w+", re.sub(r'(?s)""".*?"""|#.*?\n|\$\w+', "", code))
+    if taken := set(names) & {*words, *_CALLED}:
+        raise InputError(f"cost: the exported solver uses the name {min(taken)}; call it s or k")
+
+
+def _remarks(setting: Setting) -> str:
+    """Paragraphs on what the module leaves out or does not use, and on what does not apply."""
+    remarks = []
+    if setting.cost != conditions.LINEAR_WAGES:
+        remarks.append("The thresholds and hedges are left out: they hold for c0*m + c1*n.")
+        remarks += [
+            f"The argument {wage} is not used, as the staff cost does not hold it."
+            for wage in (symbols.c0, symbols.c1)
+            if not setting.cost.has(wage)
+        ]
+    else:
+        given = assumptions.Given(setting)
+        if not assumptions.check(assumptions.SUBLINEAR, given).holds:
+            remarks.append(
+                "gamma and nu are not known to apply to this spread: they need one that grows "
+                "like n**q, with 1/2 < q < 1."
+            )
+        if not assumptions.check(assumptions.LINEAR, given).holds:
+            remarks.append(
+                "omega, zeta0, zeta1, eta and kappa do not apply to this spread: they are for the "
+                "spread a*n, with the a that you pass."
+            )
+    return "".join(f"\n\n{textwrap.fill(remark, 99)}" for remark in remarks)
+
+
 def _cost_fields(cost: sp.Expr, fields: dict[str, str]) -> dict[str, str]:
     """The user's symbols as keyword arguments, and the thresholds where they hold."""
     names = [str(symbol) for symbol in own_symbols(cost)]
-    scope = re.findall(
-        r"\w+", re.sub(r'(?s)""".*?"""|#.*?\n|\$\w+', "", _source("solver_template.txt"))
-    )
-    if taken := set(names) & {*scope, "np", "mp", "special", "abs"}:
-        raise InputError(f"cost: the exported solver uses the name {min(taken)}; call it s, u or k")
-    standard = cost == conditions.LINEAR_WAGES
+    _check_names(names)
+    thresholds = Template(_source("thresholds_template.txt")).substitute(fields)
     search = _source("search.py")
     return {
         "own": "".join(f", {name}" for name in ["*", *names]) if names else "",
         "pass_own": "".join(f", {name}={name}" for name in names),
-        "thresholds": Template(_source("thresholds_template.txt")).substitute(fields)
-        if standard
-        else "",
-        "left_out": ""
-        if standard
-        else "\n\nThe thresholds and hedges are left out: they hold for c0*m + c1*n.",
+        "thresholds": thresholds if cost == conditions.LINEAR_WAGES else "",
         "search": search[search.index("class Plan") :],
     }
+
+
+def _helpers(backend: str, fields: dict[str, str]) -> str:
+    """The backend's own functions; its quadrature only if the noise needs it."""
+    helpers = _source(f"{backend}_helpers.txt")
+    if "_integral(" not in fields["data"] + fields["loss"]:
+        return helpers.partition("\n\n\ndef _quadrature")[0]
+    return helpers + Template(_source("integral_template.txt")).substitute(fields).rstrip()
 
 
 def export_solver(
@@ -295,8 +309,8 @@ def export_solver(
     >>> solver["gamma"](c1=0.25, beta=1)
     0.5
     """
-    if backend not in _HELPERS:
-        raise unknown("backend", backend, _HELPERS)
+    if backend not in _BACKENDS:
+        raise unknown("backend", backend, _BACKENDS)
     setting = setting_for(noise, spread, cost=cost)
     if setting.noise is None or setting.spread is None:
         raise InputError("export needs a noise and a spread")
@@ -308,11 +322,12 @@ def export_solver(
     fields |= _noise_code(setting.noise, code)
     # The label is the only text of the user's here, and nothing in it can end a docstring.
     fields["noise"] = re.sub(r"[^\w .,()*/+^<>=-]", "?", setting.noise.label)
+    fields["remarks"] = _remarks(setting)
+    fields |= {name: code.names[name] for name in ("exp", "inf")}
+    fields["eps"] = "mp.eps" if code.precise else "2.2e-16"
     fields |= _cost_fields(setting.cost, fields) | _diffusion_fields(code)
     template = Template(_source("solver_template.txt"))
-    helpers = _HELPERS[backend]
-    if "_integral(" not in fields["data"] + fields["loss"]:
-        helpers = helpers.partition("\n\n\ndef _integral")[0]
+    helpers = _helpers(backend, fields)
     fields["cache"] = ", lru_cache" if "lru_cache" in fields["data"] else ""
     body = template.substitute(fields, helpers=helpers, imports="")
     used = [name for name in ("integrate", "optimize", "special", "stats") if f"{name}." in body]

@@ -16,7 +16,8 @@ class Plan(NamedTuple):
 class Search(NamedTuple):
     """Scans the whole range of each level, and follows every valley that it meets to the floor.
 
-    It needs no convexity. It is no proof: a valley narrower than the scan can escape it.
+    It needs no convexity. It is no proof: a valley narrower than the scan can escape it. The
+    floors are roots of the slopes, and each answer is then checked by the cost alone.
     """
 
     staffing: Callable[[float, float], float]  # of m and n
@@ -24,6 +25,18 @@ class Search(NamedTuple):
     slopes: Callable[[float, float, float], tuple[float, float]]  # of the rate, in m and in n
     root: Callable[[Callable[[float], float], float, float], float]
     steps: int = 16  # of a scan
+    nudge: float = 1e-3  # the share of a level by which the check moves it
+    doubt: float = 1e-9  # the share of the cost that may be an error of its computation
+
+    def _check(self, cost: Callable[[float], float], level: float, load: float) -> None:
+        """Refuse a `level` that has a cheaper neighbour."""
+        step, least = self.nudge * (level or load), cost(level)
+        for neighbour in (level - step, level + step):
+            if neighbour >= 0 and not cost(neighbour) >= least - self.doubt * abs(least):
+                raise ValueError(f"the search ended at {level}, but {neighbour} costs less")
+
+    def _check_pool(self, m: float, pool: float, load: float) -> None:
+        self._check(lambda n: self.rate(m, n, load), pool, load)
 
     def _lowest(
         self,
@@ -57,8 +70,7 @@ class Search(NamedTuple):
             *(2 * start * k / self.steps for k in range(self.steps // 2)),
         ]
 
-    def best_pool(self, m: float, load: float) -> float:
-        """The cheapest pool for one period, given the fixed level."""
+    def _pool(self, m: float, load: float) -> float:
         need = load - m if load > m else load or 1
         budget = min(self.rate(m, n, load) for n in (0, need, 2 * need))
         points = self._scan(lambda n: self.staffing(m, n), need, budget)
@@ -68,13 +80,19 @@ class Search(NamedTuple):
             lambda n: self.rate(m, n, load), lambda n: self.slopes(m, n, load)[1], points
         )
 
+    def best_pool(self, m: float, load: float) -> float:
+        """The cheapest pool for one period, given the fixed level."""
+        pool = self._pool(m, load)
+        self._check_pool(m, pool, load)
+        return pool
+
     def best_plan(self, loads: Sequence[float], lengths: Sequence[float], reach: float = 0) -> Plan:
         """The cheapest plan found. Staff can be of use up to `reach` above the peak load."""
         periods = list(zip(loads, lengths, strict=True))
 
         @cache
         def plan(m: float) -> Plan:
-            pools = [self.best_pool(m, load) for load in loads]
+            pools = [self._pool(m, load) for load in loads]
             rates = (T * self.rate(m, n, R) for n, (R, T) in zip(pools, periods, strict=True))
             return Plan(m, pools, sum(rates))
 
@@ -82,14 +100,17 @@ class Search(NamedTuple):
             total = 0.0
             for pool, (load, length) in zip(plan(m).flexible, periods, strict=True):
                 in_m, in_n = self.slopes(m, pool, load)
-                if pool and abs(in_n) > 1e-9 * abs(
-                    in_m
-                ):  # the pool rests on a kink, and follows it
+                on_a_kink = pool and abs(in_n) > 1e-9 * abs(in_m)
+                if on_a_kink:  # the pool follows the kink as m moves
                     step = 1e-7 * min(pool, abs(load - m) or pool)
-                    in_m += in_n * (self.best_pool(m + step, load) - pool) / step
+                    in_m += in_n * (self._pool(m + step, load) - pool) / step
                 total += length * in_m
             return total
 
         peak = max(loads) + reach or 1
         levels = self._scan(lambda m: self.staffing(m, 0), peak, self.staffing(peak, 0))
-        return plan(self._lowest(lambda m: plan(m).objective, slope, [*loads, *levels]))
+        best = plan(self._lowest(lambda m: plan(m).objective, slope, [*loads, *levels]))
+        self._check(lambda m: plan(m).objective, best.fixed, peak)
+        for pool, load in zip(best.flexible, loads, strict=True):
+            self._check_pool(best.fixed, pool, load)
+        return best

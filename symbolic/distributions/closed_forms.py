@@ -52,12 +52,16 @@ def _area(antiderivative: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> tuple[sp.E
     return antiderivative - start, at(upper, "-") - start
 
 
+def _as_fraction(number: float) -> sp.Rational:
+    """The simple fraction that a float stands for, if one lies within its rounding."""
+    simple = sp.Rational(number).limit_denominator(10**12)
+    return simple if abs(simple - number) <= 1e-14 * abs(number) else sp.Rational(repr(number))
+
+
 def _at_atoms(noise: Noise) -> tuple[Case, ...]:
     """A case from each atom up to the next, on which F is flat and L is a line."""
-    values, weights = (
-        [sp.Rational(each).limit_denominator(10**12) for each in numbers]
-        for numbers in (noise.values, noise.weights)
-    )
+    values = [_as_fraction(value) for value in noise.values]
+    weights = [_as_fraction(weight) for weight in noise.weights]
     cases, level, loss = [], sp.S(0), sp.S(0)
     for value, upper, weight in zip(values, [*values[1:], sp.oo], weights, strict=True):
         top, loss = level + weight, loss + weight * (x - value)

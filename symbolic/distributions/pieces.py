@@ -12,6 +12,8 @@ from symbolic.errors import InputError
 from symbolic.precision import Real, context_for, from_sympy, lambdify_in
 from symbolic.theory.symbols import x
 
+_MOST_KINKS = 100  # each makes a piece, which is integrated by itself
+
 
 class Piece(NamedTuple):
     """A formula, and the interval on which it holds."""
@@ -66,6 +68,11 @@ def _landmarks(piece: Piece) -> tuple[float, ...]:
     """Where the mass of an unbounded piece lies: a quadrature would step over a narrow peak."""
     if piece.lower.is_finite and piece.upper.is_finite:
         return ()
+    return mass_marks(piece)
+
+
+def mass_marks(piece: Piece) -> tuple[float, ...]:
+    """Points that part the mass of a piece, from one far tail to the other."""
     reach = np.geomspace(1e-8, 1e8, 4000)
     points = np.r_[-reach[::-1], reach]
     points = points[(float(piece.lower) < points) & (points < float(piece.upper))]
@@ -95,7 +102,7 @@ def values_at(formula: sp.Expr, points: np.ndarray) -> np.ndarray:
     return np.where(np.imag(values) == 0, np.real(values), np.nan)
 
 
-def _switches(formula: sp.Expr) -> Iterator[sp.Expr]:
+def switches_of(formula: sp.Expr) -> Iterator[sp.Expr]:
     """Expressions whose zeros are the only places where `formula` may change its branch."""
     yield from (term.args[0] for term in formula.atoms(sp.Abs, sp.sign, sp.Heaviside))
     yield from (test.lhs - test.rhs for test in formula.atoms(sp.core.relational.Relational))
@@ -116,16 +123,21 @@ def _zeros(switch: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> list[sp.Expr]:
         raise InputError("the pieces of the density cannot be ordered")
     points = inner_points(lower, upper, 2000)
     signs = values_at(switch, points) > 0
+    changes = np.flatnonzero(signs[:-1] != signs[1:])
+    if changes.size > _MOST_KINKS:
+        raise InputError(f"the density has more than {_MOST_KINKS} kinks or jumps")
     mp = context_for(60)
     function = lambdify_in(mp, [x], switch)
     found = [
         mp.findroot(function, (points[i], points[i + 1]), "bisect", verify=False, maxsteps=200)
-        for i in np.flatnonzero(signs[:-1] != signs[1:])[:100]
+        for i in changes
     ]
     return [sp.Rational(mp.nstr(mp.chop(root, 1e-50), 50)) for root in found]
 
 
-def _branch_at(formula: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+def branch_at(formula: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The smooth formula that holds at `point`; 0 where no piece does."""
+
     def pick(*branches: sp.Basic) -> sp.Expr:
         return next((value for value, test in branches if test.subs(point) == sp.true), sp.S(0))
 
@@ -134,7 +146,7 @@ def _branch_at(formula: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
 
 def smooth_pieces(formula: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> tuple[Piece, ...]:
     """`formula` on [lower, upper], without the pieces at either end on which it is 0."""
-    switches = set(_switches(formula))
+    switches = set(switches_of(formula))
     if not switches:
         return (Piece(lower, upper, formula),)
     cuts = {zero for switch in switches for zero in _zeros(switch, lower, upper)}
@@ -145,7 +157,7 @@ def smooth_pieces(formula: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> tuple[Pie
     pieces: list[Piece] = []
     for start, end in pairwise(ends):
         point = sp.Rational(inner_points(start.subs(trial), end.subs(trial), 7)[2])
-        branch = _branch_at(formula, {**trial, x: point})
+        branch = branch_at(formula, {**trial, x: point})
         if pieces and pieces[-1].formula == branch:
             start = pieces.pop().lower
         pieces.append(Piece(start, end, branch))

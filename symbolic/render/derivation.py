@@ -94,6 +94,22 @@ class Step:
     _repr_markdown_ = markdown
 
 
+class Check(NamedTuple):
+    """An assumption, held against the given noise, spread, cost and numbers.
+
+    Attributes:
+        assumption: As the derivation lists it.
+        holds: None if that is open, as it is for an abstract noise or spread.
+        reason: Why it fails, or why it is open although something was given.
+        instead: What applies where it fails.
+    """
+
+    assumption: str
+    holds: bool | None
+    reason: str = ""
+    instead: str = ""
+
+
 @dataclass(frozen=True, repr=False)
 class Derivation(Tabular):
     """One result, worked out. It renders itself in Jupyter.
@@ -105,7 +121,8 @@ class Derivation(Tabular):
         assumptions: What it needs.
         steps: The argument.
         results: The final sympy expressions by name: closed forms where there are any.
-        values: The results as numbers, for one example.
+        values: The results as numbers, for one example; none unless it `applies`.
+        checks: Each assumption, held against what was given.
 
     >>> from symbolic import derive_formulas
     >>> derive_formulas("lemma-4")[0]
@@ -119,6 +136,24 @@ class Derivation(Tabular):
     steps: tuple[Step, ...]
     results: Mapping[str, sp.Expr] = field(default_factory=dict)
     values: Mapping[str, float] = field(default_factory=dict)
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def applies(self) -> bool | None:
+        """False if an assumption fails, True if all hold, and None if that is open."""
+        findings = {check.holds for check in self.checks}
+        return False if False in findings else True if findings == {True} else None
+
+    @property
+    def caution(self) -> str:
+        """Why it does not apply and what does, or what is in doubt; empty if all is well."""
+        failed = [check for check in self.checks if check.holds is False]
+        if not failed:
+            return " ".join(f"Caution: {check.reason}." for check in self.checks if check.reason)
+        sentences = ["This result does not apply here."]
+        sentences += [f"It assumes that {each.assumption}, but {each.reason}." for each in failed]
+        advice = dict.fromkeys(check.instead for check in failed if check.instead)
+        return " ".join([*sentences, *(f"Instead, {each}." for each in advice)])
 
     def _rows(self) -> list[Row]:
         return [
@@ -133,7 +168,8 @@ class Derivation(Tabular):
 
     def __repr__(self) -> str:
         found = "; ".join(f"{name} = {result}" for name, result in self.results.items())
-        return f"<Derivation {self.id}: {textwrap.shorten(found or self.title, 200)}>"
+        name = f"{self.id} (does not apply)" if self.applies is False else self.id
+        return f"<Derivation {name}: {textwrap.shorten(found or self.title, 200)}>"
 
     @property
     def preface(self) -> str:
@@ -144,6 +180,7 @@ class Derivation(Tabular):
     def markdown(self) -> str:
         """As a section."""
         head = [f"## {escape_markdown(self.title)}", prose_markdown(self.preface)]
+        head += [f"> {prose_markdown(self.caution)}"] if self.caution else []
         return "\n\n".join([*head, *(step.markdown() for step in self.steps)])
 
     _repr_markdown_ = markdown

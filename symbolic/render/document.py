@@ -11,7 +11,7 @@ from symbolic.errors import unknown
 from symbolic.precision import SHARED_SETTINGS
 from symbolic.render.derivation import Derivation, Formula
 from symbolic.render.escaping import escape_latex, escape_markdown
-from symbolic.render.prose import prose_html, prose_latex, prose_markdown
+from symbolic.render.prose import prose_html, prose_latex, prose_markdown, prose_text
 from symbolic.results import data_frame
 
 if TYPE_CHECKING:
@@ -45,8 +45,13 @@ h1, h2, nav { font-family: system-ui, sans-serif; line-height: 1.3 }
 h2 { margin-top: 2.6rem; padding-top: 1rem; border-top: 1px solid #d9dee6; font-size: 1.25rem }
 nav { font-size: .9rem; columns: 2 } nav a { display: block; color: #1f5fa8; padding: .15rem 0 }
 .source { color: #566070; font-size: .92rem }
+.caution { padding: .5rem .8rem; border-left: 4px solid #b3541e; background: #fdf3ec }
 .formula { text-align: center; margin: .8rem 0 } .formula svg { max-width: 100%; height: auto }
 """
+
+
+def _paragraph(text: str, indent: str = "") -> str:
+    return textwrap.fill(prose_text(text), 96, subsequent_indent=indent, break_on_hyphens=False)
 
 
 def _typeset(formula: Formula) -> str:
@@ -76,6 +81,7 @@ class Document:
         title: Names the noise and the spread.
         derivations: In the order that they were asked for.
         notation: The paragraph that defines the symbols.
+        notes: What was given and is not used, and names that could be mistaken.
 
     >>> from symbolic import derive_formulas
     >>> document = derive_formulas(["lemma-2", "lemma-4"])
@@ -88,6 +94,7 @@ class Document:
     title: str
     derivations: tuple[Derivation, ...]
     notation: str
+    notes: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[Derivation]:
         return iter(self.derivations)
@@ -120,16 +127,18 @@ class Document:
         return self.render()
 
     def _text(self) -> Iterator[str]:
-        yield from (self.title, textwrap.fill(self.notation, 96))
+        yield self.title
+        yield from map(_paragraph, (self.notation, *self.notes))
         for derivation in self:
             yield f"{derivation.title}\n{'─' * len(derivation.title)}"
-            yield textwrap.fill(derivation.preface, 96)
+            yield from map(_paragraph, filter(None, (derivation.preface, derivation.caution)))
             for number, step in enumerate(derivation.steps, 1):
-                yield textwrap.fill(f"{number}. {step.text}", 96, subsequent_indent="   ")
+                yield _paragraph(f"{number}. {step.text}", indent="   ")
                 yield from (textwrap.indent(str(formula), " " * 6) for formula in step.formulas)
 
     def _markdown(self) -> Iterator[str]:
         yield from (f"# {escape_markdown(self.title)}", prose_markdown(self.notation))
+        yield from (f"> {prose_markdown(note)}" for note in self.notes)
         yield from (derivation.markdown() for derivation in self)
 
     def _latex(self) -> Iterator[str]:
@@ -137,10 +146,13 @@ class Document:
         yield from (
             rf"{{\raggedright\Large\bfseries {escape_latex(self.title)}\par}}",
             prose_latex(self.notation),
+            *map(prose_latex, self.notes),
         )
         for derivation in self:
             yield rf"\section{{{escape_latex(derivation.title)}}}"
             yield rf"{{\small {prose_latex(derivation.preface)}\par}}"
+            if derivation.caution:
+                yield rf"{{\bfseries {prose_latex(derivation.caution)}\par}}"
             for step in derivation.steps:
                 displays = (rf"\formula{{{formula.latex}}}" for formula in step.formulas)
                 yield "\n".join([prose_latex(step.text), *displays])
@@ -155,9 +167,12 @@ class Document:
             f"<title>{title}</title><style>{_STYLE}</style></head><body>"
             f"<h1>{title}</h1><p>{prose_html(self.notation)}</p><nav>{links}</nav>"
         )
+        yield from (f'<p class="caution">{prose_html(note)}</p>' for note in self.notes)
         for derivation in self:
             yield f'<h2 id="{derivation.id}">{prose_html(derivation.title)}</h2>'
             yield f'<p class="source">{prose_html(derivation.preface)}</p>'
+            if derivation.caution:
+                yield f'<p class="caution">{prose_html(derivation.caution)}</p>'
             for step in derivation.steps:
                 yield "\n".join([f"<p>{prose_html(step.text)}</p>", *map(_typeset, step.formulas)])
         yield "</body></html>"

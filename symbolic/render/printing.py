@@ -1,5 +1,6 @@
 """Formulas in LaTeX and for the terminal, with terms in the order that the paper uses."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from sympy.printing.pretty.pretty import PrettyPrinter
 from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic.precision import SHARED_SETTINGS
+from symbolic.render.escaping import escape_latex
 from symbolic.theory import symbols
 
 _NAMES = {
@@ -20,6 +22,13 @@ _NAMES = {
     symbols.z_star: ("z^*", "z*"),
     symbols.gamma_star: (r"\gamma^*", "γ*"),
 }
+_GREEK = (
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
+    "upsilon|phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
+)
+# One letter, perhaps with an index. In any other name sympy looks for accents and fonts, and
+# would set `local` as a calligraphic "lo".
+_ONE_LETTER = re.compile(rf"(?:[A-Za-z]|{_GREEK})(?:[0-9]+|_[A-Za-z0-9]|_above)?")
 
 
 def _is_positive_part(maximum: sp.Expr) -> bool:
@@ -43,6 +52,13 @@ def human_order(expression: sp.Expr) -> list[sp.Expr]:
 class _Latex(LatexPrinter):
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
         return human_order(expr)
+
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        if expr in _NAMES or _ONE_LETTER.fullmatch(expr.name):
+            return super()._print_Symbol(expr, style)
+        if expr.name.isascii() and expr.name.isalnum():
+            return rf"\operatorname{{{expr.name}}}"  # which is set apart from the next factor
+        return rf"\text{{{escape_latex(expr.name)}}}"
 
     def _print_Max(self, expr: sp.Expr, exp: str | None = None) -> str:
         if not _is_positive_part(expr):
@@ -75,7 +91,11 @@ class _Pretty(PrettyPrinter):
         return human_order(expr)
 
     def _print_Symbol(self, e: sp.Symbol, bold_name: bool = False) -> Any:
-        return prettyForm(_NAMES[e][1]) if e in _NAMES else super()._print_Symbol(e, bold_name)
+        if e in _NAMES:
+            return prettyForm(_NAMES[e][1])
+        if _ONE_LETTER.fullmatch(e.name):
+            return super()._print_Symbol(e, bold_name)
+        return prettyForm(e.name)
 
     def _print_log(self, expr: sp.Expr) -> Any:
         return self._helper_print_function(expr.func, expr.args, func_name="ln")

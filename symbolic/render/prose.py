@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from symbolic.render.escaping import MATH_GLYPHS, escape_latex, escape_markdown, math_latex
 
@@ -13,6 +13,24 @@ _ALLOWED = re.compile(
     rf"(?:[A-Za-z0-9{re.escape(MATH_GLYPHS + _SIGNS)}()\[\],]|(?<=\d)\.|\*(?!\w\*))+"
 )
 _EDGES = re.compile(r"(.*?)([.,;:]*)", re.DOTALL)
+_VERBATIM = re.compile(r"`([^`]+)`")
+_STAND_IN = "\ue000"  # a character for private use, which holds the place of a user's text
+
+
+def verbatim(text: str) -> str:
+    """A user's formula or symbol for a sentence, marked so that every format shows it as typed."""
+    return "`" + " ".join(text.replace("`", "'").split()) + "`"
+
+
+def number_text(value: float) -> str:
+    """A number for a sentence: in full if it is a short decimal, and else to four digits."""
+    text = f"{value:.10g}" if float(f"{value:.10g}") == value else f"{value:.4g}"
+    return verbatim(text) if "e" in text else text.replace("-", "−")
+
+
+def prose_text(text: str) -> str:
+    """For the terminal, or a program."""
+    return _VERBATIM.sub(r"\1", text)
 
 
 def _is_math(word: str, before: str, after: str) -> bool:
@@ -58,22 +76,38 @@ def _joined(text: str) -> list[tuple[str, bool]]:
     return parts
 
 
+def _set(
+    text: str, maths: Callable[[str], str], words: Callable[[str], str], typed: Callable[[str], str]
+) -> str:
+    """Each part of `text` through the function for its kind."""
+    text = text.replace(_STAND_IN, "?")
+    quoted = iter(_VERBATIM.findall(text))
+    pieces = []
+    for part, is_math in _joined(_VERBATIM.sub(_STAND_IN, text)):
+        first, *rest = part.split(_STAND_IN)
+        pieces.append(maths(part) if is_math else words(first))
+        pieces += [typed(next(quoted)) + words(after) for after in rest]
+    return "".join(pieces).rstrip()
+
+
 def prose_latex(text: str) -> str:
     """For LaTeX's text mode."""
-    return "".join(
-        rf"\({math_latex(part, inline=True)}\)" if is_math else escape_latex(part)
-        for part, is_math in _joined(text)
-    ).rstrip()
+    return _set(
+        text,
+        maths=lambda part: rf"\({math_latex(part, inline=True)}\)",
+        words=escape_latex,
+        typed=lambda part: rf"\texttt{{{escape_latex(part)}}}",
+    )
 
 
 def prose_markdown(text: str) -> str:
     """With mathematics between dollars."""
-    return "".join(
-        f"${math_latex(part, inline=True).strip()}$"
-        if is_math
-        else escape_markdown(f".{part}.")[1:-1]
-        for part, is_math in _joined(text)
-    ).rstrip()
+    return _set(
+        text,
+        maths=lambda part: f"${math_latex(part, inline=True).strip()}$",
+        words=lambda part: escape_markdown(f".{part}.")[1:-1],
+        typed=verbatim,
+    )
 
 
 def prose_html(text: str) -> str:
@@ -83,7 +117,9 @@ def prose_html(text: str) -> str:
         return f"<sub>{match[1]}</sub>" if match[1] else f"<var>{match[0]}</var>"
 
     letters = re.compile(rf"{_SUBSCRIPT.pattern}|(?<![&a-z])[A-Za-zα-ω]+(?!\w*;)")
-    return "".join(
-        letters.sub(marked, html.escape(part)) if is_math else html.escape(part)
-        for part, is_math in _joined(text)
-    ).rstrip()
+    return _set(
+        text,
+        maths=lambda part: letters.sub(marked, html.escape(part)),
+        words=html.escape,
+        typed=lambda part: f"<code>{html.escape(part)}</code>",
+    )

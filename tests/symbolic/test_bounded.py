@@ -1,9 +1,8 @@
-import itertools
 import time
 
-from symbolic import as_noise
+from symbolic import derive_formulas
 from symbolic.bounded import attempt
-from symbolic.distributions import closed_forms
+from symbolic.theory.symbols import Finv
 
 
 def test_an_endless_attempt_is_stopped():
@@ -23,12 +22,9 @@ def test_time_spent_waiting_for_the_processor_does_not_count():
     assert attempt(0.2, lambda: time.sleep(0.5) or "done") == "done"
 
 
-def test_a_time_out_is_not_remembered_as_the_lack_of_a_closed_form(monkeypatch):
-    noise = as_noise("density(7 - x^2, -1, 1)")
-    with monkeypatch.context() as patch:
-        patch.setattr(closed_forms, "SECONDS", 0.01)
-        patch.setattr(
-            closed_forms, "_integrated", lambda _: [step for step in itertools.count() if step < 0]
-        )
-        assert closed_forms.closed_forms(noise) == ()
-    assert closed_forms.closed_forms(noise)
+def test_a_derivation_that_was_stopped_leaves_its_closed_form_to_be_found():
+    def hedge():
+        return derive_formulas("theorem-3", "density(7 - abs(x), -1, 1)")[0].results["gamma"]
+
+    assert attempt(1e-6, lambda: [hedge(), time.sleep(0.1), hedge()]) is None
+    assert not hedge().has(Finv)

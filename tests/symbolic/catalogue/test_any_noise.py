@@ -7,7 +7,7 @@ from scipy import stats
 from sympy import stats as symbolic_stats
 
 from blendstaff import InputError, derive, export_solver
-from blendstaff.derivations import EXAMPLE
+from blendstaff.example_numbers import EXAMPLE
 from symbolic.theory import symbols
 from tests.witnesses import lowest
 

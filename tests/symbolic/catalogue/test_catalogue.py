@@ -1,7 +1,3 @@
-import json
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 import sympy as sp
@@ -9,7 +5,7 @@ from scipy import integrate, stats
 from sympy import stats as symbolic_stats
 
 from blendstaff import InputError, derive
-from blendstaff.derivations import EXAMPLE
+from blendstaff.example_numbers import EXAMPLE
 from symbolic.catalogue import CATALOGUE
 from symbolic.theory import symbols
 from symbolic.theory.symbols import a, beta, c0, c1
@@ -143,44 +139,22 @@ def test_json_and_names(cli):
     cli("derive", "--at", "c1=5").refused("below beta")
 
 
-def test_every_result_follows_a_change_of_the_objective():
-    """In another process, as the derived formulas are cached."""
-    program = """
-import json, sympy as sp
-from symbolic.theory import conditions
-from symbolic.theory.symbols import beta, c0, c1
-from symbolic import derive_formulas
-from symbolic.theory import diffusion, hedges, limits, statics, surge, thresholds
+def test_every_worked_number_follows_a_change_of_currency():
+    money = {"c0": 0.4, "c1": 0.36, "beta": 1.5}
+    before, after = (
+        derive(noise="triangular", at={name: unit * value for name, value in money.items()})
+        for unit in (1, 1000)
+    )
 
-def results():
-    for module in (conditions, diffusion, hedges, limits, statics, surge, thresholds):
-        for value in vars(module).values():
-            getattr(value, "cache_clear", lambda: None)()
-    found = {f"{d.id} {key}": r for d in derive_formulas() for key, r in d.results.items()}
-    others = (hedges.blended_hedge_objective, hedges.fixed_hedge, thresholds.newsvendor_cost)
-    return found | {each.__name__: each() for each in others}
+    def power(key):
+        """How many times money enters the unit of a value."""
+        quantity, _, parameter = key.partition("_")
+        return (quantity in ("omega", "zeta0", "zeta1", "kappa")) - (parameter in money)
 
-before, original = results(), conditions.objective
-change = {beta: 2 * beta, c0: 3 * c0, c1: 5 * c1}
-conditions.objective = lambda *cost: original(*cost).xreplace(change)
-thresholds.objective = conditions.objective
-after = results()
-same = [k for k in before if sp.simplify(after[k] - before[k]) == 0]
-follow = [k for k in before if sp.simplify(after[k] - before[k].xreplace(change)) == 0]
-print(json.dumps([same, follow, [k for k in before if before[k].has(beta, c0, c1)]]))
-"""
-    ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert not ran.stderr
-    same, follow, with_costs = json.loads(ran.stdout)
-    # That slope is F(z)/(βf(z)) either way; it is z that moves.
-    assert len(with_costs) > 25 and set(same) & set(with_costs) == {
-        "comparative-statics gamma_beta"
-    }
-    assert set(follow) >= {
-        *("theorem-2 slope", "lemma-3 eta_condition", "effective-wage kappa", "theorem-3 gamma"),
-        *("theorem-4 nu", "theorem-6 gamma_0", "hedge-series gamma_2", "fixed_hedge"),
-        "blended_hedge_objective",
-    }
+    assert sum(len(derivation.values) for derivation in before) > 35
+    for old, new in zip(before, after, strict=True):
+        wanted = {key: value * 1000.0 ** power(key) for key, value in old.values.items()}
+        assert new.values == pytest.approx(wanted, rel=1e-5), old.id
 
 
 def test_the_logistic_omega_is_an_entropy():

@@ -4,8 +4,7 @@ import sympy as sp
 from scipy import optimize
 
 from blendstaff import InputError, derive, export_solver
-from symbolic.catalogue.setting import Setting
-from symbolic.theory.symbols import beta, c0, c1, f, m, n
+from symbolic.theory.symbols import beta, c0, c1, f, m, n, sigma
 
 COSTS = {
     "1.5*c0*m + c1*n + k*n^2": (0.001, lambda m, n, k: 0.6 * m + n / 3 + k * n**2),
@@ -74,7 +73,8 @@ def test_the_conditions_hold_at_the_optimum():
     step, steps = 0.01, np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]) * 0.01
     cross = rate(cost, *(steps + np.r_[fixed, pool]).T, 100) @ [1, -1, -1, 1] / (2 * step) ** 2
     density = document[1].results["cross"].replace(f, lambda _: 0.5)
-    assert value(Setting(spread=n**0.75).with_spread(density)) == pytest.approx(cross, rel=1e-4)
+    spread = {sigma(n): n**0.75, sigma(n).diff(n): 0.75 * n**-0.25}
+    assert value(density.xreplace(spread)) == pytest.approx(cross, rel=1e-4)
     assert value(document[2].results["blend_pool"]) == pytest.approx((0.6 - 1 / 3) / 0.002)
     assert document[1].results["curvature"].coeff(sp.Symbol("k", positive=True)) == 2
 

@@ -13,6 +13,7 @@ from symbolic import InputError, as_noise
         ("density(1/x^2, -1, 1)", "no finite integral"),
         ("density(0, -1, 1)", "0 everywhere"),
         ("density(1, 1, -1)", "lo < hi"),
+        ("density(abs(sin(200*x)), -1, 1)", "more than 100 kinks"),
         ("beta(0, 1)", "between"),
         ("beta(2)", "write beta"),
         ("unifrom", "did you mean 'uniform'"),

@@ -51,3 +51,34 @@ def test_variables_in_prose_are_set_as_mathematics_and_words_are_not():
 def test_pieces_are_cases_and_derivatives_are_fractions():
     source = derive("theorem-2", "triangular").render("tex")
     assert source.count(r"\begin{cases}") == 1 and r"\frac{\partial \bar\Pi}{\partial n}" in source
+
+
+@pytest.mark.parametrize("spread", ["0.4*n", "2 * n**0.75", "min(0.25*n, 4e1)", "1e-3*n^0.9"])
+def test_a_users_formula_is_shown_as_typed(spread):
+    document = derive(["theorem-2", "theorem-3", "lemma-3"], "uniform", spread)
+    in_latex = spread.replace("^", r"\textasciicircum{}")
+    assert document.title.endswith(spread) and f"σ = {spread}" in " ".join(str(document).split())
+    assert f"`{spread}`" in document.render("md")
+    assert rf"\texttt{{{in_latex}}}" in document.render("tex")
+    assert not re.search(r"\d\^\{\\ast\}", document.render("md") + document.render("tex"))
+
+
+SUFFIXES = "cal bar hat dot ddot prime prm abs bm bold norm avg mag vec tilde scr frak rm check"
+
+
+def test_a_users_symbol_is_shown_as_typed():
+    names = [
+        *(f"lo{suffix}" for suffix in SUFFIXES.split()),
+        "kHat",
+        "hbar",
+        "ell",
+        "Alpha",
+        "wage2",
+    ]
+    document = derive("objective", cost=f"c0*m + c1*n + n^2*({' + '.join(names)})")
+    formula = document[0].steps[0].formulas[0]
+    assert set(re.findall(r"\\operatorname\{(\w+)\}", formula.latex)) == set(names)
+    assert set(re.findall(r"\w+", str(formula))) >= set(names)
+    worked = derive("lemma-2", cost="c0*m + local*n + tau*n^2", at={"local": 0.1, "tau": 1e-5})
+    assert "<code>local</code> = 0.1" in worked.render("html").replace("  ", " ")
+    assert r"\tau" in worked.render("md") and "`1e-05`" in worked.render("md")

@@ -1,0 +1,117 @@
+"""What a given spread is like: how fast it grows, and where it has a kink."""
+
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+
+from symbolic.bounded import attempt
+from symbolic.distributions.pieces import branch_at, switches_of, values_at
+from symbolic.theory.symbols import n, x
+
+_SECONDS = 2.0
+# Pools so large that only the leading term of a spread shows, at no common phase of a wave.
+_HUGE = tuple(sp.Float(size, 30) for size in (1.1e100, 2.3e140, 3.7e180, 5.9e220, 8.3e260))
+_SAME = 1e-9  # powers that differ by less are one power
+_POOLS = np.geomspace(1e-6, 1e15, 4001)  # at which a change of branch is looked for
+_MOST_CHANGES = 5  # of one switch: a wave has thousands, which are all alike
+_ZOOMS = 4  # each narrows a change 4,000 times
+_BESIDE = 1e-12  # the share of a pool by which its two sides are set apart
+_BREAK = 1e-6  # the share by which the two sides must differ to show a kink
+
+
+def _oscillates(spread: sp.Expr) -> bool:
+    return any(wave.has(n) for wave in spread.atoms(sp.sin, sp.cos))
+
+
+def _at_huge_pools(formula: sp.Expr) -> list[sp.Expr] | None:
+    return attempt(_SECONDS, lambda: [formula.subs(n, size).evalf(30) for size in _HUGE])
+
+
+def _last_branch(spread: sp.Expr) -> sp.Expr:
+    return branch_at(spread, {n: _HUGE[-1]}) if list(switches_of(spread)) else spread
+
+
+def _limit(formula: sp.Expr) -> sp.Expr | None:
+    limit = attempt(_SECONDS, lambda: sp.limit(formula, n, sp.oo))
+    return None if limit is None or limit.has(sp.Limit) else limit
+
+
+@lru_cache(maxsize=256)
+def power_of(spread: sp.Expr) -> sp.Expr | None:
+    """The q for which σ(2n)/σ(n) tends to 2^q: NaN if there is none, and None if not known."""
+    if spread == 0:
+        return sp.nan
+    if not (elasticity := sp.powsimp(n * spread.diff(n) / spread)).has(n):
+        return elasticity
+    if spread.free_symbols != {n}:
+        return None
+    powers = _at_huge_pools(sp.log(spread.subs(n, 2 * n) / spread, 2))
+    if powers is None:
+        return None
+    if not all(power.is_real for power in powers):
+        return sp.nan
+    if max(powers) - min(powers) < _SAME:
+        return sp.Rational(f"{float(powers[-1]):.9f}")
+    if _oscillates(spread):
+        return sp.nan
+    limit = _limit(sp.log(_last_branch(spread)) / sp.log(n))
+    return limit if limit is None or limit.is_real else sp.nan
+
+
+def flattens(spread: sp.Expr) -> bool | None:
+    """Whether σ′ tends to 0; None if that is not known."""
+    power = power_of(spread)
+    if spread == 0:
+        return True
+    if power is None or power.free_symbols:
+        return None
+    if power.is_real and power > 1:
+        return False
+    if _oscillates(spread):
+        slopes = _at_huge_pools(spread.diff(n)) if spread.free_symbols == {n} else None
+        return None if slopes is None else all(abs(slope) < _SAME for slope in slopes)
+    if power.is_real and power < 1:
+        return True
+    limit = _limit(_last_branch(spread).diff(n))
+    return None if limit is None else bool(limit == 0)
+
+
+def _change_between(switch: sp.Expr, low: float, high: float) -> float:
+    """Where a `switch` in x changes sign, to the last digit."""
+    for _ in range(_ZOOMS):
+        points = np.linspace(low, high, 4001)
+        above = values_at(switch, points) > 0
+        first = int(np.argmax(above != above[0]))
+        if not first:
+            break
+        low, high = points[first - 1], points[first]
+    return float(high)
+
+
+def branch_changes(spread: sp.Expr) -> list[float]:
+    """Pools at which the formula may change its branch, or take a root of 0."""
+    roots = (power.base for power in spread.atoms(sp.Pow) if not power.exp.is_Integer)
+    found = []
+    for switch in {*switches_of(spread), *roots}:
+        in_x = switch.subs(n, x)
+        above = values_at(in_x, _POOLS) > 0
+        for i in np.flatnonzero(above[:-1] != above[1:])[:_MOST_CHANGES]:
+            found.append(_change_between(in_x, _POOLS[i], _POOLS[i + 1]))
+    return sorted(found)
+
+
+def first_kink(spread: sp.Expr, order: int) -> float | None:
+    """A pool at which a spread in numbers has no derivative of this `order`, if one is found."""
+    for pool in branch_changes(spread):
+        sides = [sp.Float(pool * (1 + sign * _BESIDE), 30) for sign in (-1, 1)]
+        branches = [branch_at(spread, {n: side}) for side in sides]
+        for k in range(order + 1):
+            left, right = (
+                complex(branch.diff(n, k).subs(n, side))
+                for branch, side in zip(branches, sides, strict=True)
+            )
+            size = abs(left) + abs(right) + abs(complex(spread.subs(n, sides[1]))) / pool**k
+            if not abs(left - right) <= _BREAK * size:
+                return pool
+    return None
