@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from numeric._numerics.roots import Function, bracket, check_root, find_root
+from numeric._numerics.roots import Function, NoRootError, bracket, check_root, find_root
 from numeric.asymptotics.quantiles import ROOT_WIDTH, ROUNDING, check_resolved
 from numeric.distributions.noise import Law, law_of
 from symbolic.distributions.noise import Noise
@@ -15,7 +15,13 @@ _TAIL_WIDTH = 1e-4  # the share by which the tails that a law cuts off may move 
 
 def bracket_share(slope: Function) -> tuple[float, float]:
     """Two pools between which the `slope` of the cost passes 0, looking outward from η = 1."""
-    low, high = bracket(lambda log: slope(math.exp(log)), 0.0, 0.25, _FARTHEST_LOG)
+    try:
+        low, high = bracket(lambda log: slope(math.exp(log)), 0.0, 0.25, _FARTHEST_LOG)
+    except NoRootError:
+        raise NoRootError(
+            "η* cannot be found to enough digits for these numbers: rounding hides the sign of "
+            "its condition"
+        ) from None
     return math.exp(low), math.exp(high)
 
 

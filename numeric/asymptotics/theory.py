@@ -1,6 +1,7 @@
 """The derived thresholds and hedges as numbers, for one noise, in floats or at any precision."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from typing import cast, overload
 
 import numpy as np
@@ -164,19 +165,21 @@ class Theory:
             return self._plain(self._number("beta", self._beta))
         return self._result(thresholds.zeta1(), **values)
 
+    def _share_slope(self, wage: Real, a: Real, share: Real) -> Real:
+        return self._value(thresholds.eta_condition(), c1=wage, a=a, eta=share)
+
+    def _float_share(self, wage: float, a: float) -> float:
+        slope = partial(self._share_slope, wage, a)
+        return best_share(slope, self.noise, wage, self._float_beta, a)
+
     def eta(self, flexible_wage: Number, a: Number) -> Real:
         """η* of Lemmas 3 and 5: the pool for each unit of uncovered load, for σ = a·n."""
         wage, slope_a = self._wage("flexible_wage", flexible_wage), self._number("a", a)
 
-        def slope(eta: Real) -> Real:
-            return self._value(thresholds.eta_condition(), c1=wage, a=slope_a, eta=eta)
-
         if not self._mp:
-            return best_share(slope, self.noise, wage, self._float_beta, slope_a)
-
-        def in_floats() -> float:
-            return self._in_floats().eta(float(wage), float(slope_a))
-
+            return self._float_share(wage, slope_a)
+        slope = partial(self._share_slope, wage, slope_a)
+        in_floats = cache(partial(self._in_floats()._float_share, float(wage), float(slope_a)))
         mpf = self._mp.mpf
         try:
             near = in_floats()
@@ -236,15 +239,14 @@ class Theory:
         return self._value(symbols.sigma(symbols.R) * series, **values)
 
     def best_pool(self, flexible_wage: Number, spread: FormulaLike, load: Number) -> Real:
-        """The cheapest root of Theorem 2 for a load that fixed staff leave uncovered, or 0."""
+        """The cheapest root of Theorem 2 for a load that fixed staff leave uncovered, or 0.
+
+        Where the spread jumps, the pool beside the jump may be cheaper still, and is then given.
+        """
         wage, load = self._wage("flexible_wage", flexible_wage), self._number("load", load)
         supply = Supply(spread, self.noise)
-        known: dict[str, object] = {"R": load, "m": 0, "c0": 0, "c1": wage, "sigma": supply.scale}
+        known: dict[str, object] = {"R": load, "m": 0, "c1": wage, "sigma": supply.scale}
         known["sigma_1"] = lambda size: supply.scale(size, 1)
-
-        def cost(pool: Real) -> Real:
-            formula = conditions.objective() if supply.scale(pool) else conditions.fluid_objective()
-            return self._value(formula, n=pool, **known)
 
         def slope(pool: Real) -> Real:
             if not supply.scale(pool):
@@ -253,7 +255,7 @@ class Theory:
             return self._value(conditions.slope(symbols.n), n=pool, z=score, **known)
 
         if not self._mp:
-            return cheapest_pool(cost, slope, supply, wage, self._float_beta, load)
+            return cheapest_pool(slope, supply, wage, self._float_beta, load)
         near = self._in_floats().best_pool(float(wage), spread, float(load))
         if not near:
             return near

@@ -13,7 +13,7 @@ from symbolic.catalogue.growth import power_of
 from symbolic.distributions.closed_forms import Case, closed_forms
 from symbolic.distributions.gaussian import Central, Phi, in_normal_terms, in_sympy_terms
 from symbolic.distributions.noise import Noise
-from symbolic.errors import naming
+from symbolic.errors import InputError, naming
 from symbolic.parsing.formula import exact
 from symbolic.parsing.spread import check_sign
 from symbolic.render.derivation import Branch, Formula, Part, Step
@@ -65,6 +65,14 @@ def _as_shown(case: Case) -> Case:
     return replace(case, **{k: neat(in_normal_terms(v)) for k, v in forms.items() if v is not None})
 
 
+def _real_at(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    bound = formula.subs(values)
+    numbers = (part for part in bound.atoms(sp.Expr) if part.is_number)
+    if bound.has(sp.nan) or any(number.is_real is False for number in numbers):
+        raise InputError("at these values it divides by zero or is not a real number")
+    return bound
+
+
 @dataclass(frozen=True)
 class Setting:
     """The noises, spread and staffing cost to derive for. None leaves one abstract.
@@ -102,8 +110,9 @@ class Setting:
             is_same = self.demand_noise == self.noise
             demand_noise = noise if is_same else self.demand_noise and self.demand_noise.at(values)
         with naming("spread"):
-            spread = None if self.spread is None else check_sign(self.spread.subs(values))
-        cost = self.cost.subs(values)
+            spread = None if self.spread is None else check_sign(_real_at(self.spread, values))
+        with naming("cost"):
+            cost = _real_at(self.cost, values)
         return replace(self, noise=noise, demand_noise=demand_noise, spread=spread, cost=cost)
 
     @cached_property

@@ -25,13 +25,13 @@ class Search(NamedTuple):
     slopes: Callable[[float, float, float], tuple[float, float]]  # of the rate, in m and in n
     root: Callable[[Callable[[float], float], float, float], float]
     steps: int = 16  # of a scan
-    nudge: float = 1e-3  # the share of a level by which the check moves it
+    nudges: tuple[float, ...] = (1e-3, 1e-6)  # the shares of a level by which the check moves it
     doubt: float = 1e-9  # the share of the cost that may be an error of its computation
 
     def _check(self, cost: Callable[[float], float], level: float, load: float) -> None:
         """Refuse a `level` that has a cheaper neighbour."""
-        step, least = self.nudge * (level or load), cost(level)
-        for neighbour in (level - step, level + step):
+        least, steps = cost(level), [nudge * (level or load) for nudge in self.nudges]
+        for neighbour in (level + sign * step for step in steps for sign in (-1, 1)):
             if neighbour >= 0 and not cost(neighbour) >= least - self.doubt * abs(least):
                 raise ValueError(f"the search ended at {level}, but {neighbour} costs less")
 
@@ -44,10 +44,27 @@ class Search(NamedTuple):
         slope: Callable[[float], float],
         points: Iterable[float],
     ) -> float:
-        marks = sorted(set(points))
+        cost, marks = cache(cost), sorted(set(points))
         signs = [slope(mark) for mark in marks]
         valleys = [i for i in range(len(marks) - 1) if signs[i] < 0 < signs[i + 1]]
-        return min([*marks, *(self.root(slope, marks[i], marks[i + 1]) for i in valleys)], key=cost)
+        floors = [self.root(slope, marks[i], marks[i + 1]) for i in valleys]
+        level = min([*marks, *floors], key=cost)
+        for nudge in self.nudges if level else ():
+            level = self._downhill(cost, level, nudge * level)
+        return level
+
+    def _downhill(self, cost: Callable[[float], float], level: float, step: float) -> float:
+        """From a level on the side of a valley that the scan stepped over, down to its floor."""
+        least = cost(level)
+        for moves in range(200):
+            height, trial = min((cost(each), each) for each in (abs(level - step), level + step))
+            if height < least - self.doubt * abs(least):
+                level, least, step = trial, height, 2 * step
+            elif moves and step > 1e-9 * level:
+                step /= 4
+            else:
+                break
+        return level
 
     def _scan(self, wages: Callable[[float], float], start: float, budget: float) -> list[float]:
         """Levels from 0 up to where the `wages` alone exceed the `budget`, and are rising."""

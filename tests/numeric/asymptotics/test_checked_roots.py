@@ -139,6 +139,27 @@ def test_the_best_pool_may_be_tiny_beside_the_load_or_lie_at_a_jump():
     assert Theory("uniform", 1).best_pool(0.25, "2 if n < 12 else n/2", 12) == pytest.approx(12)
 
 
+def test_under_a_spread_that_oscillates_no_pool_of_a_fine_scan_is_cheaper():
+    def cost(pool, load, wage):
+        spread, need = pool * (1.05 + np.sin(pool)) / 5 + 1e-12, load - pool
+        inside = np.clip(need + spread, 0, 2 * spread) ** 2 / (4 * spread)
+        return wage * pool + np.where(need > spread, need, inside)
+
+    spread, random, solver = "n*(1.05 + sin(n))/5", np.random.default_rng(0), {}
+    for load, wage in zip(
+        10 ** random.uniform(0, 3, 12), random.uniform(0.1, 0.9, 12), strict=True
+    ):
+        found = Theory("uniform", 1).best_pool(wage, spread, load)
+        scanned = cost(np.linspace(0, 3 * load, 200_000), load, wage).min()
+        assert cost(found, load, wage) <= scanned * (1 + 1e-12)
+    # The exported search promises only the floor of a valley.
+    exec(export_solver("uniform", spread), solver)
+    for load in np.linspace(40, 800, 20):
+        found = solver["best_pool"](0, load, 1, 0.4, 1)
+        beside = cost(found * np.array([1 - 1e-4, 1 + 1e-4]), load, 0.4)
+        assert cost(found, load, 0.4) <= beside.min() * (1 + 1e-8)
+
+
 def test_numbers_outside_a_result_are_refused():
     theory, solver = Theory("normal", 1), {}
     exec(export_solver("uniform", "n^0.75"), solver)

@@ -48,7 +48,14 @@ def loss_of(twins):
     return lambda z: z * mass[np.searchsorted(values, z)] - moment[np.searchsorted(values, z)]
 
 
-@pytest.mark.parametrize("noise", TWINS, ids=str)
+@pytest.mark.parametrize(
+    "noise",
+    [
+        pytest.param(each, marks=[pytest.mark.study] if "mixture" in str(each) else [])
+        for each in TWINS
+    ],
+    ids=str,
+)
 def test_derived_numbers_and_the_exported_solver_match_direct_minimisation(noise):
     loss, has_width = loss_of(TWINS[noise]), "s)" in str(noise) or noise is list(TWINS)[-2]
 

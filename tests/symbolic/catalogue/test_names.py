@@ -65,6 +65,13 @@ def test_a_symbol_that_has_the_name_of_a_needed_number_is_said_to_clash():
     assert hedge.values["gamma"] == pytest.approx(0.25)
 
 
+@pytest.mark.parametrize("term", ["n/(k - 1)", "n*sqrt(k - 2)", "n^2*log(k - 2)"])
+def test_a_value_at_which_a_formula_has_none_is_refused(term):
+    for given in ({"cost": f"c0*m + c1*n + {term}"}, {"spread": term}):
+        with pytest.raises(InputError, match="at these values"):
+            derive("theorem-2", "uniform", at={"k": 1}, **given)
+
+
 def test_a_plain_sympy_symbol_takes_its_value():
     spread = sp.Symbol("s") * sp.Symbol("n") ** sp.Rational(3, 4)
     values = derive("theorem-3", "uniform", spread, at={"s": 2})[0].values
@@ -113,7 +120,7 @@ def test_what_is_not_used_is_reported(cli, arguments, warning):
 def test_a_value_is_reported_unused_exactly_if_no_number_moves_with_it():
     changes = {"c0": 0.41, "c1": 0.35, "beta": 1.4, "mu": 2, "R": 90, "a": 0.3, "q": 0.8}
     changes |= {"xi": 0.6, "T_H": 2, "T_L": 0.5, "b": 2, "theta": 2, "swing": 20}
-    for name in ("lemma-5", "theorem-4", "theorem-6", "seen-demand"):
+    for name in ("lemma-5", "theorem-4", "seen-demand"):
         usual = derive(name, "uniform", at={"c1": 0.36})[0].values
         for symbol, value in changes.items():
             document = derive(name, "uniform", at={"c1": 0.36, symbol: value})

@@ -9,6 +9,8 @@ from blendstaff import derive, export_solver, solve
 from tests.noises import HOSTILE, NOISES, spec_of
 from tests.witnesses import paper_problem
 
+# These take the same path through the export as another of the noises.
+ALIKE = ("uniform", "truncnormal(0.4)", "beta(2, 5)", "density(1 - x**2, -1, 1)")
 RUN_EXPORTED = """
 import json, sys
 sys.modules.update(dict.fromkeys(["sympy", "blendstaff", "numeric", "symbolic", *sys.argv[1:]]))
@@ -23,9 +25,10 @@ print(json.dumps([float(number) for number in numbers]))
 @pytest.mark.parametrize(
     ("name", "backend"),
     [
-        *((name, "numpy") for name in NOISES),
+        *((name, "numpy") for name in NOISES if name not in ALIKE),
+        *(pytest.param(name, "numpy", marks=pytest.mark.study) for name in ALIKE),
         ("triangular", "mpmath"),
-        ("density(exp(-x**4), -1, 1)", "mpmath"),
+        pytest.param("density(exp(-x**4), -1, 1)", "mpmath", marks=pytest.mark.study),
         (HOSTILE, "numpy"),
     ],
 )
