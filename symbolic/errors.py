@@ -26,6 +26,10 @@ class InputError(ValueError):
     """
 
 
+class CheckError(RuntimeError):
+    """An answer failed the check that it goes through before it is given."""
+
+
 @contextmanager
 def naming(field: str) -> Iterator[None]:
     """Put the name of `field` in front of any complaint about it."""
