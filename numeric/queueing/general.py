@@ -14,7 +14,8 @@ from numeric._numerics.arrays import TINY, Array, Integers, checked, in_blocks, 
 from numeric.distributions.durations import Duration
 from numeric.distributions.parse_duration import DurationLike, as_duration
 from numeric.queueing.incomplete_gamma import log_upper_hazard
-from numeric.queueing.offered_wait import OfferedWait
+from numeric.queueing.offered_wait import PANELS, OfferedWait
+from numeric.queueing.shared_rule import shared_rule
 from symbolic.errors import InputError
 from symbolic.inputs import Numbers, Scalar
 from symbolic.results import Result, Row
@@ -25,8 +26,12 @@ MEASURES = (
     "mean_wait_all", "mean_wait_answered", "occupancy",
 )  # fmt: skip
 
+_FEWEST_TO_SHARE = 16  # queues: for fewer, laying out a shared rule takes longer than it saves
+_PANELS_AT_ONCE = 24_000  # which bounds the memory
+
+OfWait = Callable[[Array], Array]
 # Takes waits with one row a panel, and the index of each panel's queue as a column.
-OfWait = Callable[[Array, Integers], Array]
+OfOwnWait = Callable[[Array, Integers], Array]
 Figure = TypeVar("Figure")  # a float for one queue, and an array for many
 
 
@@ -104,7 +109,8 @@ class Queue(Result, Generic[Figure]):
         times, *inputs = together(within=checked("`within`", within), **self._inputs)
         if times.shape != self._shape:
             return self._like(*inputs).service_level(times)
-        level = self._answered - self._waits * self._answered_late(times.ravel() / self._time_unit)
+        late = self._answered_late(times.ravel() / self._time_unit)
+        level = self._answered - self._waits * late
         return self._shaped(
             np.where(self._staffed, np.minimum(np.maximum(level, 0), 1), 0.0), without_calls=1.0
         )
@@ -128,12 +134,34 @@ class Queue(Result, Generic[Figure]):
     def _measure(self, name: str) -> Figure:
         return self._shaped(getattr(self, f"_{name}")())
 
-    def _over_wait(self, *functions: OfWait, cut: Array | None = None) -> Array:
-        """In rows: ln of the integral of the density, then the mean of each function of V."""
+    def _over_wait(self, *functions: OfWait, cut: float | None = None) -> Array:
+        """In rows: ln of the integral of the density, then the mean of each function of V.
+
+        The functions are the same for every queue, and may jump at the wait `cut`.
+        """
+        rule, staffed = None, self._staffed
+        arrival, capacity = self._arrival[staffed], self._capacity[staffed]
+        if arrival.size >= _FEWEST_TO_SHARE:
+            rule = shared_rule(arrival, capacity, self._patience, cut)
+        if rule is None:
+            by_queue = [lambda wait, _, f=function: f(wait) for function in functions]
+            cuts = None if cut is None else np.full(staffed.size, cut)
+            return self._over_own_wait(*by_queue, cuts=cuts)
+        results = np.empty((1 + len(functions), staffed.size))
+        results[:, staffed] = rule.means(functions, arrival, self._service[staffed], capacity)
+        # Without servers, V is exponential with a mean beyond any patience.
+        endless = 1 / self._capacity[~staffed]
+        log_mass = self._arrival[~staffed] * self._patience.mean + np.log(endless)
+        results[:, ~staffed] = [log_mass, *(function(endless) for function in functions)]
+        return results
+
+    def _over_own_wait(self, *functions: OfOwnWait, cuts: Array | None = None) -> Array:
+        """The same by a rule for each queue, whose functions and `cuts` may then be its own."""
         results = np.empty((1 + len(functions), self._load.size))
-        for rows in in_blocks(self._load.size, 30_000 // (30 + self._patience.landmarks.size)):
+        most_panels = PANELS + self._patience.landmarks.size
+        for rows in in_blocks(self._load.size, _PANELS_AT_ONCE // most_panels):
             density = OfferedWait(self._arrival[rows], self._capacity[rows], self._patience)
-            rule = density.rule(None if cut is None else cut[rows])
+            rule = density.rule(None if cuts is None else cuts[rows])
             mass, queue = rule.total(np.ones_like(rule.nodes)), rule.owner[:, None] + rows.start
             results[0, rows] = density.log_height + np.log(mass)
             for result, function in zip(results[1:], functions, strict=True):
@@ -142,9 +170,7 @@ class Queue(Result, Generic[Figure]):
 
     @cached_property
     def _delay(self) -> Delay:
-        patience = self._patience
-        means = self._over_wait(lambda v, _: patience.cdf(v), lambda v, _: patience.capped_mean(v))
-        return Delay(*means)
+        return Delay(*self._over_wait(self._patience.cdf, self._patience.capped_mean))
 
     @cached_property
     def _log_odds(self) -> Array:
@@ -166,8 +192,20 @@ class Queue(Result, Generic[Figure]):
 
     def _answered_late(self, within: Array) -> Array:
         """The share of delayed callers who are answered, but after `within`."""
-        survival = self._patience.survival
-        return self._over_wait(lambda v, i: survival(v) * (v > within[i]), cut=within)[1]
+        patience = self._patience
+        if not (within.size and within.min() == within.max()):
+            return self._over_own_wait(
+                lambda wait, i: patience.survival(wait) * (wait > within[i]), cuts=within
+            )[1]
+        *delay, late = self._over_wait(
+            patience.cdf,
+            patience.capped_mean,
+            lambda wait: patience.survival(wait) * (wait > within[0]),
+            cut=within[0],
+        )
+        # A service level needs these too, and a second pass would take as long again.
+        vars(self).setdefault("_delay", Delay(*delay))
+        return late
 
     def _wait_probability(self) -> Array:
         return self._waits
@@ -180,8 +218,8 @@ class Queue(Result, Generic[Figure]):
 
     def _queue_variance(self) -> Array:
         # Given V, the queue is Poisson with mean λH(V).
-        mean = self._delay.wait
-        _, scatter = self._over_wait(lambda v, i: (self._patience.capped_mean(v) - mean[i]) ** 2)
+        mean, capped_mean = self._delay.wait, self._patience.capped_mean
+        _, scatter = self._over_own_wait(lambda v, i: (capped_mean(v) - mean[i]) ** 2)
         of_mean = scatter + mean**2 * special.expit(-self._log_odds)
         return self._waits * self._arrival * (mean + self._arrival * of_mean)
 
@@ -189,7 +227,7 @@ class Queue(Result, Generic[Figure]):
         return self._waits * self._delay.wait * self._time_unit
 
     def _mean_wait_answered(self) -> Array:
-        _, waited = self._over_wait(lambda v, _: v * self._patience.survival(v))
+        _, waited = self._over_wait(lambda v: v * self._patience.survival(v))
         per_answer = self._waits * waited / np.maximum(self._answered, TINY)
         return self._staffed * per_answer * self._time_unit
 

@@ -13,12 +13,21 @@ from numeric._numerics.arrays import Array, Integers
 from numeric._numerics.quadrature import Rule, gauss, panels
 from numeric.distributions.durations import Duration
 
-_DROP = 40.0  # the density is ignored below e^−40 of its peak, where a double cannot see it
+DROP = 40.0  # the density is ignored below e^−40 of its peak, where a double cannot see it
 _HALVINGS = 8  # of the logarithm of a bracket: a ratio of 1e100 narrows to 2.5
-_ORDER = 10
+ORDER = 10  # of the Gauss rule on each panel
 # Panel edges, as shares of the reach. They crowd in on a peak at 0, where Ḡ may be singular.
 _AFTER = np.array([1 / 4096, 1 / 512, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1])
 _BEFORE = _AFTER[3:]
+PANELS = _BEFORE.size + _AFTER.size + 1  # of one queue, with a cut but without the kinks of Ḡ
+
+
+def peak_of(arrival: Array, capacity: Array, patience: Duration) -> Array:
+    """The likeliest offered wait of each queue."""
+    overloaded = capacity < arrival
+    peak = np.zeros_like(arrival)
+    peak[overloaded] = patience.inverse_survival(capacity[overloaded] / arrival[overloaded])
+    return peak
 
 
 class OfferedWait:
@@ -26,11 +35,7 @@ class OfferedWait:
 
     def __init__(self, arrival: Array, capacity: Array, patience: Duration) -> None:
         self._arrival, self._capacity, self._patience = arrival, capacity, patience
-        overloaded = capacity < arrival
-        self._peak = np.zeros_like(arrival)
-        self._peak[overloaded] = patience.inverse_survival(
-            capacity[overloaded] / arrival[overloaded]
-        )
+        self._peak = peak_of(arrival, capacity, patience)
         self._waited = patience.capped_mean(self._peak)
         self.log_height = arrival * self._waited - capacity * self._peak
 
@@ -45,12 +50,12 @@ class OfferedWait:
         negative and H is at most the mean patience, so it cannot come later than `far`.
         """
         arrival, capacity, peak = self._arrival, self._capacity, self._peak
-        near = np.stack([-np.minimum(peak, _DROP / arrival), _DROP / capacity], axis=1)
-        far = np.stack([-peak, (_DROP + arrival * self._patience.mean) / capacity], axis=1)
+        near = np.stack([-np.minimum(peak, DROP / arrival), DROP / capacity], axis=1)
+        far = np.stack([-peak, (DROP + arrival * self._patience.mean) / capacity], axis=1)
         queue = np.arange(peak.size)[:, None]
         for _ in range(_HALVINGS):
             trial = np.copysign(np.sqrt(abs(near)) * np.sqrt(abs(far)), far)
-            inside = self._log_density(np.maximum(peak[:, None] + trial, 0), queue) > -_DROP
+            inside = self._log_density(np.maximum(peak[:, None] + trial, 0), queue) > -DROP
             near, far = np.where(inside, trial, near), np.where(inside, far, trial)
         return far
 
@@ -62,6 +67,6 @@ class OfferedWait:
         edges += [np.broadcast_to(landmarks, (peak.size, landmarks.size))]
         edges += [] if cut is None else [cut[:, None]]
         owner, low, high = panels(np.clip(np.hstack(edges), peak + before, peak + after))
-        nodes, weights = gauss(low, high, _ORDER)
+        nodes, weights = gauss(low, high, ORDER)
         weights *= np.exp(np.minimum(self._log_density(nodes, owner[:, None]), 0))
         return Rule(owner, nodes, weights, peak.size)
