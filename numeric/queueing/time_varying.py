@@ -5,301 +5,85 @@ drawn at random from those on duty, and take their call with them (Ingolfsson et
 who join take waiting calls at once. An interval's measures are those of the callers who arrive in
 it, followed across later changes of staff.
 
-Many days are computed at once, a row for each.
+This module moves the `State` forward in time. What becomes of a caller who arrives in a given
+state is the job of `WaitingCaller`. Many days are computed at once, a row for each.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from numeric._numerics.arrays import Array, Integers, Mask
+from numeric._numerics.arrays import Array, Integers
 from numeric._numerics.parallel import Progress
 from numeric._numerics.quadrature import unit_rule
+from numeric._numerics.rounding import clip_rounding
 from numeric._numerics.tridiagonal import Bands, propagated
+from numeric.queueing.backlog import check_backlog
+from numeric.queueing.intervals import EXACT, ROUGH, Accuracy, Intervals
+from numeric.queueing.state import State
+from numeric.queueing.waiting_caller import WaitingCaller, at_places
+from symbolic.errors import CheckError
+
+__all__ = ["EXACT", "ROUGH", "Accuracy", "State", "VaryingQueue"]
+
+# A small Poisson number has a longer upper tail than a normal one. So the range of states is laid
+# out for a larger standard deviation, and has a few more states at the top.
+_EXTRA_DEVIATION, _EXTRA_STATES = 1.5, 5
+_TRIMMED = 0.01  # of a negligible probability, as what is trimmed adds up over the intervals
+_MOST_EVENTS = 400  # in one stretch: more do not make the chance of an answer any less smooth
 
 
-class Accuracy(NamedTuple):
-    """The fewest steps and nodes, more for each width that a law moves, and the mass to ignore."""
+class _Range(NamedTuple):
+    """The numbers that the state stays among in an interval, and the `widths` that it moves.
 
-    steps: int
-    nodes: int
-    per_width: float
-    negligible: float
-
-
-EXACT = Accuracy(3, 3, 0.35, 1e-10)  # to about 1e-7
-ROUGH = Accuracy(1, 1, 0.15, 1e-5)  # to about 1e-3, for days whose luck is less sure than that
-
-
-class State(NamedTuple):
-    """The law of the number in the system, for numbers from `first` up."""
+    A width is one standard deviation of a Poisson number.
+    """
 
     first: int
+    stop: int
+    widths: float
+
+
+class _Stretch(NamedTuple):
+    """A part of an interval, for whose arrivals the target time runs out in interval `last`."""
+
+    start: float
+    end: float
+    last: int
+
+
+class _Passage(NamedTuple):
+    """The result of a stretch.
+
+    Attributes:
+        chances: The probability of each state at its end.
+        time_in_state: The expected time spent in each state.
+        time_in_target: The integral of the chance that an arrival is answered in time.
+    """
+
     chances: Array
-
-    @property
-    def counts(self) -> Integers:
-        """The number that each column stands for."""
-        return self.first + np.arange(self.chances.shape[1])
-
-    def between(self, first: int, stop: int) -> "State":
-        """The same law on a range that holds this one."""
-        chances = np.zeros((len(self.chances), stop - first))
-        chances[:, self.first - first :][:, : self.chances.shape[1]] = self.chances
-        return State(first, chances)
-
-    def trimmed(self, negligible: float) -> "State":
-        """Without the ends at which no day has any mass."""
-        live = np.flatnonzero(self.chances.max(axis=0) > negligible)
-        return State(
-            self.first + int(live[0]), np.maximum(self.chances[:, live[0] : live[-1] + 1], 0)
-        )
-
-    def distance(self, other: "State") -> float:
-        """The most that the two laws differ on any day, in total variation."""
-        first = min(self.first, other.first)
-        stop = int(max(self.counts[-1], other.counts[-1])) + 1
-        gap = self.between(first, stop).chances - other.between(first, stop).chances
-        return float(abs(gap).sum(axis=1).max()) / 2
-
-
-def _after_leaving(state: State, before: Integers, after: Integers) -> State:
-    """With j of N busy, the number of busy ones among those who leave is hypergeometric."""
-    leaving = np.maximum(before - after, 0)
-    if not leaving.any():
-        return state
-    first = max(state.first - int(leaving.max()), 0)
-    result = state.between(first, int(state.counts[-1]) + 1)
-    logs = special.gammaln(np.arange(before.max() + 1) + 1)
-    for day in np.flatnonzero(leaving).tolist():
-        staff, gone, counts = before[day], leaving[day], state.counts
-        busy, taken = np.minimum(counts, staff)[:, None], np.arange(gone + 1)
-        kept, stay = busy - taken, staff - gone
-        possible = (kept >= 0) & (kept <= stay)
-        kept = kept * possible
-        ways = (
-            logs[gone]
-            - logs[taken]
-            - logs[gone - taken]
-            + logs[stay]
-            - logs[kept]
-            - logs[stay - kept]
-        )
-        chances = np.exp(
-            np.where(possible, ways + logs[busy] + logs[staff - busy] - logs[staff], -np.inf)
-        )
-        places = np.maximum(counts[:, None] - taken - first, 0).ravel()
-        result.chances[day] = np.bincount(
-            places, (chances * state.chances[day, :, None]).ravel(), result.chances.shape[1]
-        )
-    return result
+    time_in_state: Array
+    time_in_target: Array
 
 
 @dataclass(frozen=True)
-class VaryingQueue:
-    """`arrival_rates` and `servers` have a row for each day, and a column for each interval."""
-
-    arrival_rates: Array
-    servers: Integers
-    service_rates: Array
-    lengths: Array
-    opens: Mask
-    abandonment_rate: float
-    within: float
-    accuracy: Accuracy = EXACT
-
-    @cached_property
-    def _theta(self) -> float:
-        """Above 0, so that a wait without staff is long and not infinite."""
-        return max(self.abandonment_rate, 1e-7 * float(self.service_rates.min()))
+class VaryingQueue(Intervals):
+    """The queue over some `Intervals`, with each one's waiting callers carried into the next."""
 
     def empty(self) -> State:
         """The state at an opening."""
         return State(0, np.ones((len(self.servers), 1)))
 
-    def closes(self, i: int) -> bool:
-        """Whether interval `i` is the last of its opening."""
-        return i + 1 == self.lengths.size or bool(self.opens[i + 1])
-
-    def _steps(self, length: float, widths: float, least: int) -> Array:
-        """Short ones first, while the law still moves fast."""
-        count = least + int(self.accuracy.per_width * widths)
-        return length * np.diff((np.arange(count + 1) / count) ** 1.5)
-
-    # One waiting caller, by the number ahead: a chain that falls until an answer or a hang-up.
-
-    def _capacity(self, i: int) -> Array:
-        return self.servers[:, i, None] * self.service_rates[i]
-
-    def _answered(self, i: int, size: int, time: Array | None = None) -> Array:
-        """The chance of an answer within `time`, if interval `i` lasted for ever."""
-        capacity, place = self._capacity(i), np.arange(1, size + 1)
-        lasts = capacity / (capacity + place * self._theta)
-        if time is None:
-            return lasts
-        return lasts * special.betainc(
-            place, capacity / self._theta + 1, -np.expm1(-self._theta * time)
-        )
-
-    def _waited(self, i: int, size: int) -> Array:
-        """The mean wait, if interval `i` lasted for ever."""
-        place = np.arange(1, size + 1)
-        return place / (self._capacity(i) + place * self._theta)
-
-    def _back(
-        self, i: int, later: Array, for_ever: Array, on_answer: float, time: Array | float
-    ) -> Array:
-        """A value `time` before interval `i` ends, from the one `later`, as the next starts."""
-        size = later.shape[-1]
-        ahead = (
-            np.arange(size) - np.maximum(self.servers[:, i + 1] - self.servers[:, i], 0)[:, None]
-        )
-        moved = np.take_along_axis(later, np.broadcast_to(np.maximum(ahead, 0), later.shape), -1)
-        excess = np.where(ahead < 0, on_answer, moved) - for_ever
-        falls = np.full(excess.shape, (self._capacity(i) + np.arange(size) * self._theta) * time)
-        bands = falls, -falls - self._theta * time, np.zeros_like(falls)
-        steps = self._steps(
-            1, 2 * math.sqrt(min(falls.max(), 4 * size)), self.accuracy.steps // 2 + 1
-        )
-        matrix = Bands(*(band.reshape(-1, size) for band in bands))
-        return for_ever + propagated(matrix, excess.reshape(-1, size), steps)[0].reshape(
-            excess.shape
-        )
-
-    def _waiting_to_come(self, i: int, state: State) -> Array:
-        """The time that those in the queue as interval `i` starts will still wait, in all."""
-        queue = np.maximum(state.counts - self.servers[:, i, None], 0)
-        if not (size := int(queue.max())):
-            return np.zeros(len(queue))
-        last, served, decay = i, 0.0, 0.0
-        while not self.closes(last):  # look ahead until they have surely all gone
-            served += self._capacity(last).min() * self.lengths[last]
-            decay += self._theta * self.lengths[last]
-            if math.exp(-decay) * special.gammaincc(size, served) < self.accuracy.negligible:
-                break
-            last += 1
-        waits = self._waited(last, size)
-        for k in range(last - 1, i - 1, -1):
-            waits = self._back(k, waits, self._waited(k, size), 0, self.lengths[k])
-        totals = np.c_[np.zeros(len(queue)), np.cumsum(waits, axis=1)]
-        return (state.chances * np.take_along_axis(totals, queue, 1)).sum(axis=1)
-
-    def _in_time(self, i: int, state: State, chances: Array, last: int, times: Array) -> Array:
-        """For callers who arrive at `times` into interval `i`, and whose deadline is in `last`."""
-        ahead = state.counts - self.servers[:, i, None]
-        if (size := int(ahead.max()) + 1) <= 0:
-            return chances.sum(axis=-1)
-        times = times[:, None, None]
-        answered = self._answered(last, size, times + self.within - self.lengths[i:last].sum())
-        for k in range(last - 1, i - 1, -1):
-            answered = self._back(
-                k, answered, self._answered(k, size), 1, self.lengths[k] - times * (k == i)
-            )
-        picked = np.take_along_axis(
-            answered, np.broadcast_to(np.maximum(ahead, 0), chances.shape), -1
-        )
-        return (chances * np.where(ahead < 0, 1, picked)).sum(axis=-1)
-
-    # The number in the system.
-
-    def _reach(self, i: int, state: State) -> tuple[int, int, float]:
-        """The range that the law stays in during interval `i`, and the widths that it travels."""
-        rate = self.arrival_rates[:, i]
-        servers = self.servers[:, i]
-        mu = self.service_rates[i]
-        length = self.lengths[i]
-        mean = state.chances @ state.counts
-        settled = np.where(
-            rate < servers * mu, rate / mu, servers + (rate - servers * mu) / self._theta
-        )
-        drift = rate - mu * np.minimum(mean, servers) - self._theta * np.maximum(mean - servers, 0)
-        end = mean + np.sign(drift) * np.minimum(abs(settled - mean), abs(drift) * length)
-        memory = min(2 * length, 1 / min(mu, self._theta))
-        spread = (np.sqrt(np.maximum(rate, rate - drift) * memory) + 1.5) * math.sqrt(
-            -2 * math.log(self.accuracy.negligible)
-        )
-        low = min(state.first, int((np.minimum(end, mean) - spread).min()))
-        high = max(int(state.counts[-1]), int((np.maximum(end, mean) + spread).max()) + 5)
-        return max(low, 0), high + 1, 2 * float(abs(np.sqrt(abs(end)) - np.sqrt(mean)).max())
-
-    def _generator(self, i: int, counts: Integers) -> Bands:
-        busy = np.minimum(counts, self.servers[:, i, None])
-        deaths = self.service_rates[i] * busy + self._theta * (counts - busy)
-        births = np.full(deaths.shape, self.arrival_rates[:, i, None])
-        deaths[:, 0] = births[:, -1] = 0
-        return Bands(np.roll(births, 1, axis=1), -births - deaths, np.roll(deaths, -1, axis=1))
-
-    def _deadlines(self, i: int) -> list[tuple[float, float, int]]:
-        """Stretches of interval `i`, each with the interval in which its callers' time is up."""
-        cuts, last, length = [0.0], i, self.lengths[i]
-        stretches, edge = [], length - self.within
-        while not self.closes(last) and edge < length:
-            if edge > 0:
-                stretches.append(last)
-                cuts.append(edge)
-            last += 1
-            edge += self.lengths[last]
-        return [
-            (*ends, k)
-            for ends, k in zip(pairwise([*cuts, length]), [*stretches, last], strict=True)
-        ]
-
-    def _is_steady(self, i: int, last: int) -> bool:
-        span = slice(i, last + 1)
-        return not (np.ptp(self.servers[:, span], axis=1).any() or np.ptp(self.service_rates[span]))
-
-    def advance(self, i: int, state: State) -> tuple[State, Array]:
-        """The next interval's first state; and rows of late calls, waiting and busy time."""
-        waiting = -self._waiting_to_come(i, state)
-        low, stop, widths = self._reach(i, state)
-        state, length, accuracy = state.between(low, stop), self.lengths[i], self.accuracy
-        matrix = self._generator(i, state.counts)
-        chances = state.chances
-        area, in_time = np.zeros_like(chances), np.zeros_like(waiting)
-        for start, end, last in self._deadlines(i):
-            travel = widths * min(1, 2 * (end - start) / length)
-            if self._is_steady(i, last):
-                chances, part = propagated(
-                    matrix,
-                    chances,
-                    self._steps(end - start, travel, accuracy.steps + 1 if not start else 1),
-                )
-                area = area + part
-                in_time = in_time + self._in_time(i, state, part[None], i, np.zeros(1))[0]
-                continue
-            # Nodes enough for the answers, the hang-ups and the law itself to change on the way.
-            answers = min(
-                self.servers[:, i : last + 1].max() * self.service_rates[i] * (end - start), 400
-            )
-            changes = 2 * answers**0.5 + 6 * min(self._theta * (end - start), 400) ** 0.5 + travel
-            nodes, weights = unit_rule(accuracy.nodes + int(accuracy.per_width * changes))
-            passed = []
-            for step in np.diff(np.r_[0, nodes, 1]) * (end - start):
-                chances, part = propagated(matrix, chances, np.array([step]))
-                area = area + part
-                passed.append(chances)
-            times = start + nodes * (end - start)
-            in_time = in_time + (end - start) * weights @ self._in_time(
-                i, state, np.array(passed[:-1]), last, times
-            )
-        busy = np.minimum(state.counts, self.servers[:, i, None])
-        waiting += (area * (state.counts - busy)).sum(axis=1)
-        state = State(low, chances).trimmed(accuracy.negligible / 100)
-        if self.closes(i):
-            waiting, state = waiting + self._waiting_to_come(i, state), self.empty()
-        else:
-            state = _after_leaving(state, self.servers[:, i], self.servers[:, i + 1])
-            waiting += self._waiting_to_come(i + 1, state)
-        late = self.arrival_rates[:, i] * np.clip(length - in_time, 0, length)
-        return state, np.array([late, np.maximum(waiting, 0), (area * busy).sum(axis=1)])
-
     def flows(self, progress: Progress | None = None) -> Array:
-        """The late calls, the waiting time and the busy time, for each day and interval."""
+        """The late calls, the waiting time and the busy time, for each day and interval.
+
+        Raises:
+            InputError: If so many callers are left waiting that they cannot be followed.
+        """
+        check_backlog(self)
         state, flows = self.empty(), []
         for i in range(self.lengths.size):
             state, flow = self.advance(i, state)
@@ -307,3 +91,173 @@ class VaryingQueue:
             if progress:
                 progress(i, self.lengths.size)
         return np.stack(flows, axis=-1)
+
+    def advance(self, i: int, state: State) -> tuple[State, Array]:
+        """From the `state` as interval `i` starts: the next one's, and the `flows` of `i`."""
+        inherited = self._waiting_to_come(i, state)
+        passage, counts = self._through_interval(i, state)
+        busy = np.minimum(counts, self.servers[:, i, None])
+        busy_time = (passage.time_in_state * busy).sum(axis=1)
+        queue_time = (passage.time_in_state * (counts - busy)).sum(axis=1)
+
+        state = State(int(counts[0]), passage.chances).trimmed(_TRIMMED * self.accuracy.negligible)
+        if self.closes(i):
+            passed_on = self._waiting_to_come(i, state)
+            state = self.empty()
+        else:
+            state = state.after_staff_change(self.servers[:, i], self.servers[:, i + 1])
+            passed_on = self._waiting_to_come(i + 1, state)
+
+        # Those who arrived in this interval do all the waiting from its start on, except for what
+        # earlier callers still had to do.
+        length, error = self.lengths[i], self.accuracy.largest_error
+        waiting = queue_time + passed_on - inherited
+        waiting = clip_rounding("the waiting", waiting, 0, allowed=error * (inherited + length))
+        late_share = 1 - passage.time_in_target / length
+        late_share = clip_rounding("the share of late calls", late_share, 0, 1, allowed=error)
+        late_calls = self.arrival_rates[:, i] * length * late_share
+        return state, np.array([late_calls, waiting, busy_time])
+
+    # The number in the system.
+
+    def _through_interval(self, i: int, state: State) -> tuple[_Passage, Integers]:
+        """The passage through all of interval `i`, and the numbers that its columns stand for."""
+        reach = self._range(i, state)
+        state = state.between(reach.first, reach.stop)
+        generator = self._generator(i, state.counts)
+        time_in_state, time_in_target = np.zeros_like(state.chances), np.zeros(len(self.servers))
+        for stretch in self._stretches(i):
+            # Half the interval may see all of the movement, which is fastest at first.
+            widths = reach.widths * min(1, 2 * (stretch.end - stretch.start) / self.lengths[i])
+            if self._is_unchanged(i, stretch.last):
+                passage = self._far_from_change(i, stretch, state, generator, widths)
+            else:
+                passage = self._before_change(i, stretch, state, generator, widths)
+            state = State(state.first, passage.chances)
+            time_in_state += passage.time_in_state
+            time_in_target += passage.time_in_target
+        self._check_range(i, state.first, time_in_state)
+        return _Passage(state.chances, time_in_state, time_in_target), state.counts
+
+    def _check_range(self, i: int, first: int, time_in_state: Array) -> None:
+        """Fail if the chain spent time at an end of its range, which held it back."""
+        ends = [0, -1] if first else [-1]
+        share = time_in_state[:, ends].max() / self.lengths[i]
+        if not share <= self.accuracy.largest_error:
+            raise CheckError(f"the queue was at the end of its range for {share:.2g} of the time")
+
+    def _range(self, i: int, state: State) -> _Range:
+        """Where the fluid model takes both ends of the `state`, with a margin for chance."""
+        mean = state.chances @ state.counts
+        starts = np.array([np.full_like(mean, state.first), mean, np.full_like(mean, state.stop)])
+        rate, servers = self.arrival_rates[:, i], self.servers[:, i]
+        mu, length = self.service_rates[i], self.lengths[i]
+        busy = np.minimum(starts, servers)
+        departure_rates = mu * busy + self.theta * (starts - busy)
+        drifts = rate - departure_rates
+        excess = rate - self.capacities[:, i]
+        settled = np.where(excess < 0, rate / mu, servers + excess / self.theta)
+        ends = starts + np.sign(drifts) * np.minimum(abs(settled - starts), abs(drifts) * length)
+
+        # Variance builds up from arrivals and departures, for as long as the queue remembers them.
+        memory = min(2 * length, 1 / min(mu, self.theta))
+        deviation = np.sqrt(np.maximum(rate, departure_rates[1]) * memory) + _EXTRA_DEVIATION
+        margin = self.accuracy.deviations * deviation
+        lowest = int((np.minimum(ends.min(axis=0), mean) - margin).min())
+        highest = int((np.maximum(ends.max(axis=0), mean) + margin).max()) + _EXTRA_STATES
+        return _Range(
+            first=min(state.first, max(lowest, 0)),
+            stop=max(state.stop, highest + 1),
+            widths=2 * float(abs(np.sqrt(abs(ends[1])) - np.sqrt(abs(mean))).max()),
+        )
+
+    def _generator(self, i: int, counts: Integers) -> Bands:
+        """The matrix of the forward equations, of a birth-death chain that stays among `counts`."""
+        busy = np.minimum(counts, self.servers[:, i, None])
+        deaths = self.service_rates[i] * busy + self.theta * (counts - busy)
+        births = np.full(deaths.shape, self.arrival_rates[:, i, None])
+        deaths[:, 0] = 0
+        births[:, -1] = 0
+        return Bands(
+            below=np.roll(births, 1, axis=1),
+            middle=-births - deaths,
+            above=np.roll(deaths, -1, axis=1),
+        )
+
+    def _stretches(self, i: int) -> list[_Stretch]:
+        """Interval `i`, cut wherever the target time of an arrival ends just as an interval does."""
+        stretches, start, last, length = [], 0.0, i, self.lengths[i]
+        end = length - self.within  # the latest arrival whose time runs out in `last`
+        while end < length and not self.closes(last):
+            if end > 0:
+                stretches.append(_Stretch(start, end, last))
+                start = end
+            last += 1
+            end += self.lengths[last]
+        return [*stretches, _Stretch(start, length, last)]
+
+    def _is_unchanged(self, i: int, last: int) -> bool:
+        """Whether the servers and their speed stay the same from interval `i` to `last`."""
+        span = slice(i, last + 1)
+        return not (np.ptp(self.servers[:, span], axis=1).any() or np.ptp(self.service_rates[span]))
+
+    def _far_from_change(
+        self, i: int, stretch: _Stretch, state: State, generator: Bands, widths: float
+    ) -> _Passage:
+        """A stretch in which the chance of an answer in time depends on the state alone."""
+        fewest = 1 if stretch.start else self.accuracy.steps + 1
+        steps = self.accuracy.time_steps(stretch.end - stretch.start, widths, fewest)
+        chances, time_in_state = propagated(generator, state.chances, steps)
+        (in_target,) = self._in_target(i, i, np.zeros(1), state.counts, time_in_state[None])
+        return _Passage(chances, time_in_state, in_target)
+
+    def _before_change(
+        self, i: int, stretch: _Stretch, state: State, generator: Bands, widths: float
+    ) -> _Passage:
+        """A stretch in which it depends on the time of arrival too, so it needs a quadrature."""
+        length = stretch.end - stretch.start
+        capacity = self.servers[:, i : stretch.last + 1].max() * self.service_rates[i]
+        answers = min(capacity * length, _MOST_EVENTS)
+        patiences = min(self.theta * length, _MOST_EVENTS)
+        # Nodes enough for the answers, the hang-ups and the state itself to change on the way.
+        all_widths = 2 * math.sqrt(answers) + 6 * math.sqrt(patiences) + widths
+        nodes, weights = unit_rule(self.accuracy.nodes + int(self.accuracy.per_width * all_widths))
+
+        chances, time_in_state, at_step_ends = state.chances, np.zeros_like(state.chances), []
+        for step in length * np.diff(np.r_[0, nodes, 1]):
+            chances, time_in_step = propagated(generator, chances, np.array([step]))
+            time_in_state += time_in_step
+            at_step_ends.append(chances)
+        arrivals, at_nodes = stretch.start + length * nodes, np.array(at_step_ends[:-1])
+        in_target = self._in_target(i, stretch.last, arrivals, state.counts, at_nodes)
+        return _Passage(chances, time_in_state, length * weights @ in_target)
+
+    # The callers who wait.
+
+    @cached_property
+    def _caller(self) -> WaitingCaller:
+        return WaitingCaller(self)
+
+    def _in_target(
+        self, i: int, last: int, arrivals: Array, counts: Integers, weights: Array
+    ) -> Array:
+        """The chance of an answer in time, summed over the states `counts` with their `weights`.
+
+        The weights and the result have the times of the `arrivals` along their first axis.
+        """
+        ahead = counts - self.servers[:, i, None]
+        places = int(ahead.max()) + 1
+        if places <= 0:
+            return weights.sum(axis=-1)
+        answered = self._caller.answered_in_time(i, last, arrivals, places)
+        return (weights * at_places(answered, ahead, if_answered=1)).sum(axis=-1)
+
+    def _waiting_to_come(self, i: int, state: State) -> Array:
+        """The time that those in the queue as interval `i` starts will still wait, in all."""
+        queue = np.maximum(state.counts - self.servers[:, i, None], 0)
+        longest = int(queue.max())
+        if not longest:
+            return np.zeros(len(queue))
+        totals = np.zeros((len(queue), longest + 1))  # for each length of the queue
+        totals[:, 1:] = np.cumsum(self._caller.mean_waits(i, longest), axis=1)
+        return (state.chances * np.take_along_axis(totals, queue, 1)).sum(axis=1)

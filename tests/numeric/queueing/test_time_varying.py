@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from blendstaff import assess, fewest_servers
-from numeric.queueing import time_varying
+from blendstaff import InputError, assess, fewest_servers
 from numeric.queueing.time_varying import ROUGH, Accuracy, State, VaryingQueue
 from numeric.simulation.kernel import Servers, StaffChange
 from tests.bank_monday import CALLS
-from tests.spy import watch
+from tests.witnesses import composite_gauss
 
 
 def queue(calls, staff, minutes, handle, patience, within):
@@ -146,52 +145,99 @@ def test_days_computed_together_are_as_each_alone():
 
 
 @pytest.mark.parametrize(
-    ("calls", "staff", "minutes", "start", "end"),
-    [
-        (6000, 900, 60, 2500, 400),  # it settles at the load
-        (6000, 200, 60, 100, 200 + 50 * 2),  # or where the hang-ups take the excess
-        (600, 800, 1, 1000, 1000 + 600 - 200 - 100),  # or has no time to, and follows its drift
-        (10, 800, 1, 400, 400 + 10 - 100),
-    ],
+    ("calls", "staff", "minutes", "start"),
+    [(6000, 900, 60, 2500), (6000, 200, 60, 100), (600, 800, 1, 1000), (10, 800, 1, 400)],
 )
-def test_the_range_of_states_holds_the_law_with_little_to_spare(calls, staff, minutes, start, end):
-    chain = queue([calls], [staff], minutes, 4, 2, 1)
-    state = State(start, np.ones((1, 1)))
-    low, stop, widths = chain._reach(0, state)
-    assert widths == pytest.approx(2 * abs(end**0.5 - start**0.5))
-    margins = np.array([min(start, end) - low, stop - max(start, end)])
-    fastest = max(calls / minutes, min(start, staff) / 4 + max(start - staff, 0) / 2)
-    deviations = margins / np.sqrt(fastest * min(2 * minutes, 4))
-    assert (deviations < 8).all() and (deviations > 6.7)[int(low == 0) :].all()
+def test_a_state_far_from_its_level_moves_as_in_the_infinite_server_queue(
+    calls, staff, minutes, start
+):
+    chain = queue([calls, 0], [staff, staff], minutes, 4, 4, 1)
+    state = State(0, stats.poisson.pmf(np.arange(2 * start), start)[None]).trimmed(1e-13)
+    state, _ = chain.advance(0, state)
+    load = 4 * calls / minutes
+    mean = load + (start - load) * np.exp(-minutes / 4)
+    assert state.chances[0] == pytest.approx(stats.poisson.pmf(state.counts, mean), abs=1e-7)
 
 
-def test_the_work_is_small_and_the_same_in_any_unit(monkeypatch):
-    def work(unit):
-        steps.clear()
-        queue([60, 300, 100, 90], [30, 100, 50, 40], 15 * unit, 5 * unit, 3 * unit, unit).flows()
-        return [start.size * sizes.size for _, start, sizes in steps]
+@pytest.mark.parametrize("unit", [2.0**-8, 1000])
+def test_the_unit_of_time_does_not_matter(unit):
+    def flows(unit):
+        calls, staff = [60, 300, 100, 90], [30, 100, 50, 40]
+        return queue(calls, staff, 15 * unit, 5 * unit, 3 * unit, unit).flows()[:, 0]
 
-    steps = watch(monkeypatch, time_varying, "propagated")
-    assert work(2.0**-8) == work(1) == work(2.0**8) and sum(work(1)) < 19_000
-
-
-@pytest.mark.parametrize(("staff", "patience"), [(0, 2), (40, 1e6)])
-def test_those_waiting_are_followed_only_until_they_have_surely_gone(staff, patience, monkeypatch):
-    chain, steps = (
-        queue([9] * 30, [staff] * 30, 10, 4, patience, 1),
-        watch(monkeypatch, VaryingQueue, "_back"),
-    )
-    waits = [place / (staff / 4 + place / patience) for place in range(1, 61)]
-    assert chain._waiting_to_come(0, State(staff + 60, np.ones((1, 1)))) == pytest.approx(
-        [sum(waits)]
-    )
-    assert len(steps) == (1 if staff else 4)
+    assert flows(unit) == pytest.approx(flows(1) * [[1], [unit], [unit]], rel=1e-6)
 
 
 def test_leavers_are_drawn_at_random_on_each_day():
     state = State(8, np.array([[1.0, 0, 0, 0, 0], [0, 0, 0, 0, 1]]))
-    after = time_varying._after_leaving(state, np.array([10, 10]), np.array([3, 9]))
+    after = state.after_staff_change(np.array([10, 10]), np.array([3, 9]))
     assert after.chances[0] == pytest.approx(stats.hypergeom(10, 8, 3).pmf(after.counts))
-    assert after.chances[0].sum() == pytest.approx(1) and after.chances[
-        1
-    ] @ after.counts == pytest.approx(11)
+    assert after.chances[0].sum() == pytest.approx(1)
+    assert after.chances[1] @ after.counts == pytest.approx(11)
+
+
+def test_a_backlog_spreads_like_a_random_walk():
+    """While all servers are busy, it is the arrivals less the departures: two Poisson numbers."""
+    chain, state = queue([40] * 31, [6] * 31, 30, 5, np.inf, 1), State(500, np.ones((1, 1)))
+    for i in range(30):
+        state, _ = chain.advance(i, state)
+    wanted = stats.skellam.pmf(state.counts - 500, 30 * 40, 30 * 36)
+    assert wanted.sum() == pytest.approx(1, abs=1e-8)
+    assert state.chances[0] == pytest.approx(wanted, abs=1e-5)
+
+
+@pytest.mark.parametrize("speeds", [[1], [0.5, 1.5]])
+def test_those_behind_a_long_backlog_wait_for_all_ahead_of_them(speeds):
+    """With every server busy, the nth in line is answered at the nth event of a Poisson process."""
+    count, backlog = 60, 400
+    chain = queue([40] * count, [6] * count, 30, 5, np.inf, 1)
+    chain = replace(chain, service_rates=np.resize(speeds, count) / 5)
+    times = np.linspace(1e-9, 30 * count, 10 * count + 1)
+    services = np.interp(
+        times, 30 * np.arange(count + 1), np.r_[0, np.cumsum(180 * chain.service_rates)]
+    )
+    state = State(backlog + 6, np.ones((1, 1)))
+    for i in range(12):
+        state, (late, waiting, _) = chain.advance(i, state)
+        if i in (0, 11):
+            wanted = 0
+            for arrival, weight in zip(*composite_gauss(30 * i, 30 * i + 30, 1), strict=True):
+                still_there = stats.skellam.sf(-backlog - 1, 40 / 30 * arrival, services)
+                wanted += weight * (np.trapezoid(still_there, times) - arrival)
+            assert waiting == pytest.approx([40 / 30 * wanted], rel=1e-4)
+            assert late == pytest.approx([40])
+
+
+@pytest.mark.parametrize("patience", [2, 3000])
+def test_without_staff_everyone_waits_out_their_patience(patience):
+    late, waiting, busy = queue([9] * 30, [0] * 30, 10, 4, patience, 1).flows()[:, 0]
+    assert late == pytest.approx([9] * 30) and not busy.any()
+    assert waiting == pytest.approx([9 * patience] * 30, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("rows", "staff", "site", "cause"),
+    [
+        (3360, 24, {}, "nobody hangs up"),
+        (336, 0, {}, "nobody hangs up"),
+        (336, 24, {"forecast_error": 0.1}, "nobody hangs up.* drawn days"),
+        (3360, 24, {"patience": "1000h"}, "few callers hang up"),
+    ],
+)
+def test_a_backlog_too_long_to_follow_is_refused_with_its_remedy(rows, staff, site, cause):
+    with pytest.raises(InputError, match=f"{cause}.* the limit is about .*`patience`"):
+        assessed([200] * rows, [staff] * rows, interval="30min", handle_time="4min", **site)
+
+
+def test_an_overload_that_each_closing_clears_is_not_refused():
+    class StartedError(Exception):
+        pass
+
+    def stop(*_):
+        raise StartedError
+
+    year = queue([200] * 5840, [24] * 5840, 30, 4, np.inf, 1)
+    with pytest.raises(StartedError):
+        replace(year, opens=np.arange(5840) % 4 == 0).flows(stop)
+    with pytest.raises(InputError):
+        year.flows(stop)
