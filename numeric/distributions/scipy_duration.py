@@ -11,12 +11,15 @@ from numeric.distributions.durations import LANDMARK_LEVELS, Duration
 from symbolic.distributions.scipy_view import ScipyView
 from symbolic.errors import InputError
 
+_NEGATIVE_SHARE = 1e-9  # of its times that a law may have below 0, which then count as 0
+_LEAST_LEVEL = 1e-15  # of Ḡ: many of scipy's inverses work from 1 − level, and fail below it
+
 
 class ScipyDuration(Duration):
     """Any scipy distribution on the positive half-line that has a mean."""
 
     def __init__(self, view: ScipyView, factor: float = 1.0) -> None:
-        if view.cdf(-1e-300) > 1e-9 or not view.mean > 0:
+        if view.cdf(-1e-300) > _NEGATIVE_SHARE or not view.mean > 0:
             raise InputError(f"{view.label} takes negative values, which a time cannot")
         if view.atoms is not None and view.atoms.size > 1000:
             raise InputError(f"{view.label} takes more than 1,000 values")
@@ -32,7 +35,7 @@ class ScipyDuration(Duration):
         return self._view.sf(time / self._factor)
 
     def inverse_survival(self, level: Values) -> Array:
-        return self._factor * np.maximum(self._view.isf(np.maximum(level, 1e-15)), 0)
+        return self._factor * np.maximum(self._view.isf(np.maximum(level, _LEAST_LEVEL)), 0)
 
     @cached_property
     def landmarks(self) -> Array:
@@ -48,7 +51,10 @@ class ScipyDuration(Duration):
 
     @cached_property
     def _integral(self) -> Curves:
-        edges = np.union1d(0, self.landmarks)
+        # The landmarks of a heavy tail lie decades apart, which is too far for one Gauss rule.
+        last = self.landmarks[-1]
+        halvings = last / 2.0 ** np.arange(np.log2(last / self.mean))
+        edges = np.unique(np.r_[0, self.landmarks, halvings])
 
         def area(start: Array, end: Array) -> Array:
             nodes, weights = gauss(start, end, 12)

@@ -8,10 +8,12 @@ from numeric._numerics.lambdified import value_of
 from numeric.distributions.durations import Duration, Exponential
 from symbolic.theory import diffusion
 
+_LOWEST_SCORE = -25  # the hazard is 1e-136 there, and soon after it would underflow
+
 
 def normal_hazard(score: Array) -> Array:
     """φ/(1 − Φ), kept above 0 where it would underflow."""
-    return np.sqrt(2 / np.pi) / special.erfcx(np.maximum(score, -25) / np.sqrt(2))
+    return np.sqrt(2 / np.pi) / special.erfcx(np.maximum(score, _LOWEST_SCORE) / np.sqrt(2))
 
 
 def unserved_load(surplus: Array, impatience: Values) -> Array:

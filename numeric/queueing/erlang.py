@@ -17,6 +17,7 @@ from symbolic.inputs import Number, Numbers, Scalar
 
 _UNIT_PATIENCE = Exponential(1.0)
 _NOBODY_LASTS = 200.0  # mean patiences
+_LEAST_HAZARD = 1e-300  # it underflows in deep overload, where it no longer affects any measure
 
 
 class ErlangA(Queue[Figure]):
@@ -44,7 +45,7 @@ class ErlangA(Queue[Figure]):
     @cached_property
     def _delay(self) -> Delay:
         hazard, abandon, _ = self._tail
-        return Delay(-np.log(np.maximum(hazard, 1e-300)), abandon, abandon)
+        return Delay(-np.log(np.maximum(hazard, _LEAST_HAZARD)), abandon, abandon)
 
     def _queue_variance(self) -> Array:
         # The balance equations give it as a difference, which cancels only below the load. Above
@@ -61,7 +62,7 @@ class ErlangA(Queue[Figure]):
         by_mass = np.log(a / x) + later.log_mass - self._tail.log_mass
         # Below the centre both logarithms are huge, so their kernels are divided on paper.
         kernels = (x - a - 1) * time - x * exp_beyond_line(-time)
-        by_hazard = kernels - self._delay.log_mass - np.log(np.maximum(later.hazard, 1e-300))
+        by_hazard = kernels - self._delay.log_mass - np.log(np.maximum(later.hazard, _LEAST_HAZARD))
         return np.exp(np.where(x <= a, by_hazard, by_mass))
 
 

@@ -7,18 +7,22 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from numeric._numerics.arrays import Array, Mask, Values
+from numeric._numerics.arrays import TINY, Array, Mask, Values
 from numeric.distributions.durations import Duration
 from numeric.queueing.general import Delay, Figure, Queue
 from symbolic.errors import InputError
 from symbolic.inputs import Numbers
+
+OVERLOAD_MARGIN = 1 + 1e-14  # servers who exceed the load only by its rounding do not keep up
 
 
 @dataclass(frozen=True)
 class Unlimited(Duration):
     """The patience of callers who never hang up.
 
-    An overloaded queue then has no steady state, so a wait counts for at most `mean`.
+    An overloaded queue then has no steady state, and a bad day can always overload it. So that
+    costs stay finite and fall with the staff, `mean_queue` and `mean_wait_all` count the mean wait
+    of delayed callers as at most `mean`, whether or not the queue is overloaded.
     """
 
     mean: float = np.inf
@@ -45,15 +49,15 @@ class ErlangC(Queue[Figure]):
     @cached_property
     def is_overloaded(self) -> Mask:
         """For each queue, whether it grows without end."""
-        return self._calls & (self._servers <= self._load * (1 + 1e-14))
+        return self._calls & (self._servers <= self._load * OVERLOAD_MARGIN)
 
     @cached_property
     def _spare(self) -> Array:
-        return np.where(self.is_overloaded, 0, np.maximum(self._capacity - self._arrival, 0))
+        return np.where(self.is_overloaded | ~self._staffed, 0, self._capacity - self._arrival)
 
     @cached_property
     def _delay(self) -> Delay:
-        spare = np.maximum(self._spare, 1e-100 * self._service)
+        spare = np.maximum(self._spare, TINY * self._service)
         wait = np.minimum(1 / spare, self._patience.mean)
         return Delay(-np.log(spare), np.zeros_like(spare), wait)
 
@@ -73,7 +77,12 @@ class ErlangC(Queue[Figure]):
         return self._waits * delayed * (1 + delayed * (2 - self._waits))
 
     def _mean_wait_answered(self) -> Array:
-        return self._mean_wait_all()
+        """The true mean, however long. Only an overloaded queue, which has none, gets the cap."""
+        uncapped = np.exp(self._delay.log_mass)  # which is 1/(Nμ − λ)
+        return self._waits * np.where(self.is_overloaded, self._delay.wait, uncapped)
+
+    def _occupancy(self) -> Array:
+        return np.where(self.is_overloaded, 1.0, self._load / self._servers)
 
 
 def check_stable(queue: ErlangC[Any], among: Mask) -> None:

@@ -8,7 +8,7 @@ from numeric._numerics.arrays import Integers, Mask, checked, together
 from numeric._numerics.roots import first_true
 from numeric.distributions.durations import Duration
 from numeric.queueing.erlang import markovian, queue_of
-from numeric.queueing.erlang_c import Unlimited
+from numeric.queueing.erlang_c import OVERLOAD_MARGIN, Unlimited
 from symbolic.errors import InputError, number
 from symbolic.inputs import Number, Numbers, Scalar
 
@@ -70,8 +70,11 @@ def fewest_servers(
     if (service_level is None) != (within is None):
         raise InputError("`service_level` and `within` go together")
     if service_level is max_abandon is max_occupancy is max_asa is None:
-        raise InputError("give a target: `service_level`, `max_abandon` or `max_occupancy`")
-    level = number("`service_level`", service_level or 0, most=1 - 1e-12)
+        raise InputError(
+            "give a target: `service_level`, `max_abandon`, `max_occupancy` or `max_asa`"
+        )
+    level = number("`service_level`", 0 if service_level is None else service_level, most=1 - 1e-12)
+    time = number("`within`", 0 if within is None else within)
     abandon, busy = (
         1.0 if value is None else number(name, value, positive=True, most=1)
         for name, value in (("`max_abandon`", max_abandon), ("`max_occupancy`", max_occupancy))
@@ -92,10 +95,12 @@ def fewest_servers(
         else:
             queue = markovian(arrival[i], service[i], theta[i], servers.astype(float))
         met = (queue.abandon_probability <= abandon) & (queue.occupancy <= busy)
-        met &= ~patient[i] | (servers * service[i] > arrival[i] * (1 + 1e-14)) | (arrival[i] == 0)
+        met &= (
+            ~patient[i] | (servers * service[i] > arrival[i] * OVERLOAD_MARGIN) | (arrival[i] == 0)
+        )
         if asa is not None:
             met &= (queue.mean_wait_answered <= asa) & ((servers > 0) | (arrival[i] == 0))
-        return met & (queue.service_level(within or 0) >= level) if level else met
+        return met & (queue.service_level(time) >= level) if level else met
 
     load = np.minimum(arrival / service, 1e15)
     fewest = first_true(meets, load, 0, 1 << 61).reshape(rates[0].shape)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from numeric._numerics.arrays import TINY, Array, Integers, checked, in_blocks, together
+from numeric._numerics.rounding import ROUNDING, clip_rounding
 from numeric.distributions.durations import Duration
 from numeric.distributions.parse_duration import DurationLike, as_duration
 from numeric.queueing.incomplete_gamma import log_upper_hazard
@@ -26,6 +27,7 @@ MEASURES = (
     "mean_wait_all", "mean_wait_answered", "occupancy",
 )  # fmt: skip
 
+_EXPONENT_ROUNDING = 1e-14  # of λH, the largest term in the logarithm of the density of V
 _FEWEST_TO_SHARE = 16  # queues: for fewer, laying out a shared rule takes longer than it saves
 _PANELS_AT_ONCE = 24_000  # which bounds the memory
 
@@ -110,10 +112,8 @@ class Queue(Result, Generic[Figure]):
         if times.shape != self._shape:
             return self._like(*inputs).service_level(times)
         late = self._answered_late(times.ravel() / self._time_unit)
-        level = self._answered - self._waits * late
-        return self._shaped(
-            np.where(self._staffed, np.minimum(np.maximum(level, 0), 1), 0.0), without_calls=1.0
-        )
+        level = np.where(self._staffed, self._answered - self._waits * late, 0.0)
+        return self._shaped(self._share("the service level", level), without_calls=1.0)
 
     def _rows(self) -> list[Row]:
         columns = [np.ravel(getattr(self, name)).tolist() for name in MEASURES]
@@ -130,6 +130,11 @@ class Queue(Result, Generic[Figure]):
     def _shaped(self, values: Array, without_calls: float = 0.0) -> Figure:
         shaped = np.where(self._calls, values, without_calls).reshape(self._shape)
         return cast(Figure, shaped if shaped.ndim else float(shaped))
+
+    def _share(self, name: str, values: Array) -> Array:
+        """A share without its rounding, for the queues that have calls."""
+        allowed = ROUNDING + _EXPONENT_ROUNDING * self._arrival * self._patience.mean
+        return clip_rounding(name, np.where(self._calls, values, 0.0), 0, 1, allowed=allowed)
 
     def _measure(self, name: str) -> Figure:
         return self._shaped(getattr(self, f"_{name}")())
@@ -170,7 +175,11 @@ class Queue(Result, Generic[Figure]):
 
     @cached_property
     def _delay(self) -> Delay:
-        return Delay(*self._over_wait(self._patience.cdf, self._patience.capped_mean))
+        return self._delay_of(*self._over_wait(self._patience.cdf, self._patience.capped_mean))
+
+    def _delay_of(self, log_mass: Array, abandon: Array, wait: Array) -> Delay:
+        """Without servers the wait is the whole patience, whose tail may outlast any rule."""
+        return Delay(log_mass, abandon, np.where(self._staffed, wait, self._patience.mean))
 
     @cached_property
     def _log_odds(self) -> Array:
@@ -184,11 +193,15 @@ class Queue(Result, Generic[Figure]):
 
     @cached_property
     def _answered(self) -> Array:
-        """From the flow through the servers, which is exact where 1 − P(abandon) cancels."""
+        """The share of arrivals who are answered.
+
+        In overload 1 − P(abandon) cancels, so it is taken from the flow through the servers. That
+        flow cancels in turn where the capacity is far above the arrival rate.
+        """
         free = special.expit(-self._log_odds)
         flow = self._waits * (self._capacity - np.exp(-self._delay.log_mass)) / self._arrival
         direct = 1 - self._waits * self._delay.abandon
-        return np.where(direct > 0.5, direct, free + flow)
+        return np.where((direct > 0.5) | (self._capacity > self._arrival), direct, free + flow)
 
     def _answered_late(self, within: Array) -> Array:
         """The share of delayed callers who are answered, but after `within`."""
@@ -204,14 +217,14 @@ class Queue(Result, Generic[Figure]):
             cut=within[0],
         )
         # A service level needs these too, and a second pass would take as long again.
-        vars(self).setdefault("_delay", Delay(*delay))
+        vars(self).setdefault("_delay", self._delay_of(*delay))
         return late
 
     def _wait_probability(self) -> Array:
         return self._waits
 
     def _abandon_probability(self) -> Array:
-        return np.minimum(self._waits * self._delay.abandon, 1)
+        return self._share("the share who hang up", self._waits * self._delay.abandon)
 
     def _mean_queue(self) -> Array:
         return self._arrival * self._waits * self._delay.wait
@@ -220,7 +233,7 @@ class Queue(Result, Generic[Figure]):
         # Given V, the queue is Poisson with mean λH(V).
         mean, capped_mean = self._delay.wait, self._patience.capped_mean
         _, scatter = self._over_own_wait(lambda v, i: (capped_mean(v) - mean[i]) ** 2)
-        of_mean = scatter + mean**2 * special.expit(-self._log_odds)
+        of_mean = self._staffed * scatter + mean**2 * special.expit(-self._log_odds)
         return self._waits * self._arrival * (mean + self._arrival * of_mean)
 
     def _mean_wait_all(self) -> Array:
@@ -232,8 +245,8 @@ class Queue(Result, Generic[Figure]):
         return self._staffed * per_answer * self._time_unit
 
     def _occupancy(self) -> Array:
-        busy = np.minimum(self._load * self._answered / self._servers, 1)
-        return np.where(self._staffed, busy, 1.0)
+        busy = np.where(self._staffed, self._load * self._answered / self._servers, 1.0)
+        return self._share("the occupancy", busy)
 
 
 @overload

@@ -11,6 +11,7 @@ import numpy as np
 
 from numeric._numerics.arrays import Array, Integers
 from numeric._numerics.quadrature import Rule, gauss, panels
+from numeric._numerics.rounding import ROUNDING, clip_rounding
 from numeric.distributions.durations import Duration
 
 DROP = 40.0  # the density is ignored below e^−40 of its peak, where a double cannot see it
@@ -19,7 +20,11 @@ ORDER = 10  # of the Gauss rule on each panel
 # Panel edges, as shares of the reach. They crowd in on a peak at 0, where Ḡ may be singular.
 _AFTER = np.array([1 / 4096, 1 / 512, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1])
 _BEFORE = _AFTER[3:]
-PANELS = _BEFORE.size + _AFTER.size + 1  # of one queue, with a cut but without the kinks of Ḡ
+# Once nobody is left to hang up, the density falls at the full rate Nμ, however flat it was before.
+# These edges follow that fall, in shares of the time that it takes.
+_PAST_PATIENCE = np.array([1 / 8, 1 / 4, 1 / 2, 1])
+# Of one queue, with a cut but without the landmarks of Ḡ.
+PANELS = _BEFORE.size + _AFTER.size + _PAST_PATIENCE.size + 1
 
 
 def peak_of(arrival: Array, capacity: Array, patience: Duration) -> Array:
@@ -65,8 +70,18 @@ class OfferedWait:
         before, after = reach[:, :1], reach[:, 1:]
         edges = [peak, peak + before * _BEFORE, peak + after * _AFTER]
         edges += [np.broadcast_to(landmarks, (peak.size, landmarks.size))]
+        edges += [landmarks[-1] + np.outer(DROP / self._capacity, _PAST_PATIENCE)]
         edges += [] if cut is None else [cut[:, None]]
         owner, low, high = panels(np.clip(np.hstack(edges), peak + before, peak + after))
         nodes, weights = gauss(low, high, ORDER)
-        weights *= np.exp(np.minimum(self._log_density(nodes, owner[:, None]), 0))
+        # The exponent is a difference of terms this large, and is 0 at the peak.
+        terms = 1 + self._arrival * self._patience.mean + self._capacity * self._peak
+        exponent = clip_rounding(
+            "the logarithm of the scaled density of the wait",
+            self._log_density(nodes, owner[:, None]),
+            -np.inf,
+            0,
+            allowed=ROUNDING * terms[owner, None],
+        )
+        weights *= np.exp(exponent)
         return Rule(owner, nodes, weights, peak.size)

@@ -69,6 +69,13 @@ class _Passage(NamedTuple):
     time_in_target: Array
 
 
+class _Waiting(NamedTuple):
+    """The time that a queue's callers will still wait in all: its `mean`, and at its `longest`."""
+
+    mean: Array
+    longest: Array
+
+
 @dataclass(frozen=True)
 class VaryingQueue(Intervals):
     """The queue over some `Intervals`, with each one's waiting callers carried into the next."""
@@ -111,8 +118,9 @@ class VaryingQueue(Intervals):
         # Those who arrived in this interval do all the waiting from its start on, except for what
         # earlier callers still had to do.
         length, error = self.lengths[i], self.accuracy.largest_error
-        waiting = queue_time + passed_on - inherited
-        waiting = clip_rounding("the waiting", waiting, 0, allowed=error * (inherited + length))
+        waiting = queue_time + passed_on.mean - inherited.mean
+        at_stake = length + inherited.longest + passed_on.longest
+        waiting = clip_rounding("the waiting", waiting, 0, allowed=error * at_stake)
         late_share = 1 - passage.time_in_target / length
         late_share = clip_rounding("the share of late calls", late_share, 0, 1, allowed=error)
         late_calls = self.arrival_rates[:, i] * length * late_share
@@ -185,7 +193,7 @@ class VaryingQueue(Intervals):
         )
 
     def _stretches(self, i: int) -> list[_Stretch]:
-        """Interval `i`, cut wherever the target time of an arrival ends just as an interval does."""
+        """Interval `i`, cut where an arrival's target time would end just as an interval does."""
         stretches, start, last, length = [], 0.0, i, self.lengths[i]
         end = length - self.within  # the latest arrival whose time runs out in `last`
         while end < length and not self.closes(last):
@@ -252,12 +260,13 @@ class VaryingQueue(Intervals):
         answered = self._caller.answered_in_time(i, last, arrivals, places)
         return (weights * at_places(answered, ahead, if_answered=1)).sum(axis=-1)
 
-    def _waiting_to_come(self, i: int, state: State) -> Array:
-        """The time that those in the queue as interval `i` starts will still wait, in all."""
+    def _waiting_to_come(self, i: int, state: State) -> _Waiting:
+        """The waiting still to be done by those in the queue as interval `i` starts."""
         queue = np.maximum(state.counts - self.servers[:, i, None], 0)
         longest = int(queue.max())
-        if not longest:
-            return np.zeros(len(queue))
         totals = np.zeros((len(queue), longest + 1))  # for each length of the queue
+        if not longest:
+            return _Waiting(totals[:, 0], totals[:, 0])
         totals[:, 1:] = np.cumsum(self._caller.mean_waits(i, longest), axis=1)
-        return (state.chances * np.take_along_axis(totals, queue, 1)).sum(axis=1)
+        mean = (state.chances * np.take_along_axis(totals, queue, 1)).sum(axis=1)
+        return _Waiting(mean, totals[:, -1])

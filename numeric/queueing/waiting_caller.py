@@ -50,7 +50,8 @@ class WaitingCaller:
         lengths, arrivals = self._intervals.lengths, arrivals[:, None, None]
         hopeful = min(places, self._places_within_reach(i, last, places))
         time_left = arrivals + self._intervals.within - lengths[i:last].sum()
-        chances = self._ever_answered(last, hopeful) * self._soon_enough(last, hopeful, time_left)
+        soon_enough = self._soon_enough(last, hopeful, time_left)
+        chances: Array = self._ever_answered(last, hopeful) * soon_enough
         for k in range(last - 1, i - 1, -1):
             time = lengths[k] - arrivals if k == i else lengths[k]
             chances = self._step_back(k, time, chances, self._ever_answered(k, hopeful), 1)

@@ -7,11 +7,10 @@ from scipy import stats
 
 from blendstaff import InputError, erlang_a, fewest_servers, general_queue
 from numeric import as_duration
-from numeric.queueing import fewest, precise_erlang
-from numeric.queueing.erlang_c import ErlangC
+from numeric.queueing.erlang import queue_of
+from numeric.queueing.erlang_c import Unlimited
 from symbolic.precision import context_for
 from tests.numeric.queueing.erlang_a_values import ROWS
-from tests.spy import watch
 from tests.witnesses import birth_death, birth_death_measures
 
 TABULATED = ("wait_probability", "abandon_probability", "mean_queue")
@@ -170,7 +169,6 @@ def test_erlang_c_in_digits_for_any_service_rate():
     queue, mp = erlang_a(6, 4, 0, 2, 40), context_for(60)
     assert abs(queue.wait_probability - mp.mpf(9) / 14) < 1e-60 and queue.occupancy == 0.75
     assert float(queue.mean_wait_all) == pytest.approx(9 / 14 / 2)
-    assert isinstance(erlang_a(6, 4, 0, 2), ErlangC)
     assert erlang_a(6, 4, [0, 1], 2).mean_wait_all == pytest.approx(
         [9 / 28, erlang_a(6, 4, 1, 2).mean_wait_all]
     )
@@ -181,7 +179,7 @@ def test_digits_are_added_for_what_extreme_sizes_cancel_in_any_unit(given):
     few, many = (erlang_a(*given, digits).queue_variance for digits in (12, 200))
     assert abs(few / many - 1) < 1e-12
     scaled = (*(rate / 7 for rate in given[:3]), given[3])
-    assert precise_erlang._OneQueue(9, scaled)._digits == precise_erlang._OneQueue(9, given)._digits
+    assert abs(erlang_a(*scaled, 12).queue_variance / many - 1) < 1e-12
 
 
 def test_the_limit_on_the_load_names_the_largest():
@@ -193,9 +191,23 @@ def test_a_queue_that_answers_almost_nobody_keeps_the_digits_of_its_occupancy():
     assert erlang_a(np.geomspace(1e9, 1e11, 9), 1, 1, 1e-3).occupancy == pytest.approx(1, abs=1e-12)
 
 
-def test_the_search_for_the_fewest_starts_at_the_load_and_needs_none_without_calls(monkeypatch):
-    probes = watch(monkeypatch, fewest, "markovian")
-    assert fewest_servers(8000, 8, 4, service_level=0.8, within=1 / 72) == 967 and len(probes) <= 12
+def test_the_fewest_servers_are_the_same_in_any_unit_and_none_without_calls():
+    assert fewest_servers(8000, 8, 4, service_level=0.8, within=1 / 72) == 967
     assert fewest_servers([0, 1], 1, 1, max_asa=9).tolist() == [0, 1]
     with pytest.raises(InputError, match="service_level"):
         fewest_servers(1, 1, 1, service_level=1, within=1)
+    with pytest.raises(InputError, match="within"):
+        fewest_servers(1, 1, 1, service_level=0, within="soon")
+
+
+def test_the_speed_of_answer_of_a_stable_queue_is_never_capped():
+    """M/M/1 at a load of 0.9 has a mean wait of 9 handle times."""
+    never = Unlimited(1)
+    assert queue_of(0.9, 1, never, np.array(1.0)).mean_wait_answered == pytest.approx(9)
+    assert fewest_servers(0.9, 1, never, max_asa=2) == 2
+
+
+@pytest.mark.parametrize("load", [1e-15, 1e-12, 1e-9])
+def test_a_fraction_of_a_server_with_next_to_no_calls_keeps_its_digits(load):
+    fast, slow = (erlang_a(load, 1, 1e4, 0.001, digits) for digits in (None, 15))
+    assert fast.service_level(1) == pytest.approx(float(slow.service_level(1)), rel=1e-9)

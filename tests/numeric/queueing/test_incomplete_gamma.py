@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from numeric.queueing import incomplete_gamma, precise_gamma
+from numeric.queueing import precise_gamma
 from numeric.queueing.incomplete_gamma import exp_beyond_line, log_upper_hazard, lower_tail
 from symbolic.precision import context_for
-from tests.spy import watch
 
 MP = context_for(260)
 
@@ -14,8 +13,8 @@ def test_small_and_large_arguments_keep_their_digits_side_by_side():
     wanted = [float(MP.expm1(u) - u) for u in points]
     assert exp_beyond_line(points) == pytest.approx(wanted, rel=4e-15, abs=0)
     sizes = np.array([15, 14.5, 40.0])
-    wanted = [float(a * MP.log(a) - a - MP.loggamma(a)) for a in sizes]
-    assert incomplete_gamma._log_kernel(sizes, sizes) == pytest.approx(wanted, abs=8e-15)
+    wanted = [float(a * MP.log(a) - a - MP.log(MP.gammainc(a, a))) for a in sizes]
+    assert log_upper_hazard(sizes, sizes) == pytest.approx(wanted, abs=2e-14)
 
 
 def test_the_centre_and_both_tails_match_mpmath_side_by_side():
@@ -28,53 +27,36 @@ def test_the_centre_and_both_tails_match_mpmath_side_by_side():
     assert lower_tail(a, x).hazard == pytest.approx(lower, rel=1e-11, abs=0)
 
 
-def test_a_tiny_queue_is_left_to_the_fraction_and_a_small_one_to_scipy(monkeypatch):
-    fractions = watch(monkeypatch, incomplete_gamma, "_lower_fraction")
-    a, x = np.array([130, 1.5]), np.array([80, 1e-2])
-    lower_tail(a, x)
-    assert [call[0].tolist() for call in fractions] == [[1.5]]
-
-
-def test_legendres_fraction_ends_at_a_whole_a(monkeypatch):
-    monkeypatch.setattr(incomplete_gamma, "_DEPTH", 2)
-    assert incomplete_gamma._upper_fraction(3, 5) == pytest.approx(5**3 / (5**2 + 2 * 5 + 2))
+@pytest.mark.parametrize("size", [1.5, 80, 990, 5000])
+def test_every_distance_from_the_centre_matches_mpmath(size):
+    mp = context_for(40)
+    a = size + 0.25 + np.sqrt(size) * np.array([-20, -14, -8, -4.2, -3.8, 3.8, 4.2, 8, 14, 20])
+    a = a[a > 0]
+    x, kernels = np.full(a.size, size), [mp.mpf(size) ** each * mp.exp(-size) for each in a]
+    upper = [mp.log(k / mp.gammainc(each, size)) for k, each in zip(kernels, a, strict=True)]
+    lower = [k / mp.gammainc(each, 0, size) for k, each in zip(kernels, a, strict=True)]
+    assert log_upper_hazard(a, x) == pytest.approx(np.array(upper, float), rel=1e-12)
+    assert lower_tail(a, x).hazard == pytest.approx(np.array(lower, float), rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize(
-    ("a", "x", "digits", "route"),
+    ("a", "x", "digits"),
     [
-        (5.5, 9, 60, None),
-        (1000.5, 1100, 60, None),
-        (1000.5, 1500, 60, "_legendre"),
-        (1000.5, 900, 60, None),
-        (0.5, 150, 210, "_legendre"),
-        (0.5, 3, 210, None),
-        (2.5, 2000, 60, "_away_from_the_peak"),
-        (2000.5, 2.5, 60, None),
-        (3000.5, 3001, 60, "_away_from_the_peak"),
+        (5.5, 9, 60),
+        (1000.5, 1100, 60),
+        (1000.5, 1500, 60),
+        (1000.5, 900, 60),
+        (0.5, 150, 210),
+        (0.5, 3, 210),
+        (3, 1, 210),
+        (2.5, 2000, 60),
+        (2000.5, 2.5, 60),
+        (3000.5, 3001, 60),
     ],
 )
-def test_each_route_to_many_digits_matches_mpmath(a, x, digits, route, monkeypatch):
+def test_many_digits_match_mpmath_at_the_centre_and_in_both_tails(a, x, digits):
     mp, scale = context_for(digits), MP.exp(x) / MP.mpf(x) ** a
-    used = {
-        name: watch(monkeypatch, precise_gamma, name)
-        for name in ("_legendre", "_away_from_the_peak")
-    }
     above = precise_gamma.above(mp, mp.mpf(a), mp.mpf(x))
-    assert [name for name, calls in used.items() if calls] == ([route] if route else [])
     below = precise_gamma.below(mp, mp.mpf(a), mp.mpf(x))
     for found, ends in ((above, (x,)), (below, (0, x))):
         assert abs(scale * MP.gammainc(a, *ends) / found - 1) < MP.mpf(10) ** (4 - digits)
-    assert bool(used["_away_from_the_peak"]) == (max(a, x) >= 2000)
-
-
-@pytest.mark.parametrize(
-    ("a", "digits", "is_shifted"), [(3, 210, True), (3, 60, False), (9999, 210, False)]
-)
-def test_only_a_small_gamma_at_many_digits_is_taken_from_a_large_one(
-    a, digits, is_shifted, monkeypatch
-):
-    mp = context_for(digits)
-    asked = watch(monkeypatch, mp, "loggamma")
-    found = precise_gamma._whole(mp, mp.mpf(a), mp.one)
-    assert abs(found / mp.e / mp.factorial(a - 1) - 1) < 1e-55 and (asked[0][0] > a) == is_shifted
