@@ -14,29 +14,37 @@ from numeric.model import Problem, ShowUp
 from numeric.queueing.erlang_c import Unlimited
 from symbolic.errors import InputError
 
-MAX_CELLS = 150_000_000
-_ROUNDING = 1e-11
-_BLOCK_CELLS = 300_000
+MAX_CELLS = 150_000_000  # periods times headcounts: a table of 1.2 GB
+_ROUNDING = 1e-11  # of a period's largest value: a dent in its curve that is no deeper is not real
+_BLOCK_CELLS = 300_000  # in one block of periods, which bounds the memory of working it out
+_BLOCK_PERIODS = 2048  # at most, so that finding the end of a block stays cheap
 
-# Takes a run of periods, the first headcount and their number. It gives a row for each period.
+# A measure as a function of a run of periods, the first headcount and the number of headcounts.
+# It gives a row for each period, and a column for each headcount.
 Rows = Callable[[slice, float, int], Array]
 
 
 def by_headcount(
     problem: Problem, outcome: Outcome, rows: slice, first: float, count: int, kinked: bool = False
 ) -> Array:
-    """`Rows` for the mean of `outcome` over demand. No lattice can stand in for a `kinked` one."""
-    kinked |= isinstance(problem.patience, Unlimited)  # where the load reaches the staff
-    lattice = problem.demand and not kinked and lattice_for(problem, problem.demand, rows)
-    if lattice:
-        return tabulate(lambda more: lattice.mean(outcome, first + more), count)
+    """The mean of `outcome` over demand, for the periods `rows` at `count` heads from `first`.
+
+    A `kinked` outcome is not smooth in the arrival rate, so it cannot be interpolated on a lattice.
+    """
+    # If nobody hangs up, every outcome has a kink where the load reaches the staff.
+    is_smooth = not (kinked or isinstance(problem.patience, Unlimited))
+    if problem.demand and is_smooth:
+        lattice = lattice_for(problem, problem.demand, rows)
+        if lattice:
+            return tabulate(lambda more: lattice.mean(outcome, first + more), count)
     period = np.arange(rows.start, rows.stop)[:, None]
     return tabulate(lambda more: over_demand(problem, outcome, period, first + more), count)
 
 
 def over_show_up(supply: ShowUp, table: Rows, fixed: float, invited: Array) -> Array:
     """The mean of a `table` over the turnout of each period, along the last axis."""
-    turnout, parts = supply.turnout(), []
+    turnout = supply.turnout()
+    parts = []
     for rows, width in blocks_for(invited):
         chances = turnout.probabilities(invited[rows].astype(int), width)
         parts.append((chances * table(rows, fixed, width)).sum(axis=-1))
@@ -44,7 +52,7 @@ def over_show_up(supply: ShowUp, table: Rows, fixed: float, invited: Array) -> A
 
 
 def blocks_for(ample: Array) -> list[tuple[slice, int]]:
-    """Runs of periods that share one table, and its width, given the heads each could use."""
+    """Runs of periods, each with a width that holds the `ample` headcount of all its periods."""
     if ample.sum() > MAX_CELLS:
         raise InputError(
             f"{ample.size:,} distinct periods of up to {ample.max():,.0f} workers exceed the limit "
@@ -52,19 +60,21 @@ def blocks_for(ample: Array) -> list[tuple[slice, int]]:
         )
     blocks, start = [], 0
     while start < ample.size:
-        widths = np.maximum.accumulate(np.ceil(ample[start : start + 2048]) + 1)
-        count = max(int(np.sum(widths * np.arange(1, widths.size + 1) <= _BLOCK_CELLS)), 1)
+        # The width and the cells of a block that ends at each of the next periods.
+        widths = np.maximum.accumulate(np.ceil(ample[start : start + _BLOCK_PERIODS]) + 1)
+        cells = widths * np.arange(1, widths.size + 1)
+        count = max(int(np.sum(cells <= _BLOCK_CELLS)), 1)
         blocks.append((slice(start, start + count), int(widths[count - 1])))
         start += count
     return blocks
 
 
 class HeadcountTable:
-    """Values that fall as the headcount grows, in blocks of periods of similar size.
+    """A measure that falls as the headcount grows, for each period and whole headcount.
 
     Args:
-        blocks: From `blocks_for`.
-        values: One array for each block.
+        blocks: Runs of periods and their widths, from `blocks_for`.
+        values: For each block, a row for each period and a column for each headcount from 0.
         tail: Past a block's width the value is tail/headcount, for each period; by default 0.
     """
 
@@ -72,7 +82,8 @@ class HeadcountTable:
         self, blocks: list[tuple[slice, int]], values: list[Array], tail: Array | None = None
     ) -> None:
         self._starts = np.array([rows.start for rows, _ in blocks] + [blocks[-1][0].stop])
-        self._values, self._tail = values, tail
+        self._values = values
+        self._tail = tail
         self.width = max(width for _, width in blocks)
 
     @classmethod
@@ -83,9 +94,10 @@ class HeadcountTable:
 
     def is_convex(self) -> bool:
         """Whether each further worker saves no more than the last, up to rounding."""
-        return all((np.diff(v, 2) >= -_ROUNDING * v[:, :1]).all() for v in self._values)
+        return all((np.diff(block, 2) >= -_ROUNDING * block[:, :1]).all() for block in self._values)
 
     def _window(self, block: int, periods: Integers, fixed: int, width: int) -> Array:
+        """The values at `width` headcounts from `fixed`, less those past the table that are 0."""
         values = self._values[block][periods - self._starts[block], fixed : fixed + width]
         if self._tail is None:
             return values
@@ -95,13 +107,17 @@ class HeadcountTable:
     def mean(
         self, turnout: Turnout, periods: Integers, fixed: int, invited: Integers, step: bool = False
     ) -> Array:
-        """The mean for sorted `periods`; with `step`, its change when one more is invited."""
+        """The mean over the turnout, for each of the sorted `periods` and its number `invited`.
+
+        With `step`, it is the change in that mean when one more is invited.
+        """
         result = np.zeros(periods.size)
         bounds = np.searchsorted(periods, self._starts)
         for block in np.flatnonzero(np.diff(bounds)).tolist():
             rows = slice(bounds[block], bounds[block + 1])
             pools, which = np.unique(invited[rows], return_inverse=True)
-            values = self._window(block, periods[rows], fixed, int(pools[-1]) + 1 + step)
+            largest_pool = int(pools[-1]) + (1 if step else 0)
+            values = self._window(block, periods[rows], fixed, largest_pool + 1)
             if not values.size:
                 continue
             chances = turnout.probabilities(pools, values.shape[1])
@@ -111,7 +127,11 @@ class HeadcountTable:
         return result
 
     def means_by_pool(self, turnout: Turnout, fixed: int, pools: Integers) -> Array:
-        """The mean of every period, in rows, for each of `pools`, in columns."""
+        """The mean over the turnout, with a row for each period and a column for each pool.
+
+        The `pools` are sorted. The table must have no tail.
+        """
+        assert self._tail is None
         chances = turnout.probabilities(pools, min(int(pools[-1]) + 1, self.width))
         windows = (values[:, fixed : fixed + chances.shape[1]] for values in self._values)
         return np.vstack([window @ chances[:, : window.shape[1]].T for window in windows])

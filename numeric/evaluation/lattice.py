@@ -2,8 +2,8 @@
 
 Each period's demand rule has hundreds of nodes, and a forecast has thousands of periods. But a
 queue's measures are smooth in the load R. They bend over about √R, so in √R they bend equally
-fast at every size. So √R is cut into equal cells, on each of which a polynomial through twelve
-points stands in for the measure. Integrating those polynomials by a period's own rule gives that
+fast at every size. So √R is cut into equal cells, on each of which a measure is interpolated by a
+polynomial through twelve points. Integrating those polynomials by a period's own rule gives that
 period's weight for each point. Cell widths are powers of two, so that periods with the same
 service rate and similar loads have the very same cells.
 """
@@ -14,20 +14,31 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import sparse
 
-from numeric._numerics.arrays import TINY, Array, in_blocks
+from numeric._numerics.arrays import TINY, Array, Integers, in_blocks
 from numeric.evaluation.demand import demand_rule, rates_at
 from numeric.evaluation.outcomes import Outcome
 from numeric.model import Demand, Problem
 
 _POINTS = legendre.leggauss(12)[0]  # at Gauss points, a smooth density averages the error away
 _TO_WEIGHTS = np.linalg.inv(legendre.legvander(_POINTS, _POINTS.size - 1))
-_WIDTHS = 2.0 ** -np.arange(16)
+_WIDTHS = 2.0 ** -np.arange(16)  # that a cell may have, in √R
+_CALLERS_IN_A_BEND = 1.5  # the most that may pile up across one cell
 _MOST_CELLS = 2000  # of one period; a heavy tail has more, and is integrated directly
-_VALUES_AT_ONCE = 300_000
+# The error of an interpolation is a share of the values across its cell. It would swamp a period
+# whose usual load is below this share of the first cell, which takes a heavy tail or a tiny load.
+_LEAST_LOAD = 1e-3
+_USUAL_CUTS = 20  # of a period's own rule, whose size the lattice has to beat
+_VALUES_AT_ONCE, _NODES_AT_ONCE = 300_000, 100_000  # which bound the memory
 
 
 class Lattice(NamedTuple):
-    """Arrival and service rates to evaluate at, and the `weights` of each period in a row."""
+    """Points at which to evaluate the queue, and each period's weights for them.
+
+    Attributes:
+        rates: The arrival rate of each point.
+        service_rates: Its service rate.
+        weights: A row for each period, and a column for each point.
+    """
 
     rates: Array
     service_rates: Array
@@ -36,62 +47,105 @@ class Lattice(NamedTuple):
     def mean(self, outcome: Outcome, heads: Array) -> Array:
         """The mean over demand, with periods and then `heads` along the last two axes."""
         total = np.zeros(())
-        for part in in_blocks(self.rates.size, _VALUES_AT_ONCE // heads.size):
-            values = outcome(self.rates[part, None], self.service_rates[part, None], heads)
-            layers = [
-                self.weights[:, part] @ each for each in values.reshape(-1, *values.shape[-2:])
-            ]
-            total = total + np.reshape(layers, (*values.shape[:-2], -1, heads.size))
+        for points in in_blocks(self.rates.size, _VALUES_AT_ONCE // heads.size):
+            values = outcome(self.rates[points, None], self.service_rates[points, None], heads)
+            layers = values.reshape(-1, *values.shape[-2:])  # one for each stacked result
+            sums = [self.weights[:, points] @ layer for layer in layers]
+            total = total + np.reshape(sums, (*values.shape[:-2], -1, heads.size))
         return total
 
 
-def _cell_widths(problem: Problem, demand: Demand, rows: slice, top: Array) -> Array:
-    """In √R, for periods whose loads reach up to `top`.
+class _Cells(NamedTuple):
+    """For each period, the `width` of its cells and the numbers of its `first` and `last`."""
+
+    width: Array
+    first: Array
+    last: Array
+
+    @property
+    def most(self) -> int:
+        """The most cells that a period has."""
+        return int((self.last - self.first).max()) + 1
+
+
+def _cell_widths(problem: Problem, demand: Demand, rows: slice, top_loads: Array) -> Array:
+    """The width in √R of the cells of periods whose loads reach up to `top_loads`.
 
     A queue turns from short to overloaded over an excess load Δ that piles up about one caller
     during the wait that it causes. That is √(R·θ/μ) for exponential patience. Where the demand
     does not blur that bend, nothing averages the error away, so the cells are narrower.
     """
-    service_rates, root = problem.service_rates[rows], np.sqrt(top)
+    service_rates, root = problem.service_rates[rows], np.sqrt(top_loads)
     excess = np.outer(root, _WIDTHS)
-    waits = problem.patience.inverse_survival(1 - np.minimum(excess / top[:, None], 0.5))
-    too_wide = (excess * waits * service_rates[:, None] > 1.5) | (root[:, None] < _WIDTHS)
+    share_lost = np.minimum(excess / top_loads[:, None], 0.5)
+    waits = problem.patience.inverse_survival(1 - share_lost)
+    piled_up = excess * waits * service_rates[:, None]
+    too_wide = (piled_up > _CALLERS_IN_A_BEND) | (root[:, None] < _WIDTHS)
     bend = _WIDTHS[np.minimum(too_wide.sum(axis=1), _WIDTHS.size - 1)]
     blur = demand.scale(problem.rates[rows]) / service_rates * demand.law.smooth_over / root
     return np.where(blur > bend / 2, bend, bend / 2)
 
 
+def _cells_of(problem: Problem, demand: Demand, rows: slice) -> _Cells:
+    """The cells that cover all the likely demand of each period."""
+    extreme_rates = rates_at(problem, np.array(demand.law.bulk)[:, None])
+    low_loads, top_loads = extreme_rates[:, rows] / problem.service_rates[rows]
+    width = _cell_widths(problem, demand, rows, np.maximum(top_loads, TINY))
+    return _Cells(
+        width=width,
+        first=np.floor(np.sqrt(low_loads) / width),
+        last=np.floor(np.sqrt(top_loads) / width),
+    )
+
+
+def _panel_weights(
+    demand: Demand, rates: Array, service_rates: Array, cells: _Cells
+) -> tuple[Integers, Array, Array]:
+    """For each panel of the periods' own rules: its period, its cell's centre, and its weights.
+
+    The rules are cut at the edges of the cells, so each panel lies in one. Its weights are those
+    of that cell's points.
+    """
+    width, first, last = cells
+    numbers = np.minimum(first[:, None] + np.arange(cells.most + 1), last[:, None] + 1)
+    edge_rates = (numbers * width[:, None]) ** 2 * service_rates[:, None]
+    periods, centres, weights = [], [], []
+    for rows in in_blocks(rates.size, _NODES_AT_ONCE // demand.law.nodes_per_rule(cells.most)):
+        rule = demand_rule(demand, rates[rows], edge_rates[rows])
+        period = rule.owner + rows.start
+        position = np.sqrt(rule.nodes / service_rates[period, None]) / width[period, None]
+        cell = np.floor(position.mean(axis=1))
+        # An outcome is 0 without calls, and demand outside the cells is negligible.
+        counts = (position.max(axis=1) > 0) & (first[period] <= cell) & (cell <= last[period])
+        within_cell = 2 * (position - cell[:, None])[counts] - 1
+        polynomials = legendre.legvander(within_cell, _POINTS.size - 1)
+        weights.append(np.einsum("ij,ijk->ik", rule.weights[counts], polynomials) @ _TO_WEIGHTS)
+        periods.append(period[counts])
+        centres.append((cell[counts] + 0.5) * width[period[counts]])
+    return np.concatenate(periods), np.concatenate(centres), np.concatenate(weights)
+
+
 def lattice_for(problem: Problem, demand: Demand, rows: slice) -> Lattice | None:
-    """The lattice of some periods; None if it has more points than their own rules have nodes."""
+    """The lattice of some periods; None if their own rules are smaller or more accurate."""
     rates, service_rates = problem.rates[rows], problem.service_rates[rows]
-    low, top = rates_at(problem, np.array(demand.law.bulk)[:, None])[:, rows] / service_rates
-    width = _cell_widths(problem, demand, rows, np.maximum(top, TINY))
-    first, last = np.floor(np.sqrt(low) / width), np.floor(np.sqrt(top) / width)
-    if (most := int((last - first).max()) + 1) > _MOST_CELLS:
+    cells = _cells_of(problem, demand, rows)
+    usual_loads = np.maximum(rates, demand.scale(rates)) / service_rates
+    is_swamped = (usual_loads > 0) & (usual_loads < _LEAST_LOAD * cells.width**2)
+    if cells.most > _MOST_CELLS or is_swamped.any():
         return None
-    edges = np.minimum(first[:, None] + np.arange(most + 1), last[:, None] + 1) * width[:, None]
-    owners, centres, weights = [], [], []
-    for part in in_blocks(rates.size, 100_000 // demand.law.nodes_per_rule(most)):
-        rule = demand_rule(demand, rates[part], edges[part] ** 2 * service_rates[part, None])
-        owner = rule.owner + part.start
-        place = np.sqrt(rule.nodes / service_rates[owner, None]) / width[owner, None]
-        cell = np.floor(place.mean(axis=1))
-        live = (place.max(axis=1) > 0) & (first[owner] <= cell) & (cell <= last[owner])
-        local = legendre.legvander(2 * (place - cell[:, None])[live] - 1, _POINTS.size - 1)
-        weights.append(np.einsum("ij,ijk->ik", rule.weights[live], local) @ _TO_WEIGHTS)
-        owners.append(owner[live])
-        centres.append((cell[live] + 0.5) * width[owner[live]])
-    owner = np.concatenate(owners)
-    # The centre of a cell tells its width too, as it is an odd multiple of half of it.
-    keys = np.concatenate(centres) + 1j * service_rates[owner]
-    cells, example, column = np.unique(keys, return_index=True, return_inverse=True)
-    if not 0 < cells.size * _POINTS.size < rates.size * demand.law.nodes_per_rule(20):
+    period, centre, weights = _panel_weights(demand, rates, service_rates, cells)
+    # A complex number holds the pair that tells cells apart. The centre of a cell tells its width
+    # too, as it is an odd multiple of half of it.
+    keys = centre + 1j * service_rates[period]
+    distinct, example, cell = np.unique(keys, return_index=True, return_inverse=True)
+    if not 0 < distinct.size * _POINTS.size < rates.size * demand.law.nodes_per_rule(_USUAL_CUTS):
         return None
-    roots = cells.real[:, None] + np.outer(width[owner[example]] / 2, _POINTS)
-    columns = column[:, None] * _POINTS.size + np.arange(_POINTS.size)
-    entries = np.concatenate(weights).ravel(), (owner.repeat(_POINTS.size), columns.ravel())
+    centres, cell_service_rates = distinct.real, distinct.imag
+    roots = centres[:, None] + np.outer(cells.width[period[example]] / 2, _POINTS)
+    point = cell[:, None] * _POINTS.size + np.arange(_POINTS.size)
+    entries = weights.ravel(), (period.repeat(_POINTS.size), point.ravel())
     return Lattice(
-        (roots**2 * cells.imag[:, None]).ravel(),
-        cells.imag.repeat(_POINTS.size),
-        sparse.csc_array(entries, shape=(rates.size, roots.size)),
+        rates=(roots**2 * cell_service_rates[:, None]).ravel(),
+        service_rates=cell_service_rates.repeat(_POINTS.size),
+        weights=sparse.csc_array(entries, shape=(rates.size, roots.size)),
     )

@@ -6,60 +6,88 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from numeric._numerics.arrays import TINY, Array
+from numeric._numerics.rounding import clip_rounding
 from numeric.model import Measure, Problem
 from numeric.queueing.diffusion import initial_hazard, unserved_load
 from numeric.queueing.erlang import queue_of
 from numeric.queueing.general import Queue
+from symbolic.errors import InputError
 
-# Takes arrival rates, service rates and headcounts, which broadcast. It is 0 without calls, and
-# may stack several results in front.
+# A cost or a measure as a function of arrival rates, service rates and headcounts, which
+# broadcast. It is 0 without calls, and may stack several results along new first axes.
 Outcome = Callable[[Array, Array, Array], Array]
 
-_NEAR_ZERO = np.array([0, 1e-5, 1e-3, 0.02, 0.15, 0.5])  # shares of the balance
+# Fewer than one caller in 1e16 waits once the servers exceed the load R by so many √R, and by so
+# many more for the sake of small loads.
+_AMPLE_ROOTS, _AMPLE_EXTRA = 8.5, 25
 _FAR_ABOVE = 20.0  # in √R: nobody waits there, and further out the limit is only rounding
-_LADDER_RATIO = 3.0  # between cuts: what a Gauss rule of order 10 spans beside a bend
+_LEAST_SHARE_SERVED = 1e-30  # which keeps the fluid wait finite under a heavy-tailed patience
+
+# The cuts of `bends`.
+_NEAR_ZERO = np.array([0, 1e-5, 1e-3, 0.02, 0.15, 0.5])  # shares of the balance
+_CUT_RATIO = 3.0  # from one cut to the next: what a Gauss rule of order 10 spans beside a bend
+_MOST_CUTS = 40  # on either side: they then span 19 decades, which is more than a double resolves
+_SHARPEST_BEND = 0.05  # in servers: that of a fixed patience, which is no wider at any size
 
 
 def queue_at(problem: Problem, rates: Array, service_rates: Array, heads: Array) -> Queue[Array]:
-    """The queue. Shrinkage enters here alone: each worker is a fraction of a server."""
+    """The steady-state queue with these headcounts.
+
+    Shrinkage enters here alone: each worker is a fraction of a server.
+    """
     return queue_of(rates, service_rates, problem.patience, heads * problem.on_phones)
 
 
 def ample_servers(loads: Array) -> Array:
-    """Servers with which fewer than one caller in 1e16 has to wait."""
-    return loads + 8.5 * np.sqrt(loads) + 25
+    """A number of servers with which fewer than one caller in 1e16 has to wait."""
+    return loads + _AMPLE_ROOTS * np.sqrt(loads) + _AMPLE_EXTRA
 
 
 def queue_cost(problem: Problem, rates: Array, service_rates: Array, heads: Array) -> Array:
-    """h·E[Q] + r·λ·P(abandon) in the exact queue."""
-    busy = heads * problem.on_phones < ample_servers(rates / service_rates)
-    cost, given = np.zeros(busy.shape), (rates, service_rates, heads)
-    rates, service_rates, heads = (np.full(busy.shape, each)[busy] for each in given)
+    """The customers' cost per unit of time, h·E[Q] + r·λ·P(abandon), in the exact queue."""
+    anyone_waits = heads * problem.on_phones < ample_servers(rates / service_rates)
+    rates, service_rates, heads = (
+        np.full(anyone_waits.shape, each)[anyone_waits] for each in (rates, service_rates, heads)
+    )
     queue = queue_at(problem, rates, service_rates, heads)
-    lost = problem.costs.abandonment * rates * queue.abandon_probability
-    cost[busy] = problem.costs.waiting * queue.mean_queue + lost
+    waiting_cost = problem.costs.waiting * queue.mean_queue
+    abandonment_cost = problem.costs.abandonment * rates * queue.abandon_probability
+    cost = np.zeros(anyone_waits.shape)
+    cost[anyone_waits] = waiting_cost + abandonment_cost
     return cost
 
 
 def fluid_cost(problem: Problem, rates: Array, service_rates: Array, heads: Array) -> Array:
-    """The same in the fluid model, where all wait a time w with Ḡ(w) = N/R."""
+    """The customers' cost per unit of time in the fluid model.
+
+    With N servers below the load R, every caller is offered the wait w at which Ḡ(w) = N/R.
+    """
+    patience = problem.patience
     rates, capacity = np.broadcast_arrays(rates, heads * problem.on_phones * service_rates)
-    short = (capacity < rates) & (capacity > 0)
-    waits = np.where(capacity > 0, 0.0, problem.patience.mean)
-    waits[short] = problem.patience.capped_mean(
-        problem.patience.inverse_survival(np.maximum(capacity[short] / rates[short], 1e-30))
-    )
+    waits = np.where(capacity > 0, 0.0, patience.mean)
+    overloaded = (capacity < rates) & (capacity > 0)
+    share_served = np.maximum(capacity[overloaded] / rates[overloaded], _LEAST_SHARE_SERVED)
+    waits[overloaded] = patience.capped_mean(patience.inverse_survival(share_served))
     lost = np.maximum(rates - capacity, 0)
     return problem.costs.waiting * rates * waits + problem.costs.abandonment * lost
 
 
 def diffusion_cost(problem: Problem, rates: Array, service_rates: Array, heads: Array) -> Array:
-    """The same in the diffusion limit, where the density of patience at 0 stands for θ."""
-    theta, loads = initial_hazard(problem.patience) or np.nan, rates / service_rates
+    """The customers' cost per unit of time in the diffusion limit.
+
+    The density of patience at 0 stands for the abandonment rate θ.
+    """
+    theta = initial_hazard(problem.patience)
+    if theta is None:
+        raise InputError(
+            "the diffusion limit needs a `patience` with a finite density above 0 at 0"
+        )
+    loads = rates / service_rates
     root = np.sqrt(np.maximum(loads, TINY))
     surplus = np.minimum((heads * problem.on_phones - loads) / root, _FAR_ABOVE)
-    lost = service_rates * root * unserved_load(surplus, theta / service_rates)
-    return (problem.costs.waiting / theta + problem.costs.abandonment) * np.maximum(lost, 0)
+    unserved = clip_rounding("the unserved load", unserved_load(surplus, theta / service_rates), 0)
+    lost = service_rates * root * unserved
+    return (problem.costs.waiting / theta + problem.costs.abandonment) * lost
 
 
 QueueModel: TypeAlias = Literal["exact", "diffusion", "fluid"]
@@ -67,23 +95,29 @@ CUSTOMER_COSTS = {"exact": queue_cost, "diffusion": diffusion_cost, "fluid": flu
 
 
 def share_of(measure: Measure, queue: Queue[Array], within: float) -> Array:
-    """What a target limits."""
+    """The share that a target limits: of late calls, of abandoned calls, or of busy time."""
     if measure == "late":
         return 1 - queue.service_level(within)
-    return queue.abandon_probability if measure == "abandon" else queue.occupancy
+    if measure == "abandon":
+        return queue.abandon_probability
+    return queue.occupancy
 
 
 def bends(problem: Problem, balance: Array, reach: float) -> Array:
-    """Cuts for integrating an outcome across its bend, where load and heads meet at `balance`.
+    """Cuts for integrating an outcome across its bend, with a row for each `balance`.
 
-    They close in on it geometrically from as far as `reach`, and on 0, where the floor is.
+    An outcome bends at the balance, where the load equals the headcount. The cuts close in on it
+    geometrically from as far as `reach`. They also close in on 0, where the load or the headcount
+    is floored.
     """
+    # The small terms added to the balance keep the width above 0.
     if problem.memoryless:  # the bend is about √(R·θ/μ) wide, and √R at most
         impatience = min(1.0, 1 / (problem.service_rates.max() * problem.patience.mean))
         width = np.sqrt(impatience * (balance + 0.01)) / 2
-    else:  # with a fixed patience, under one server wide at any size
-        width = 0.05 * np.minimum(balance + 1e-3, 1)
-    count = int(np.ceil(np.log(max(reach / width.min(), 1)) / np.log(_LADDER_RATIO)))
-    steps = np.outer(width, _LADDER_RATIO ** np.arange(min(count, 40) + 1))
+    else:
+        width = _SHARPEST_BEND * np.minimum(balance + 1e-3, 1)
+    widths_to_cover = max(reach / width.min(), 1)
+    count = min(int(np.ceil(np.log(widths_to_cover) / np.log(_CUT_RATIO))), _MOST_CUTS)
+    offsets = np.outer(width, _CUT_RATIO ** np.arange(count + 1))
     centre = balance[:, None]
-    return np.hstack([centre * _NEAR_ZERO, centre, centre - steps, centre + steps])
+    return np.hstack([centre * _NEAR_ZERO, centre, centre - offsets, centre + offsets])

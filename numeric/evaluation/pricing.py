@@ -6,15 +6,22 @@ import numpy as np
 
 from numeric._numerics.arrays import TINY, Array, in_blocks
 from numeric._numerics.quadrature import Rule
+from numeric._numerics.rounding import clip_rounding
 from numeric.evaluation.demand import mean_rates, over_demand
 from numeric.evaluation.headcount_table import by_headcount, over_show_up
 from numeric.evaluation.outcomes import Outcome, bends, queue_at
 from numeric.evaluation.warnings import expected_turnout
-from numeric.model import Problem, ShowUp, Supply
+from numeric.model import Demand, Problem, ShowUp, Supply
 from symbolic.errors import number
 from symbolic.inputs import Number
 
 _AROUND_A_KINK = np.array([-4, -1, 0, 1, 4])  # in √R: the queue rounds off each kink of demand
+_MOST_KINKS = 8  # a noise with more edges than this is smooth between its two ends
+_BLURRED = 30  # cuts that are nearer to the bend than the spread of demand over this are wasted
+_ORDER = 10  # of the Gauss rule between two cuts, which `bends` spaces to suit it
+_NODES_AT_ONCE = 200_000  # which bounds the memory
+_USUAL_CUTS = 40  # of a rule over turnout, for sizing a block
+_MEAN_ERROR = 1e-6  # of a share: the rules and interpolations usually err by under 1e-8
 
 
 def target_time(problem: Problem, within: Number | None) -> float | None:
@@ -24,23 +31,29 @@ def target_time(problem: Problem, within: Number | None) -> float | None:
     return problem.targets.within if problem.targets else None
 
 
+def _cuts_under_demand(problem: Problem, demand: Demand, rows: slice, cuts: Array) -> Array:
+    """The `cuts` in the headcount for a known demand, adapted to a random one."""
+    loads = problem.loads[rows, None]
+    spread = (demand.scale(problem.rates[rows]) / problem.worker_rates[rows])[:, None]  # in workers
+    if not demand.law.discrete:  # a density blurs the bend
+        cuts = np.where(abs(cuts - loads) < spread / _BLURRED, loads, cuts)
+    edges = demand.law.edges
+    kinks = loads + spread * (edges if edges.size <= _MOST_KINKS else edges[[0, -1]])
+    around_kinks = kinks[..., None] + _AROUND_A_KINK * np.sqrt(loads)[..., None]
+    return np.hstack([cuts, around_kinks.reshape(loads.size, -1)])
+
+
 def _turnout_rule(
     problem: Problem, supply: Supply, rows: slice, fixed: float, pools: Array
 ) -> Rule:
-    """A rule whose nodes are headcounts."""
+    """A quadrature rule whose nodes are headcounts, which the model floors at 0."""
     loads, planned, spread = problem.loads[rows], fixed + pools, supply.scale(pools)
-    cuts = bends(problem, loads, (abs(loads - planned) + spread * np.ptp(supply.law.edges)).max())
-    if demand := problem.demand:
-        swing = demand.scale(problem.rates[rows]) / problem.worker_rates[rows]
-        kinks = demand.law.edges if demand.law.edges.size <= 8 else demand.law.edges[[0, -1]]
-        around = _AROUND_A_KINK * np.sqrt(loads)[:, None, None]
-        ends = (loads[:, None] + np.outer(swing, kinks))[..., None] + around
-        if not demand.law.discrete:
-            # Demand with a density blurs the bend, so the finest cuts are wasted.
-            offsets = cuts - loads[:, None]
-            cuts = np.where(abs(offsets) < swing[:, None] / 30, loads[:, None], cuts)
-        cuts = np.hstack([cuts, ends.reshape(loads.size, -1)])
-    rule = supply.law.rule((cuts - planned[:, None]) / np.maximum(spread, TINY)[:, None], 10)
+    reach = (abs(loads - planned) + spread * np.ptp(supply.law.edges)).max()
+    cuts = bends(problem, loads, reach)
+    if problem.demand:
+        cuts = _cuts_under_demand(problem, problem.demand, rows, cuts)
+    noise_at_cuts = (cuts - planned[:, None]) / np.maximum(spread, TINY)[:, None]
+    rule = supply.law.rule(noise_at_cuts, _ORDER)
     heads = planned[rule.owner, None] + spread[rule.owner, None] * rule.nodes
     return rule._replace(nodes=np.maximum(heads, 0))
 
@@ -48,12 +61,16 @@ def _turnout_rule(
 def mean_outcome(
     problem: Problem, outcome: Outcome, fixed: float, pools: Array, *, kinked: bool = False
 ) -> Array:
-    """The mean of `outcome` over turnout and demand, for each period along the last axis."""
-    if isinstance(supply := problem.supply, ShowUp):
+    """The mean of `outcome` over turnout and demand, for each period along the last axis.
+
+    A `kinked` outcome is one that is not smooth in the arrival rate, such as the fluid cost.
+    """
+    supply = problem.supply
+    if isinstance(supply, ShowUp):
         table = partial(by_headcount, problem, outcome, kinked=kinked)
         return over_show_up(supply, table, fixed, pools)
     parts = []
-    for rows in in_blocks(pools.size, 200_000 // supply.law.nodes_per_rule(40)):
+    for rows in in_blocks(pools.size, _NODES_AT_ONCE // supply.law.nodes_per_rule(_USUAL_CUTS)):
         rule = _turnout_rule(problem, supply, rows, fixed, pools[rows])
         period = rule.owner[:, None] + rows.start
         parts.append(rule.total(over_demand(problem, outcome, period, rule.nodes)))
@@ -71,23 +88,29 @@ def expected_service(
     """The measures of `PeriodOutcome` for each period, with the `cost_rate` for its cost."""
 
     def flows(rates: Array, service_rates: Array, heads: Array) -> Array:
-        """Shares times their calls, so that they add up across days."""
+        """Rates of calls in place of shares of them, so that a busy day weighs more."""
         queue = queue_at(problem, rates, service_rates, heads)
         late = queue.wait_probability if within is None else 1 - queue.service_level(within)
         shares = (queue.wait_probability, queue.abandon_probability, late)
         return np.stack([*(rates * share for share in shares), queue.mean_queue, queue.occupancy])
 
-    delayed, lost, late, queue, busy = np.maximum(mean_outcome(problem, flows, fixed, pools), 0)
+    def share(name: str, values: Array) -> Array:
+        return clip_rounding(name, values, 0, 1, allowed=_MEAN_ERROR)
+
+    delayed, lost, late, queue, busy = mean_outcome(problem, flows, fixed, pools)
     calls = np.maximum(mean_rates(problem), TINY)
-    customers = problem.costs.waiting * queue + problem.costs.abandonment * lost
+    longest_queue = calls * problem.patience.mean  # that of no staff
+    queue = clip_rounding("the mean queue", queue, 0, allowed=_MEAN_ERROR * longest_queue)
+    abandon = share("the share who hang up", lost / calls)
+    customers = problem.costs.waiting * queue + problem.costs.abandonment * abandon * calls
     service = {
         "cost_rate": wage_rates(problem, fixed, pools) + customers,
-        "wait_probability": np.minimum(delayed / calls, 1),
-        "abandon_probability": np.minimum(lost / calls, 1),
+        "wait_probability": share("the share who wait", delayed / calls),
+        "abandon_probability": abandon,
         "mean_queue": queue,
         "mean_wait_all": queue / calls,
-        "occupancy": np.minimum(busy, 1),
+        "occupancy": share("the occupancy", busy),
     }
-    return (
-        service if within is None else service | {"service_level": np.maximum(1 - late / calls, 0)}
-    )
+    if within is not None:
+        service["service_level"] = share("the service level", 1 - late / calls)
+    return service

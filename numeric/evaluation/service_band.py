@@ -7,22 +7,30 @@ from numeric.evaluation.demand import rates_at
 from numeric.evaluation.outcomes import queue_at
 from numeric.model import Problem, ShowUp
 
-_BAD_AND_GOOD = np.array([0.1, 0.9])
-_DAYS = (np.arange(20) + 0.5) / 20  # equally likely levels of luck, in turnout and in demand
+_BAD_AND_GOOD = np.array([0.1, 0.9])  # quantiles of the service level
+_STRATA = (np.arange(20) + 0.5) / 20  # the middles of equally likely ranges of turnout or demand
+_PERIODS_AT_ONCE = 1000  # which bounds the memory
 
 
 def service_band(
     problem: Problem, supply: ShowUp, fixed: int | Integers, invited: Integers, within: float
 ) -> Array:
-    """For each period, the levels that one day in ten falls below and one above, in two rows.
+    """The 10% and 90% quantiles of each period's service level over the days, in two rows.
 
-    With known demand they are exact, as service rises with turnout; otherwise from 400 days.
+    With known demand they are exact, as service rises with turnout. Otherwise they are taken from
+    400 equally likely pairs of a turnout and a demand.
     """
-    turnout, demand, parts = supply.turnout(), problem.demand, []
-    rates = rates_at(problem, demand.law.quantile(_DAYS)[:, None, None] if demand else 0)
-    employees, luck = np.full(invited.size, fixed, float), _DAYS if demand else _BAD_AND_GOOD
-    for rows in in_blocks(invited.size, 1000):
-        heads = employees[rows] + turnout.quantiles(invited[rows], luck[:, None])
+    demand, turnout = problem.demand, supply.turnout()
+    if demand:
+        rates = rates_at(problem, demand.law.quantile(_STRATA)[:, None, None])
+        turnout_levels = _STRATA
+    else:
+        rates = problem.rates
+        turnout_levels = _BAD_AND_GOOD
+    employees = np.full(invited.size, fixed, float)
+    parts = []
+    for rows in in_blocks(invited.size, _PERIODS_AT_ONCE):
+        heads = employees[rows] + turnout.quantiles(invited[rows], turnout_levels[:, None])
         queue = queue_at(problem, rates[..., rows], problem.service_rates[rows], heads)
         levels = queue.service_level(within)
         parts.append(np.quantile(levels, _BAD_AND_GOOD, axis=(0, 1)) if demand else levels)

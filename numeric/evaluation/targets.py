@@ -12,95 +12,126 @@ from numeric.evaluation.turnout_mean import TurnoutMean
 from numeric.model import Problem, ShowUp, Supply, Target, Targets
 
 SLACK = 1e-12  # a share this far above its bound is rounding, and meets the target
-_FIT_ERROR = 1e-10
+_FIT_ERROR = 1e-10  # allowed in a share that is fitted as a curve of the headcount
+_TOLERANT = 10  # times those errors: a plan that a search has accepted must not be said to miss
 _STEP_WIDTH = 3e-9  # of the headcount: a fit turns a step into a ramp, which must lie beyond it
 _FAR = 1000  # times the ample headcount: occupancy goes on falling, like 1/N
+# The search for the highest bearable rate runs from the first of these loads up to the second
+# above the highest demand, so that its bracket is never empty.
+_LEAST_LOAD, _LOAD_MARGIN = 1e-12, 1e-9
 
 
 class TargetBound:
-    """A function of the headcount whose mean over turnout may be at most `most`."""
+    """One target, as a function of the headcount whose mean over turnout has a limit.
+
+    Without a confidence, the function is the mean over demand of the share that the target limits.
+    With one, it is the chance that demand makes that share miss the target.
+
+    Attributes:
+        target: The target.
+        most: The limit on the mean.
+    """
 
     def __init__(self, problem: Problem, targets: Targets, target: Target) -> None:
-        self.target, self._problem = target, problem
-        self._within, self._confidence = targets.within or 0, targets.confidence
-        self.most = target.most if self._confidence is None else 1 - self._confidence
+        self.target = target
+        self.most = target.most if targets.confidence is None else 1 - targets.confidence
+        self._problem = problem
+        self._confidence = targets.confidence
+        self._within = targets.within or 0  # only a service level uses it, and that always has one
         # Each call counts once, so busy days weigh more; occupancy is a share of time.
         self._by_calls = target.measure != "occupancy"
         self._mean_rates = mean_rates(problem)
         calls = np.maximum(self._mean_rates, TINY)
-        self._divisor = calls if self._by_calls else np.ones_like(calls)
+        self._mean_weights = calls if self._by_calls else np.ones_like(calls)
 
     def _share(self, rates: Array, service_rates: Array, heads: Array) -> Array:
         queue = queue_at(self._problem, rates, service_rates, heads)
         return share_of(self.target.measure, queue, self._within)
 
-    def _weighted(self, rates: Array, service_rates: Array, heads: Array) -> Array:
-        return self._share(rates, service_rates, heads) * (rates if self._by_calls else 1)
+    def _weighted_share(self, rates: Array, service_rates: Array, heads: Array) -> Array:
+        share = self._share(rates, service_rates, heads)
+        return share * rates if self._by_calls else share
 
     def _bearable_rates(self, service_rates: Array, heads: Array) -> Array:
-        """The most calls that each headcount can take and still meet the target."""
+        """The highest arrival rate at which each headcount still meets the target.
 
-        def excess(rates: Array, i: Integers) -> Array:
-            return self._share(rates, service_rates[i], heads[i]) - self.target.most
+        It is 0 if the target is missed at any rate, and infinite if it is met at any likely one.
+        """
 
-        few, many = 1e-12 * service_rates, highest_rates(self._problem).max() + 1e-9 * service_rates
-        low, high = (excess(end, np.arange(heads.size)) for end in (few, many))
-        bearable, i = np.where(low > 0, 0, np.inf), np.flatnonzero((low <= 0) & (high > 0))
-        bearable[i] = find_roots(
-            lambda rates, j: excess(rates, i[j]), (few[i], many[i]), (low[i], high[i]), few[i]
+        def excess(rates: Array, cases: Integers) -> Array:
+            return self._share(rates, service_rates[cases], heads[cases]) - self.target.most
+
+        lowest = _LEAST_LOAD * service_rates
+        highest = highest_rates(self._problem).max() + _LOAD_MARGIN * service_rates
+        every_case = np.arange(heads.size)
+        at_lowest, at_highest = excess(lowest, every_case), excess(highest, every_case)
+        bearable = np.where(at_lowest > 0, 0, np.inf)
+        crossing = np.flatnonzero((at_lowest <= 0) & (at_highest > 0))
+        bearable[crossing] = find_roots(
+            lambda rates, cases: excess(rates, crossing[cases]),
+            (lowest[crossing], highest[crossing]),
+            (at_lowest[crossing], at_highest[crossing]),
+            lowest[crossing],
         )
         return bearable
 
     def _chance_of_missing(self, period: Integers, heads: Array) -> Array:
-        problem = self._problem
-        rates, service_rates = problem.rates[period], problem.service_rates[period]
-        if (demand := problem.demand) is None:
-            return 1.0 * (self._share(rates, service_rates, heads) > self.target.most + SLACK)
-        pairs = service_rates + 1j * heads
+        """The chance that demand is above what the `heads` can bear."""
+        demand = self._problem.demand
+        rates, service_rates = self._problem.rates[period], self._problem.service_rates[period]
+        if demand is None:
+            misses = self._share(rates, service_rates, heads) > self.target.most + SLACK
+            return misses.astype(float)
+        pairs = service_rates + 1j * heads  # as complex numbers, so that each is solved only once
         distinct, which = np.unique(pairs, return_inverse=True)
         bearable = self._bearable_rates(distinct.real, distinct.imag)[which].reshape(pairs.shape)
-        score = (bearable - rates) / np.maximum(demand.scale(rates), TINY)
-        return (1 - demand.law.cdf(score)) * (rates > 0)
+        bearable_noise = (bearable - rates) / np.maximum(demand.scale(rates), TINY)
+        return np.where(rates > 0, 1 - demand.law.cdf(bearable_noise), 0)
 
     def by_headcount(self, rows: slice, first: float, count: int) -> Array:
-        """For some periods, in rows, at `count` headcounts from `first`."""
+        """The function for the periods `rows`, at `count` headcounts from `first`."""
         if self._confidence is not None:
             period = np.arange(rows.start, rows.stop)[:, None]
             return tabulate(lambda more: self._chance_of_missing(period, first + more), count)
-        table = by_headcount(self._problem, self._weighted, rows, first, count)
-        return table / self._divisor[rows, None]
+        table = by_headcount(self._problem, self._weighted_share, rows, first, count)
+        return table / self._mean_weights[rows, None]
 
     def table(self) -> HeadcountTable:
-        """At every whole headcount."""
+        """The function at every whole headcount, for means under show-up supply."""
         falls_slowly = not self._by_calls and self._confidence is None
         tail = self._mean_rates / self._problem.worker_rates if falls_slowly else None
         return HeadcountTable.of(self.by_headcount, ample_heads(self._problem), tail)
 
     def fitted(self, supply: Supply) -> TurnoutMean:
-        """Its mean over the paper's supply."""
+        """The function as a fitted curve, for means under the paper's continuous supply."""
         problem = self._problem
 
-        def at(period: Integers, heads: Array) -> Array:
+        def function(period: Integers, heads: Array) -> Array:
             if self._confidence is not None:
                 return self._chance_of_missing(period, heads * (1 - _STEP_WIDTH))
-            return over_demand(problem, self._weighted, period, heads) / self._divisor[period]
+            return (
+                over_demand(problem, self._weighted_share, period, heads)
+                / self._mean_weights[period]
+            )
 
         top = ample_heads(problem) * (1 if self._by_calls else _FAR)
-        return TurnoutMean(problem, supply, at, top, np.full(top.size, _FIT_ERROR))
+        return TurnoutMean(problem, supply, function, top, tolerance=np.full(top.size, _FIT_ERROR))
 
     def missed(self, fixed: float, pools: Array) -> Mask:
         """The periods in which a plan misses the target."""
-        if isinstance(supply := self._problem.supply, ShowUp):
-            return over_show_up(supply, self.by_headcount, fixed, pools) > self.most + 10 * SLACK
-        mean, period, level = self.fitted(supply), np.arange(pools.size), np.full(pools.size, fixed)
-        means = [
-            mean(period[rows], level[rows], pools[rows])[0]
-            for rows in in_blocks(pools.size, mean.block)
-        ]
-        return np.concatenate(means) > self.most + 10 * _FIT_ERROR
+        supply = self._problem.supply
+        if isinstance(supply, ShowUp):
+            means = over_show_up(supply, self.by_headcount, fixed, pools)
+            return means > self.most + _TOLERANT * SLACK
+        fitted = self.fitted(supply)
+        period, employees = np.arange(pools.size), np.full(pools.size, fixed)
+        means = np.empty(pools.size)
+        for rows in in_blocks(pools.size, fitted.block):
+            means[rows], *_ = fitted(period[rows], employees[rows], pools[rows])
+        return means > self.most + _TOLERANT * _FIT_ERROR
 
 
 def bounds_of(problem: Problem) -> list[TargetBound]:
-    """One for each of the problem's targets."""
+    """A `TargetBound` for each of the problem's targets."""
     targets = problem.targets
     return [TargetBound(problem, targets, target) for target in targets] if targets else []

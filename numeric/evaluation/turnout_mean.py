@@ -16,12 +16,18 @@ from symbolic.theory import conditions, symbols
 # Where a fit starts out cut, in √R from the load. Most queues then need no further split.
 _FIRST_EDGES = np.array([-8, -6, -4.5, -3, -2, -1, 0, 1, 2, 3, 4, 5.25, 6.75])
 _FIRST_SHARES = np.array([0, 0.25, 0.5, 0.75])  # of the way from 0 up to the first of those
-_ORDER = 7
+_ORDER = 7  # of the Gauss rule on each piece: exact for the fit under a linear density
+_NODES_AT_ONCE = 120_000  # which bounds the memory
+_SLOPE_SAMPLES = np.linspace(0.02, 0.98, 5)  # where in each piece its slope is looked at
 
 
 @cache
 def _mean_conditions() -> tuple[sp.Expr, ...]:
-    """The realised cost and its slopes, with the means that they need as symbols."""
+    """The mean cost and its slopes in m and n, derived from the realised cost.
+
+    They are linear in the means of C, C′ and εC′, which the symbols `level`, `mean_slope` and
+    `tilt` stand for.
+    """
     cost, servers = conditions.realised_cost(), conditions.servers()
     slope = symbols.C(symbols.x).diff(symbols.x).subs(symbols.x, servers)
     level, mean_slope, tilt = sp.symbols("level mean_slope tilt")
@@ -43,6 +49,9 @@ class TurnoutMean:
         tolerance: For each period, the error allowed in C.
         wages: c₀ and c₁.
         below_zero: For each period, the slope of C below 0; by default N is floored there.
+
+    Attributes:
+        block: The most cases to ask for in one call.
     """
 
     def __init__(
@@ -55,24 +64,34 @@ class TurnoutMean:
         wages: tuple[float, float] = (0, 0),
         below_zero: Array | None = None,
     ) -> None:
-        self._law, self._spread, self._top = supply.law, supply.scale, top
-        self._wages, self._below_zero = {"c0": wages[0], "c1": wages[1]}, below_zero
+        self._law = supply.law
+        self._spread = supply.scale
+        self._top = top
+        self._wages = {"c0": wages[0], "c1": wages[1]}
+        self._below_zero = below_zero
         loads = problem.loads[:, None]
-        bend = np.maximum(loads + np.sqrt(loads / problem.on_phones) * _FIRST_EDGES, 0)
+        around_bend = np.maximum(loads + np.sqrt(loads / problem.on_phones) * _FIRST_EDGES, 0)
+        below_bend = around_bend[:, :1] * _FIRST_SHARES
         ample = ample_servers(loads * problem.on_phones) / problem.on_phones
-        edges = np.hstack([bend[:, :1] * _FIRST_SHARES, bend, ample, top[:, None]])
+        edges = np.hstack([below_bend, around_bend, ample, top[:, None]])
         self._curves = Curves(function, edges, tolerance)
-        self.block = max(120_000 // self._law.nodes_per_rule(self._curves.edges.shape[1]), 1)
+        nodes_per_case = self._law.nodes_per_rule(self._curves.edges.shape[1])
+        self.block = max(_NODES_AT_ONCE // nodes_per_case, 1)
 
     def steepest_and_bulge(self) -> tuple[Array, Array]:
-        """For each period, how fast C falls at most, and how far its slope ever falls back."""
-        edges, shares = self._curves.edges, np.linspace(0.02, 0.98, 5)
-        points = edges[:, :-1, None] + np.diff(edges)[..., None] * shares
-        curve = np.arange(len(edges)).repeat(edges.shape[1] - 1)
-        slopes = self._curves(curve, points.reshape(-1, shares.size))[1].reshape(len(edges), -1)
-        at_zero = self._curves(np.arange(len(edges)), edges[:, :1])[1]
-        slopes = np.hstack([at_zero, slopes])
-        return -slopes.min(axis=1), (np.maximum.accumulate(slopes, axis=1) - slopes).max(axis=1)
+        """For each period, how fast C falls at most, and how far it is from convex.
+
+        The latter is the most by which its slope lies below that at a smaller headcount.
+        """
+        edges = self._curves.edges
+        periods, pieces = np.arange(len(edges)), edges.shape[1] - 1
+        points = edges[:, :-1, None] + np.diff(edges)[..., None] * _SLOPE_SAMPLES
+        _, in_pieces = self._curves(periods.repeat(pieces), points.reshape(-1, _SLOPE_SAMPLES.size))
+        _, at_zero = self._curves(periods, edges[:, :1])
+        slopes = np.hstack([at_zero, in_pieces.reshape(periods.size, -1)])
+        steepest = -slopes.min(axis=1)
+        bulge = (np.maximum.accumulate(slopes, axis=1) - slopes).max(axis=1)
+        return steepest, bulge
 
     def moments(self, period: Integers, planned: Array, spread: Array) -> list[Array]:
         """The means of C, C′ and εC′ at planned + spread·ε, for at most `block` cases."""

@@ -1,73 +1,29 @@
 """Where a plan misses a target, or the model describes it badly."""
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy import special
 
-from numeric._numerics.arrays import TINY, Array, Integers, Mask, in_blocks
+from numeric._numerics.arrays import TINY, Array, Integers, Mask
 from numeric.distributions.durations import Exponential
-from numeric.evaluation.outcomes import queue_at
+from numeric.evaluation.shrinkage import MISLEADING, flattery
 from numeric.evaluation.targets import bounds_of
 from numeric.model import Problem, ShowUp, Supply
 from symbolic.errors import first_few
 
-NEGATIVE_TURNOUT = 1e-3
-MISLEADING = 0.05  # of the service level: a difference that a planner would act on
-_DEVIATIONS = 4  # of the number at work, that a sum over it reaches at least
-_ROUGH, _FINE = 16, 500  # points: to find the worst period, and for the figures that are shown
+__all__ = ["MISLEADING", "expected_turnout", "flattery", "plan_warnings"]
 
-
-class Flattery(NamedTuple):
-    """How many periods the fractional server flatters; and in the worst, both service levels."""
-
-    periods: int
-    period: int
-    heads: int
-    as_fractions: float
-    with_breaks: float
-
-
-def _both_ways(
-    problem: Problem, rows: slice, heads: Array, within: float | None, points: int
-) -> Array:
-    """The share served with fractions and with breaks, summed over `points` on either side."""
-    count, present = heads[rows, None], problem.on_phones
-    deviation = np.sqrt(count * present * problem.shrinkage)
-    stride = np.maximum(np.ceil(_DEVIATIONS * deviation / points), 1)
-    working = np.round(count * present) + stride * np.arange(-points, points + 1)
-    possible, working = (working >= 0) & (working <= count), np.clip(working, 0, count)
-    logs = working * np.log(present / problem.shrinkage) - special.gammaln(working + 1)
-    logs -= special.gammaln(count - working + 1)
-    chances = special.softmax(np.where(possible, logs, -np.inf), axis=1)  # binomial
-    cases = np.hstack([count, working / present])
-    queue = queue_at(problem, problem.rates[rows, None], problem.service_rates[rows, None], cases)
-    served = 1 - queue.abandon_probability if within is None else queue.service_level(within)
-    return np.array([served[:, 0], (served[:, 1:] * chances).sum(axis=1)])
-
-
-def flattery(problem: Problem, heads: Array, within: float | None) -> Flattery | None:
-    """Compare shrinkage as a fraction of each worker with breaks that each takes at random.
-
-    Both are taken at the forecast and at the given `heads`. With few workers they differ, as
-    two workers who are each away a third of the time are often both away.
-    """
-    if not problem.shrinkage:
-        return None
-    heads, blocks = np.round(heads), in_blocks(heads.size, 10_000)
-    fractions, breaks = np.hstack(
-        [_both_ways(problem, rows, heads, within, _ROUGH) for rows in blocks]
-    )
-    flattered, worst = fractions - breaks > MISLEADING, int(np.argmax(fractions - breaks))
-    if not flattered.any():
-        return None
-    figures = _both_ways(problem, slice(worst, worst + 1), heads, within, _FINE)
-    return Flattery(int(flattered.sum()), worst, int(heads[worst]), *figures.ravel().tolist())
+NEGATIVE_TURNOUT = 1e-3  # a chance of it from which the spread is said not to fit the pool
+_JUST_BELOW = 1 + 1e-12  # so that an atom at a turnout of exactly 0 does not count as negative
 
 
 def expected_turnout(problem: Problem, pools: Array) -> Array:
-    """The flexible workers who come, and are paid."""
+    """The mean number of flexible workers who come, and are paid."""
     return pools * (problem.supply.show_rate if isinstance(problem.supply, ShowUp) else 1)
+
+
+def _chance_of_negative_turnout(supply: Supply, pools: Array) -> Array:
+    spread = supply.scale(pools)
+    noise_at_zero = -pools / np.maximum(spread, TINY)
+    return np.where(spread > 0, supply.law.cdf(noise_at_zero * _JUST_BELOW), 0)
 
 
 def plan_warnings(
@@ -77,7 +33,15 @@ def plan_warnings(
     within: float | None,
     owner: Integers | None = None,
 ) -> list[str]:
-    """A sentence for each doubt. It names each period by its `owner`, counting from 1."""
+    """A sentence for each thing that the user of a plan should know.
+
+    Args:
+        problem: The problem that the plan is for.
+        fixed: The plan's employees.
+        pools: Its pool in each period.
+        within: The target time, if there is one.
+        owner: For each period, the index by which the user knows it; by default its own.
+    """
     numbers = 1 + (np.arange(pools.size) if owner is None else owner)
 
     def named(periods: Mask) -> str:
@@ -89,16 +53,16 @@ def plan_warnings(
             "this method assumes exponential service times and uses only the mean of service; "
             "simulate the plan to see the effect of their shape"
         )
-    if isinstance(supply := problem.supply, Supply):
-        spread = supply.scale(pools)
-        score = -pools / np.maximum(spread, TINY) * (1 + 1e-12)
-        chance = np.where(spread > 0, supply.law.cdf(score), 0)
-        if (negative := chance > NEGATIVE_TURNOUT).any():
+    if isinstance(problem.supply, Supply):
+        chance = _chance_of_negative_turnout(problem.supply, pools)
+        negative = chance > NEGATIVE_TURNOUT
+        if negative.any():
             warnings.append(
                 f"turnout is negative with probability up to {chance.max():.1%} in "
                 f"{named(negative)}: the spread does not describe a pool of that size"
             )
-    if found := flattery(problem, fixed + expected_turnout(problem, pools), within):
+    found = flattery(problem, fixed + expected_turnout(problem, pools), within)
+    if found:
         warnings.append(
             f"shrinkage counts each worker as a fraction of a server, which flatters period "
             f"{numbers[found.period]}: {found.as_fractions:.1%} of calls are answered"
@@ -106,10 +70,12 @@ def plan_warnings(
             "at random"
         )
     for bound in bounds_of(problem):
-        if (missed := bound.missed(fixed, pools)).any():
+        missed = bound.missed(fixed, pools)
+        if missed.any():
             warnings.append(f"the plan misses the target {bound.target.name} in {named(missed)}")
     if problem.max_fixed is not None and fixed > problem.max_fixed:
         warnings.append(f"the plan has more employees than max_fixed = {problem.max_fixed}")
-    if problem.max_pool is not None and (over := pools > problem.max_pool).any():
+    if problem.max_pool is not None and pools.max() > problem.max_pool:
+        over = pools > problem.max_pool
         warnings.append(f"the pool is above max_pool = {problem.max_pool} in {named(over)}")
     return warnings

@@ -15,9 +15,7 @@ from blendstaff import (
     erlang_a,
     evaluate,
 )
-from numeric._numerics.arrays import in_blocks
-from numeric.evaluation import pricing, warnings
-from numeric.evaluation.warnings import flattery
+from numeric.evaluation.shrinkage import flattery
 from tests.witnesses import (
     birth_death_measures,
     chain_outcomes,
@@ -164,15 +162,11 @@ def test_turnout_and_demand_together_match_a_fine_grid(noise, time):
     assert period.mean_queue == pytest.approx(by_demand @ waits @ by_supply / 2, rel=1e-10)
 
 
-def test_periods_priced_together_or_in_blocks_cost_what_each_does_alone(monkeypatch):
+def test_many_periods_priced_together_cost_what_each_does_alone():
     rates, pools = [3, 4e6, 900], [1, 5e6, 100]
     alone = [evaluate(paper_problem([r]), 2, [k]).cost for r, k in zip(rates, pools, strict=True)]
-    for size in (3, 1):
-        monkeypatch.setattr(
-            pricing, "in_blocks", lambda count, _, size=size: in_blocks(count, size)
-        )
-        together = evaluate(paper_problem(rates), 2, pools).periods
-        assert [period.cost for period in together] == pytest.approx(alone, rel=1e-12)
+    together = evaluate(paper_problem(rates * 250), 2, pools * 250).periods
+    assert [period.cost for period in together] == pytest.approx(alone * 250, rel=1e-12)
 
 
 def test_the_worst_period_of_a_doubt_is_the_one_named():
@@ -195,8 +189,6 @@ def test_breaks_at_random_are_summed_over_enough_workers(heads):
         1
     )
     assert flattery(problem, np.array([heads]), 1).with_breaks == pytest.approx(wanted, abs=1e-9)
-    rough = warnings._both_ways(problem, slice(0, 1), np.array([heads]), 1, 16)[1]
-    assert rough == pytest.approx([wanted], abs=1e-6 if heads < 64 else 0.01)
 
 
 @pytest.mark.parametrize("noise", ["uniform", "triangular"])
@@ -206,3 +198,11 @@ def test_a_huge_queue_with_both_noises_is_priced_as_its_fluid_limit(noise):
     variance = 0.1**2 / (3 if noise == "uniform" else 6)
     short = 1e9 * (0.4**2 + variance) / (4 * 0.4)
     assert evaluate(problem, 0, [1e9]).periods[0].mean_queue == pytest.approx(short / 3, rel=2e-8)
+
+
+@pytest.mark.parametrize("fixed", [1, 9])
+def test_a_nearly_empty_period_under_heavy_tailed_demand_has_nearly_nobody_waiting(fixed):
+    demand = Demand("2*lam", "student_t(1.5)")
+    problem = paper_problem([6e-9, 7e-9, 8e-9], supply=ShowUp(0.85), demand=demand)
+    for period in evaluate(problem, fixed, [0, 0, 0]).periods:
+        assert 0 <= period.wait_probability < 1e-3
