@@ -27,6 +27,9 @@ def clip_rounding(
     >>> clip_rounding("a share", np.array([-1e-17, 0.5]), 0, 1).tolist()
     [0.0, 0.5]
     """
+    clipped = np.minimum(np.maximum(values, low), high)
+    if not np.count_nonzero(clipped != values):  # the usual case, which must be quick
+        return clipped
     is_close = np.asarray((values >= low - allowed) & (values <= high + allowed))
     if np.count_nonzero(is_close) < is_close.size:
         value, least, most = (
@@ -36,4 +39,4 @@ def clip_rounding(
             f"{name} came out as {value:.12g}, which is outside the range from {least:g} to "
             f"{most:g} by more than rounding"
         )
-    return np.minimum(np.maximum(values, low), high)
+    return clipped

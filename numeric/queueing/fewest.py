@@ -9,7 +9,7 @@ from numeric._numerics.roots import first_true
 from numeric.distributions.durations import Duration
 from numeric.queueing.erlang import markovian, queue_of
 from numeric.queueing.erlang_c import OVERLOAD_MARGIN, Unlimited
-from symbolic.errors import InputError, number
+from symbolic.errors import LARGEST, InputError, number
 from symbolic.inputs import Number, Numbers, Scalar
 
 
@@ -94,14 +94,16 @@ def fewest_servers(
             queue = queue_of(arrival[i], service[i], abandonment_rate, servers.astype(float))
         else:
             queue = markovian(arrival[i], service[i], theta[i], servers.astype(float))
-        met = (queue.abandon_probability <= abandon) & (queue.occupancy <= busy)
-        met &= (
-            ~patient[i] | (servers * service[i] > arrival[i] * OVERLOAD_MARGIN) | (arrival[i] == 0)
-        )
+        keeps_up = servers * service[i] > arrival[i] * OVERLOAD_MARGIN
+        met = keeps_up | ~patient[i] | (arrival[i] == 0)
+        if abandon < 1:
+            met &= queue.abandon_probability <= abandon
+        if busy < 1:
+            met &= queue.occupancy <= busy
         if asa is not None:
             met &= (queue.mean_wait_answered <= asa) & ((servers > 0) | (arrival[i] == 0))
         return met & (queue.service_level(time) >= level) if level else met
 
-    load = np.minimum(arrival / service, 1e15)
+    load = np.minimum(arrival / service, LARGEST)  # the first guess, which must fit an integer
     fewest = first_true(meets, load, 0, 1 << 61).reshape(rates[0].shape)
     return int(fewest) if fewest.ndim == 0 else fewest
