@@ -43,18 +43,26 @@ def ample_servers(loads: Array) -> Array:
     return loads + _AMPLE_ROOTS * np.sqrt(loads) + _AMPLE_EXTRA
 
 
+def where_anyone_waits(
+    problem: Problem, outcome: Outcome, rates: Array, service_rates: Array, heads: Array
+) -> Array:
+    """An `outcome` that is 0 if nobody waits. It is worked out only below the ample servers."""
+    anyone_waits = heads * problem.on_phones < ample_servers(rates / service_rates)
+    cases = (np.full(anyone_waits.shape, each) for each in (rates, service_rates, heads))
+    values = np.zeros(anyone_waits.shape)
+    values[anyone_waits] = outcome(*(each[anyone_waits] for each in cases))
+    return values
+
+
 def queue_cost(problem: Problem, rates: Array, service_rates: Array, heads: Array) -> Array:
     """The customers' cost per unit of time, h·E[Q] + r·λ·P(abandon), in the exact queue."""
-    anyone_waits = heads * problem.on_phones < ample_servers(rates / service_rates)
-    rates, service_rates, heads = (
-        np.full(anyone_waits.shape, each)[anyone_waits] for each in (rates, service_rates, heads)
-    )
-    queue = queue_at(problem, rates, service_rates, heads)
-    waiting_cost = problem.costs.waiting * queue.mean_queue
-    abandonment_cost = problem.costs.abandonment * rates * queue.abandon_probability
-    cost = np.zeros(anyone_waits.shape)
-    cost[anyone_waits] = waiting_cost + abandonment_cost
-    return cost
+
+    def cost(rates: Array, service_rates: Array, heads: Array) -> Array:
+        queue = queue_at(problem, rates, service_rates, heads)
+        waiting_cost = problem.costs.waiting * queue.mean_queue
+        return waiting_cost + problem.costs.abandonment * rates * queue.abandon_probability
+
+    return where_anyone_waits(problem, cost, rates, service_rates, heads)
 
 
 def fluid_cost(problem: Problem, rates: Array, service_rates: Array, heads: Array) -> Array:

@@ -7,7 +7,7 @@ from numeric._numerics.roots import find_roots
 from numeric._numerics.tabulate import tabulate
 from numeric.evaluation.demand import ample_heads, highest_rates, mean_rates, over_demand
 from numeric.evaluation.headcount_table import HeadcountTable, by_headcount, over_show_up
-from numeric.evaluation.outcomes import queue_at, share_of
+from numeric.evaluation.outcomes import queue_at, share_of, where_anyone_waits
 from numeric.evaluation.turnout_mean import TurnoutMean
 from numeric.model import Problem, ShowUp, Supply, Target, Targets
 
@@ -49,8 +49,9 @@ class TargetBound:
         return share_of(self.target.measure, queue, self._within)
 
     def _weighted_share(self, rates: Array, service_rates: Array, heads: Array) -> Array:
-        share = self._share(rates, service_rates, heads)
-        return share * rates if self._by_calls else share
+        if not self._by_calls:
+            return self._share(rates, service_rates, heads)
+        return rates * where_anyone_waits(self._problem, self._share, rates, service_rates, heads)
 
     def _bearable_rates(self, service_rates: Array, heads: Array) -> Array:
         """The highest arrival rate at which each headcount still meets the target.

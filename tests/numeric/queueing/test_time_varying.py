@@ -176,6 +176,24 @@ def test_leavers_are_drawn_at_random_on_each_day():
     assert after.chances[1] @ after.counts == pytest.approx(11)
 
 
+def test_a_crowd_of_joiners_answers_a_long_queue_at_once():
+    """With no staff for ten minutes and then plenty, only the last minute's calls are in time."""
+    late, waiting, _ = queue([200, 0], [0, 400], 10, 4, np.inf, 1).flows()[:, 0, 0]
+    assert [late, waiting] == pytest.approx([180, 200 * 5], rel=1e-6)
+
+
+def test_the_wait_grows_steadily_with_a_backlog():
+    """Each pair of intervals leaves 52 more callers, and 54 are served in each on average."""
+    chain = queue([80] * 130, [6] * 130, 30, 5, np.inf, 1)
+    chain = replace(chain, service_rates=np.resize([0.1, 0.5], 130))
+    state, mean_waits = chain.empty(), []
+    for i in range(56):
+        state, (_, waiting, _) = chain.advance(i, state)
+        mean_waits.append(waiting[0] / 80)
+    # At first the backlog is known too closely to average over the cycle of speeds.
+    assert np.diff(mean_waits[20::2]) == pytest.approx(52 / 54 * 30, rel=1e-3)
+
+
 def test_a_backlog_spreads_like_a_random_walk():
     """While all servers are busy, it is the arrivals less the departures: two Poisson numbers."""
     chain, state = queue([40] * 31, [6] * 31, 30, 5, np.inf, 1), State(500, np.ones((1, 1)))
