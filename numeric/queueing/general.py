@@ -11,10 +11,12 @@ import numpy as np
 from scipy import special
 
 from numeric._numerics.arrays import TINY, Array, Integers, checked, in_blocks, together
+from numeric._numerics.rounding import ROUNDING, clip_rounding
 from numeric.distributions.durations import Duration
 from numeric.distributions.parse_duration import DurationLike, as_duration
 from numeric.queueing.incomplete_gamma import log_upper_hazard
-from numeric.queueing.offered_wait import OfferedWait
+from numeric.queueing.offered_wait import PANELS, OfferedWait
+from numeric.queueing.shared_rule import shared_rule
 from symbolic.errors import InputError
 from symbolic.inputs import Numbers, Scalar
 from symbolic.results import Result, Row
@@ -25,8 +27,13 @@ MEASURES = (
     "mean_wait_all", "mean_wait_answered", "occupancy",
 )  # fmt: skip
 
+_EXPONENT_ROUNDING = 1e-14  # of λH, the largest term in the logarithm of the density of V
+_FEWEST_TO_SHARE = 16  # queues: for fewer, laying out a shared rule takes longer than it saves
+_PANELS_AT_ONCE = 24_000  # which bounds the memory
+
+OfWait = Callable[[Array], Array]
 # Takes waits with one row a panel, and the index of each panel's queue as a column.
-OfWait = Callable[[Array, Integers], Array]
+OfOwnWait = Callable[[Array, Integers], Array]
 Figure = TypeVar("Figure")  # a float for one queue, and an array for many
 
 
@@ -104,10 +111,9 @@ class Queue(Result, Generic[Figure]):
         times, *inputs = together(within=checked("`within`", within), **self._inputs)
         if times.shape != self._shape:
             return self._like(*inputs).service_level(times)
-        level = self._answered - self._waits * self._answered_late(times.ravel() / self._time_unit)
-        return self._shaped(
-            np.where(self._staffed, np.minimum(np.maximum(level, 0), 1), 0.0), without_calls=1.0
-        )
+        late = self._answered_late(times.ravel() / self._time_unit)
+        level = np.where(self._staffed, self._answered - self._waits * late, 0.0)
+        return self._shaped(self._share("the service level", level), without_calls=1.0)
 
     def _rows(self) -> list[Row]:
         columns = [np.ravel(getattr(self, name)).tolist() for name in MEASURES]
@@ -125,15 +131,42 @@ class Queue(Result, Generic[Figure]):
         shaped = np.where(self._calls, values, without_calls).reshape(self._shape)
         return cast(Figure, shaped if shaped.ndim else float(shaped))
 
+    def _share(self, name: str, values: Array) -> Array:
+        """A share without its rounding, for the queues that have calls."""
+        allowed = ROUNDING + _EXPONENT_ROUNDING * self._arrival * self._patience.mean
+        return clip_rounding(name, np.where(self._calls, values, 0.0), 0, 1, allowed=allowed)
+
     def _measure(self, name: str) -> Figure:
         return self._shaped(getattr(self, f"_{name}")())
 
-    def _over_wait(self, *functions: OfWait, cut: Array | None = None) -> Array:
-        """In rows: ln of the integral of the density, then the mean of each function of V."""
+    def _over_wait(self, *functions: OfWait, cut: float | None = None) -> Array:
+        """In rows: ln of the integral of the density, then the mean of each function of V.
+
+        The functions are the same for every queue, and may jump at the wait `cut`.
+        """
+        rule, staffed = None, self._staffed
+        arrival, capacity = self._arrival[staffed], self._capacity[staffed]
+        if arrival.size >= _FEWEST_TO_SHARE:
+            rule = shared_rule(arrival, capacity, self._patience, cut)
+        if rule is None:
+            by_queue = [lambda wait, _, f=function: f(wait) for function in functions]
+            cuts = None if cut is None else np.full(staffed.size, cut)
+            return self._over_own_wait(*by_queue, cuts=cuts)
+        results = np.empty((1 + len(functions), staffed.size))
+        results[:, staffed] = rule.means(functions, arrival, self._service[staffed], capacity)
+        # Without servers, V is exponential with a mean beyond any patience.
+        endless = 1 / self._capacity[~staffed]
+        log_mass = self._arrival[~staffed] * self._patience.mean + np.log(endless)
+        results[:, ~staffed] = [log_mass, *(function(endless) for function in functions)]
+        return results
+
+    def _over_own_wait(self, *functions: OfOwnWait, cuts: Array | None = None) -> Array:
+        """The same by a rule for each queue, whose functions and `cuts` may then be its own."""
         results = np.empty((1 + len(functions), self._load.size))
-        for rows in in_blocks(self._load.size, 30_000 // (30 + self._patience.landmarks.size)):
+        most_panels = PANELS + self._patience.landmarks.size
+        for rows in in_blocks(self._load.size, _PANELS_AT_ONCE // most_panels):
             density = OfferedWait(self._arrival[rows], self._capacity[rows], self._patience)
-            rule = density.rule(None if cut is None else cut[rows])
+            rule = density.rule(None if cuts is None else cuts[rows])
             mass, queue = rule.total(np.ones_like(rule.nodes)), rule.owner[:, None] + rows.start
             results[0, rows] = density.log_height + np.log(mass)
             for result, function in zip(results[1:], functions, strict=True):
@@ -142,9 +175,11 @@ class Queue(Result, Generic[Figure]):
 
     @cached_property
     def _delay(self) -> Delay:
-        patience = self._patience
-        means = self._over_wait(lambda v, _: patience.cdf(v), lambda v, _: patience.capped_mean(v))
-        return Delay(*means)
+        return self._delay_of(*self._over_wait(self._patience.cdf, self._patience.capped_mean))
+
+    def _delay_of(self, log_mass: Array, abandon: Array, wait: Array) -> Delay:
+        """Without servers the wait is the whole patience, whose tail may outlast any rule."""
+        return Delay(log_mass, abandon, np.where(self._staffed, wait, self._patience.mean))
 
     @cached_property
     def _log_odds(self) -> Array:
@@ -158,44 +193,60 @@ class Queue(Result, Generic[Figure]):
 
     @cached_property
     def _answered(self) -> Array:
-        """From the flow through the servers, which is exact where 1 − P(abandon) cancels."""
+        """The share of arrivals who are answered.
+
+        In overload 1 − P(abandon) cancels, so it is taken from the flow through the servers. That
+        flow cancels in turn where the capacity is far above the arrival rate.
+        """
         free = special.expit(-self._log_odds)
         flow = self._waits * (self._capacity - np.exp(-self._delay.log_mass)) / self._arrival
         direct = 1 - self._waits * self._delay.abandon
-        return np.where(direct > 0.5, direct, free + flow)
+        return np.where((direct > 0.5) | (self._capacity > self._arrival), direct, free + flow)
 
     def _answered_late(self, within: Array) -> Array:
         """The share of delayed callers who are answered, but after `within`."""
-        survival = self._patience.survival
-        return self._over_wait(lambda v, i: survival(v) * (v > within[i]), cut=within)[1]
+        patience = self._patience
+        if not (within.size and within.min() == within.max()):
+            return self._over_own_wait(
+                lambda wait, i: patience.survival(wait) * (wait > within[i]), cuts=within
+            )[1]
+        *delay, late = self._over_wait(
+            patience.cdf,
+            patience.capped_mean,
+            lambda wait: patience.survival(wait) * (wait > within[0]),
+            cut=within[0],
+        )
+        # A service level needs these too, and a second pass would take as long again.
+        vars(self).setdefault("_delay", self._delay_of(*delay))
+        return late
 
     def _wait_probability(self) -> Array:
         return self._waits
 
     def _abandon_probability(self) -> Array:
-        return np.minimum(self._waits * self._delay.abandon, 1)
+        return self._share("the share who hang up", self._waits * self._delay.abandon)
 
     def _mean_queue(self) -> Array:
         return self._arrival * self._waits * self._delay.wait
 
     def _queue_variance(self) -> Array:
         # Given V, the queue is Poisson with mean λH(V).
-        mean = self._delay.wait
-        _, scatter = self._over_wait(lambda v, i: (self._patience.capped_mean(v) - mean[i]) ** 2)
-        of_mean = scatter + mean**2 * special.expit(-self._log_odds)
+        mean, capped_mean = self._delay.wait, self._patience.capped_mean
+        _, scatter = self._over_own_wait(lambda v, i: (capped_mean(v) - mean[i]) ** 2)
+        of_mean = self._staffed * scatter + mean**2 * special.expit(-self._log_odds)
         return self._waits * self._arrival * (mean + self._arrival * of_mean)
 
     def _mean_wait_all(self) -> Array:
         return self._waits * self._delay.wait * self._time_unit
 
     def _mean_wait_answered(self) -> Array:
-        _, waited = self._over_wait(lambda v, _: v * self._patience.survival(v))
+        _, waited = self._over_wait(lambda v: v * self._patience.survival(v))
         per_answer = self._waits * waited / np.maximum(self._answered, TINY)
         return self._staffed * per_answer * self._time_unit
 
     def _occupancy(self) -> Array:
-        busy = np.minimum(self._load * self._answered / self._servers, 1)
-        return np.where(self._staffed, busy, 1.0)
+        busy = np.where(self._staffed, self._load * self._answered / self._servers, 1.0)
+        return self._share("the occupancy", busy)
 
 
 @overload
