@@ -11,14 +11,13 @@ if TYPE_CHECKING:
     from blendstaff.io.attendance import fit
     from blendstaff.io.reading import Reading
     from blendstaff.io.scenario import load
-    from blendstaff.planning.agents import AgentsNeeded, agents
+    from blendstaff.planning.functions import agents, assess, plan, preview, schedule
     from blendstaff.planning.history import History, history
-    from blendstaff.planning.planner import plan
-    from blendstaff.planning.preview import Preview, preview
-    from blendstaff.planning.roster import Assessment, assess
-    from blendstaff.planning.schedule_result import Schedule
-    from blendstaff.planning.scheduling import schedule
-    from blendstaff.planning.staffing_plan import StaffingPlan
+    from blendstaff.planning.preview import Preview
+    from blendstaff.planning.results.agents_needed import AgentsNeeded
+    from blendstaff.planning.results.assessment import Assessment
+    from blendstaff.planning.results.schedule import Schedule
+    from blendstaff.planning.results.staffing_plan import StaffingPlan
     from blendstaff.sweeps import sweep
     from blendstaff.web.server import serve
     from numeric import (
@@ -113,15 +112,16 @@ _HOMES = {
     **dict.fromkeys(["Derivation", "Document", "InputError", "export_solver"], "symbolic"),
     **dict.fromkeys(["Cell", "Finding", "reproduce", "verify"], "proofs_check"),
     "ShowUpFit": "numeric.estimation.show_up",
-    "StaffingPlan": "blendstaff.planning.staffing_plan",
-    **dict.fromkeys(["AgentsNeeded", "agents"], "blendstaff.planning.agents"),
+    **dict.fromkeys(
+        ["agents", "assess", "plan", "preview", "schedule"], "blendstaff.planning.functions"
+    ),
     **dict.fromkeys(["History", "history"], "blendstaff.planning.history"),
-    **dict.fromkeys(["Preview", "preview"], "blendstaff.planning.preview"),
-    **dict.fromkeys(["Assessment", "assess"], "blendstaff.planning.roster"),
-    "Schedule": "blendstaff.planning.schedule_result",
-    "schedule": "blendstaff.planning.scheduling",
+    "AgentsNeeded": "blendstaff.planning.results.agents_needed",
+    "Assessment": "blendstaff.planning.results.assessment",
+    "Preview": "blendstaff.planning.preview",
+    "Schedule": "blendstaff.planning.results.schedule",
+    "StaffingPlan": "blendstaff.planning.results.staffing_plan",
     "derive": "blendstaff.derivations",
-    "plan": "blendstaff.planning.planner",
     "fit": "blendstaff.io.attendance",
     "Reading": "blendstaff.io.reading",
     "load": "blendstaff.io.scenario",

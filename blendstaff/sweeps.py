@@ -11,7 +11,8 @@ from functools import partial
 from typing import Any
 
 from blendstaff.io.files import FilePath
-from blendstaff.io.scenario import problem_from, read_scenario, scenario_of
+from blendstaff.io.scenario import problem_from, scenario_of
+from blendstaff.io.toml import read_toml
 from numeric._numerics.parallel import Progress, results_in_order
 from numeric.asymptotics.prescriptions import threshold_margins
 from numeric.model import Problem
@@ -116,7 +117,7 @@ def _tables(scenario: FilePath | Problem | Mapping[str, Any]) -> dict[str, Any]:
         return scenario_of(scenario)
     if not isinstance(scenario, str | os.PathLike | Mapping):
         raise InputError(f"`scenario` is a file, a dict or a Problem, not {quoted(scenario)}")
-    return dict(scenario) if isinstance(scenario, Mapping) else read_scenario(scenario)
+    return dict(scenario) if isinstance(scenario, Mapping) else read_toml(scenario)
 
 
 def _numbers(key: str, values: Sequence[float]) -> list[float]:

@@ -25,9 +25,14 @@ class InputError(ValueError):
     symbolic.errors.InputError: arrival_rate must be 0 or more, not -1
     """
 
+    @property
+    def arguments(self) -> list[str]:
+        """The names of the arguments that the message is about, in its order."""
+        return [name for name, _ in NAMED_ARGUMENT.findall(str(self))]
+
 
 class CheckError(RuntimeError):
-    """An answer failed its own check, and is withheld."""
+    """An answer failed the check that it goes through before it is given."""
 
 
 @contextmanager
@@ -49,6 +54,11 @@ def first_few(items: Sequence[object]) -> str:
     """Up to five items for a message, and a count of the rest."""
     rest = f" and {len(items) - 5} more" if len(items) > 5 else ""
     return ", ".join(map(str, items[:5])) + rest
+
+
+def with_and(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def counted(count: int, noun: str) -> str:

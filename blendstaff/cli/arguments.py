@@ -1,17 +1,87 @@
 """The commands and their options. This module imports nothing heavy."""
 
 import argparse
-from typing import Any, NoReturn
+from collections.abc import Collection
+from functools import partial
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from blendstaff import __version__
-from blendstaff.cli.planner_arguments import new_command, planner_commands
+
+if TYPE_CHECKING:
+    from blendstaff.options import Command
 
 _METHODS = "exact, diffusion, stochastic-fluid, fluid or asymptotic"
 
 
+class _Store(argparse.Action):
+    """Keeps the last value of a flag, and in `values_of_flags` all that it was given."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        setattr(namespace, self.dest, value)
+        if flag:
+            vars(namespace).setdefault("values_of_flags", {}).setdefault(flag, []).append(value)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(
+            formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **settings
+        )
+        self.register("action", None, _Store)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"blendstaff: error: {message[:300]} (see {self.prog} --help)\n")
+
+
+def _new_command(commands: Any, name: str, summary: str, example: str, json: bool = True) -> Any:
+    """A subcommand, with one example in its help."""
+    command = commands.add_parser(
+        name,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"example:\n  blendstaff {name} {example}",
+    )
+    if json:
+        command.add_argument("--json", action="store_true", help="print JSON")
+    return command
+
+
+# Each with its summary and its example, in the order in which a planner meets them.
+_PLANNER_COMMANDS: dict["Command", tuple[str, str]] = {
+    "agents": (
+        "find how many agents you need",
+        "--calls 100 --interval 30min --handle-time 3min --service-level 80/20",
+    ),
+    "history": ("learn a typical week from a log of calls", "calls.csv --out week.csv"),
+    "plan": (
+        "turn a forecast of calls into a staffing plan",
+        "week.csv --handle-time 4min --patience 3min --fixed-wage 24 --flexible-wage 28 \\\n"
+        "      --waiting-cost 15 --abandon-cost 6 --show-rate 0.85 --show-correlation 0.05 \\\n"
+        "      --report plan.html",
+    ),
+    "schedule": (
+        "choose shifts and bookings that people can work",
+        "week.csv --handle-time 4min --patience 3min --service-level 80/20 \\\n"
+        "      --fixed-wage 24 --shift 8h --shift 4h@26 --break 30min@3h-5h \\\n"
+        "      --flexible-wage 28 --show-rate 85% --block 3h --report schedule.html",
+    ),
+    "assess": (
+        "find the service that a roster really gives",
+        "roster.csv --staff-column staff --handle-time 4min --patience 3min",
+    ),
+    "fit": ("estimate show-up from a record of attendance", "attendance.csv"),
+}
+
+
+def _planner_commands(commands: Any, words: Collection[str] | None) -> None:
+    serve = _new_command(commands, "serve", "open a page for planning in your browser", "", False)
+    serve.add_argument("--port", metavar="N", help="0 for any (default: 8765, or else any)")
+    serve.add_argument("--no-browser", action="store_true", help="only print the address")
+    for name, (summary, example) in _PLANNER_COMMANDS.items():
+        command = _new_command(commands, name, summary, example)
+        if words is None or name in words:
+            from blendstaff.cli.planner_arguments import add_planner_arguments
+
+            add_planner_arguments(command, name)
 
 
 def _scenario(command: Any, *, method: bool = False, integer: bool = False) -> None:
@@ -51,28 +121,31 @@ def _model(command: Any, required: bool = False) -> None:
 
 
 def _staffing_commands(commands: Any) -> None:
-    example = new_command(
+    example = _new_command(
         commands, "example", "print a file to start from", "> scenario.toml", False
     )
     example.add_argument(
-        "kind", nargs="?", default="scenario", choices=["scenario", "forecast", "attendance"]
+        "kind",
+        nargs="?",
+        default="scenario",
+        choices=["scenario", "forecast", "attendance", "site"],
     )
     example.add_argument("--out", metavar="PATH", help="write it to a new file")
 
-    solve = new_command(commands, "solve", "staff a scenario", "scenario.toml --integer")
+    solve = _new_command(commands, "solve", "staff a scenario", "scenario.toml --integer")
     _scenario(solve, method=True, integer=True)
     solve.add_argument("--certify", action="store_true", help="prove that no plan is 1e-6 cheaper")
 
-    compare = new_command(commands, "compare", "staff a scenario by every method", "scenario.toml")
+    compare = _new_command(commands, "compare", "staff a scenario by every method", "scenario.toml")
     _scenario(compare, integer=True)
     compare.add_argument(
         "--methods", metavar="A,B", help='or "all" (default: all; with --json, the paper\'s four)'
     )
 
     plan = "scenario.toml --fixed 110 --flexible 100,0"
-    _given_plan(new_command(commands, "evaluate", "price any plan exactly", plan))
+    _given_plan(_new_command(commands, "evaluate", "price any plan exactly", plan))
 
-    simulate = new_command(commands, "simulate", "simulate any plan", plan + " --seed 1")
+    simulate = _new_command(commands, "simulate", "simulate any plan", plan + " --seed 1")
     _given_plan(simulate)
     simulate.add_argument(
         "--customers", default=1_000_000, metavar="N", help="to measure a period (default: 1000000)"
@@ -81,7 +154,7 @@ def _staffing_commands(commands: Any) -> None:
     simulate.add_argument("--warm-up", metavar="TIME", help="the time to discard from each run")
     _parallel(simulate)
 
-    sweep = new_command(
+    sweep = _new_command(
         commands,
         "sweep",
         "solve over a grid of one or two scenario keys",
@@ -100,7 +173,7 @@ def _staffing_commands(commands: Any) -> None:
     sweep.add_argument("--plot", metavar="PATH", help="draw the map as .png, .svg or .pdf")
     _parallel(sweep)
 
-    queue = new_command(
+    queue = _new_command(
         commands,
         "queue",
         "measure one queue, or find the fewest servers that meet a target",
@@ -120,7 +193,7 @@ def _staffing_commands(commands: Any) -> None:
 
 
 def _research_commands(commands: Any) -> None:
-    derive = new_command(
+    derive = _new_command(
         commands,
         "derive",
         "work out the paper's results, for any noise and spread",
@@ -138,7 +211,7 @@ def _research_commands(commands: Any) -> None:
     )
     derive.add_argument("--out", metavar="PATH")
 
-    export = new_command(
+    export = _new_command(
         commands,
         "export",
         "write a stand-alone Python solver for one noise and spread",
@@ -160,7 +233,7 @@ def _research_commands(commands: Any) -> None:
     )
     export.add_argument("--out", metavar="PATH", help="(default: print it)")
 
-    verify = new_command(
+    verify = _new_command(
         commands, "verify", "prove, support or refute each claim", "lemma-5 --report verdicts.html"
     )
     verify.add_argument("ids", nargs="*", metavar="ID", help="ids, or their starts (default: all)")
@@ -174,20 +247,18 @@ def _research_commands(commands: Any) -> None:
     verify.add_argument("--report", metavar="PATH", help="write an HTML page with plots")
     _parallel(verify)
 
-    reproduce = new_command(commands, "reproduce", "recompute the paper's tables", "2 3")
+    reproduce = _new_command(commands, "reproduce", "recompute the paper's tables", "2 3")
     reproduce.add_argument("tables", nargs="*", type=int, metavar="1-5", help="(default: all)")
     reproduce.add_argument("--format", default="text", choices=["text", "md", "json"])
     _parallel(reproduce)
 
 
-def build_parser() -> argparse.ArgumentParser:
-    """The parser for every command."""
+def build_parser(words: Collection[str] | None = None) -> argparse.ArgumentParser:
+    """The parser for every command; or a quicker one that is only for a line of these `words`."""
     parser = _Parser(
         prog="blendstaff",
         description="How many employees and how many flexible workers should a service staff?",
         epilog="example:\n  blendstaff example > scenario.toml && blendstaff compare scenario.toml",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"blendstaff {__version__}")
     commands = parser.add_subparsers(
@@ -195,7 +266,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     groups = []
     for title, add_commands in (
-        ("for planners", planner_commands),
+        ("for planners", partial(_planner_commands, words=words)),
         ("for researchers, on a scenario", _staffing_commands),
         ("for researchers, on the paper", _research_commands),
     ):

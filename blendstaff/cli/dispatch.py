@@ -60,9 +60,11 @@ def _drop_output() -> None:
 
 def _run(arguments: Namespace) -> int:
     """Only now is the command's module imported, which keeps `--help` quick."""
-    from blendstaff.cli.terminal import in_flags, say, warn
+    from blendstaff.cli.terminal import in_flags, notes_on_repeats, say, warn
     from symbolic.errors import CheckError, InputError
 
+    for note in notes_on_repeats(arguments):
+        say(f"note: {note}")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn([str(message)])
@@ -91,7 +93,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with _orderly_interrupts():
             try:
-                return _run(build_parser().parse_args(argv))
+                words = sys.argv[1:] if argv is None else argv
+                return _run(build_parser(words).parse_args(words))
             finally:
                 sys.stdout.flush()
     except KeyboardInterrupt:

@@ -1,15 +1,15 @@
-"""What the planners' commands share: their options, their remarks and their files."""
+"""What the planners' commands share: their site, their remarks, their files and their text."""
 
-import inspect
 from argparse import Namespace
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from blendstaff.cli.terminal import (
     figure,
     in_flags,
+    notes_on_repeats,
     print_json,
     print_table,
     progress_bar,
@@ -17,108 +17,137 @@ from blendstaff.cli.terminal import (
     warn,
 )
 from blendstaff.io.outputs import check_outputs, write_whole
-from blendstaff.io.reading import Reading
-from blendstaff.io.spreadsheets import Rows, csv_file, workbook_bytes
-from blendstaff.planning.preview import preview
+from blendstaff.io.spreadsheets import save_tables
+from blendstaff.options import Command
+from blendstaff.planning import questions
+from blendstaff.planning.preview import Preview, preview_of
+from blendstaff.planning.results.answer import Answer, service_in_words
+from blendstaff.planning.results.table import Table
+from blendstaff.reports.workbook import sheets_of
+from blendstaff.request.assemble import site_from
+from blendstaff.request.site import OPTIONS, Site
 from symbolic.errors import InputError
 
-_MOST_PRINTED = 400
-Found = TypeVar("Found")
+_MOST_PRINTED, _MOST_PREVIEWED = 400, 12
+_ACTIVITIES = {
+    "agents": "counting",
+    "plan": "planning",
+    "schedule": "scheduling",
+    "assess": "assessing",
+}
 
 
-def options_for(function: Callable[..., object], arguments: Namespace) -> dict[str, Any]:
-    """The flags that `function` takes, once its outputs are known to be writable."""
-    given, parameters = vars(arguments), inspect.signature(function).parameters
-    needed = [name for name, each in parameters.items() if each.default is each.empty]
-    if missing := [f"`{name}`" for name in needed if given.get(name) is None]:
-        raise InputError(f"the following arguments are required: {', '.join(missing)}")
+def site_of(command: Command, arguments: Namespace) -> Site:
+    """The site that the flags describe, once its outputs are known to be writable."""
+    given = vars(arguments)
+    options = {name: value for name, value in given.items() if name in OPTIONS}
+    site = site_from(command, options, given.get("forecast"), arguments.site)
     if given.get("out") and Path(given["out"]).suffix.lower() not in (".csv", ".xlsx"):
         raise InputError("--out must end in .csv or .xlsx")
-    inputs = (given.get(name) for name in ("forecast", "log", "attendance", "profile"))
+    inputs: list[Any] = [site.forecast, site.reading.profile, arguments.site, given.get("log")]
+    inputs += [pool.attendance for pool in site.pools]
     check_outputs([given.get("out"), given.get("report")], inputs)
-    options = {
-        name: value for name, value in given.items() if name in parameters and value is not None
-    }
-    return options | {"reading": Reading.from_options(given)}
+    return site
 
 
-def announced(found: Found, arguments: Namespace) -> Found:
-    """`found`, with its notes and warnings put in flags and said."""
-    kinds = [kind for kind in ("notes", "warnings") if hasattr(found, kind)]
-    texts = {kind: [in_flags(text, arguments) for text in getattr(found, kind)] for kind in kinds}
-    for note in texts["notes"]:
-        if note not in texts.get("warnings", ()):
+def say_remarks(notes: Iterable[str], warnings: Iterable[str] = ()) -> None:
+    """The notes and then the warnings. A note that is also a warning is said only as that."""
+    warnings = list(warnings)
+    for note in notes:
+        if note not in warnings:
             say(f"note: {note}")
-    warn(texts.get("warnings", ()))
-    return replace(found, **texts)  # type: ignore[type-var]
+    warn(warnings)
 
 
-def save(path: str | None, sheets: Callable[[], Mapping[str, Rows]]) -> None:
-    """All `sheets` as a workbook, or the first as CSV."""
-    if path:
-        tables = sheets()
-        is_csv = Path(path).suffix.lower() == ".csv"
-        write_whole(
-            path, csv_file(next(iter(tables.values()))) if is_csv else workbook_bytes(tables)
-        )
-        say(f"wrote {path}")
-
-
-def worked_out(
-    function: Callable[..., Found],
-    activity: str,
-    sheets: Callable[[Found], Mapping[str, Rows]],
-    report: Callable[[Found], str],
-    arguments: Namespace,
-) -> Found:
-    """Call `function` with the flags, say its remarks, and write the files that were asked for."""
-    options = options_for(function, arguments)
-    with progress_bar(activity) as progress:
-        found = function(**options, progress=progress)
-    found = announced(found, arguments)
-    save(arguments.out, lambda: sheets(found))
-    if arguments.report:  # last, so that no trouble with the charts can cost the plan
-        write_whole(arguments.report, report(found))
-        say(f"wrote {arguments.report}")
-    return found
-
-
-def print_periods(periods: Sequence[Any], table: Callable[[Any], list[list[str]]]) -> None:
-    """The first few hundred rows."""
-    header, *rows = table(periods[:_MOST_PRINTED])
-    print_table(header, rows, left=1 + ("label" in header or "who" in header))
-    hidden = len(periods) - len(rows)
+def _print_table(table: Table) -> None:
+    shown = table.first(_MOST_PRINTED)
+    header, *rows = shown.text()
+    print_table(header, rows, left=sum(column.is_words for column in shown.text_columns()))
+    hidden = len(table) - len(shown)
     print(f"… and {hidden:,} more; --out saves them all\n" if hidden else "")
 
 
-def show_preview(arguments: Namespace) -> None:
-    """`--preview`."""
-    found = announced(preview(**options_for(preview, arguments)), arguments)
-    if arguments.json and not found.problem:
-        print_json(vars(found))
-    elif not arguments.json:
-        roles = (
-            [
-                c["name"],
-                (c["role"] or "not used").replace("_", " "),
-                ", ".join(filter(None, c["samples"])),
-            ]
-            for c in found.columns
-        )
-        print_table(["column", "read as", "first cells"], roles, left=3)
-    if found.problem:
-        raise InputError(f"{arguments.forecast}: {found.problem}")
-    if not arguments.json:
-        rows = [
-            [
-                p["start"],
-                figure(p["minutes"]),
-                figure(p["calls"]),
-                figure(p["handle_seconds"], 4) if p["handle_seconds"] else "not given",
-            ]
-            for p in found.periods[:12]
+def _print_answer(answer: Answer[Any], is_saved: bool) -> None:
+    if not is_saved:
+        _print_table(answer.intervals if answer.shifts is None else answer.shifts)
+    if answer.totals is not None and len(answer.totals) > 1:
+        _print_table(answer.totals)
+    print(answer.headline)
+    if answer.alternatives is not None:
+        print(f"{service_in_words(answer.result)}\n")
+        _print_table(answer.alternatives)
+    for line in answer.comments:
+        print(line)
+    print("", *answer.result.assumptions, sep="\n")
+
+
+def _print_roles(found: Preview) -> None:
+    rows = [
+        [
+            column["name"],
+            (column["role"] or "not used").replace("_", " "),
+            ", ".join(filter(None, column["samples"])),
         ]
-        print()
-        print_table(["start", "minutes", "calls", "handle seconds"], rows)
-        calls = figure(sum(period["calls"] for period in found.periods))
-        print(f"\n{len(found.periods):,} intervals with {calls} calls")
+        for column in found.columns
+    ]
+    print_table(["column", "read as", "first cells"], rows, left=3)
+
+
+def _print_first_intervals(found: Preview) -> None:
+    rows = [
+        [
+            period["start"],
+            figure(period["minutes"]),
+            figure(period["calls"]),
+            figure(period["handle_seconds"], 4) if period["handle_seconds"] else "not given",
+        ]
+        for period in found.periods[:_MOST_PREVIEWED]
+    ]
+    print()
+    print_table(["start", "minutes", "calls", "handle seconds"], rows)
+    calls = figure(sum(period["calls"] for period in found.periods))
+    print(f"\n{len(found.periods):,} intervals with {calls} calls")
+
+
+def _show_preview(arguments: Namespace) -> None:
+    site = site_of("preview", arguments)
+    found = preview_of(site)
+    notes = [in_flags(note, arguments) for note in found.notes]
+    if arguments.out or vars(arguments).get("report"):
+        notes.append("a preview writes no file")
+    say_remarks(notes)
+    if not arguments.json:
+        _print_roles(found)
+    if found.problem:
+        raise InputError(f"{site.forecast}: {found.problem}")
+    if arguments.json:
+        print_json(vars(found) | {"notes": notes})
+    else:
+        _print_first_intervals(found)
+
+
+def ask(command: Command, arguments: Namespace) -> None:
+    """Answer one of the four questions: say its remarks, write its files, and print it."""
+    if arguments.preview:
+        _show_preview(arguments)
+        return
+    site = site_of(command, arguments)
+    with progress_bar(_ACTIVITIES[command]) as progress:
+        answer = questions.answer(site, progress)
+    answer = answer.reworded(partial(in_flags, arguments=arguments))
+    say_remarks(answer.result.notes, answer.result.warnings)
+    # These were said at the start, and belong in the files and in JSON too.
+    answer = answer.reworded(str, notes=notes_on_repeats(arguments))
+    report = vars(arguments).get("report")
+    if arguments.out:
+        save_tables(arguments.out, sheets_of(answer))
+        say(f"wrote {arguments.out}")
+    if report:  # last, so that no trouble with the charts can cost the plan
+        from blendstaff.reports.answer_page import report_of
+
+        write_whole(report, report_of(answer))
+        say(f"wrote {report}")
+    if arguments.json:
+        print_json(answer.json())
+    else:
+        _print_answer(answer, is_saved=bool(arguments.out or report))

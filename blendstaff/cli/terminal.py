@@ -29,6 +29,15 @@ def in_flags(text: str, arguments: Namespace) -> str:
     return NAMED_ARGUMENT.sub(flag, text)
 
 
+def notes_on_repeats(arguments: Namespace) -> list[str]:
+    """A note for each flag that takes one value, and was given several."""
+    return [
+        f"{flag} was given more than once, so only its last value is used: {values[-1]}"
+        for flag, values in vars(arguments).get("values_of_flags", {}).items()
+        if len(set(values)) > 1
+    ]
+
+
 def deliver(path: FilePath | None, text: str) -> None:
     """Write `text` to `path`, or print it if there is none."""
     if path:

@@ -1,22 +1,36 @@
 """What a user may say about a file, where it cannot be inferred."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from blendstaff.io.files import FilePath
-from symbolic.errors import unknown
+from blendstaff.options import (
+    QUESTIONS,
+    TABLE,
+    Command,
+    Kind,
+    documented,
+    one_of,
+    option,
+    options_of,
+    text,
+)
+from symbolic.errors import number
 from symbolic.inputs import Number
 
-CHOICES = {
-    "decimal": ("point", "comma"),
-    "date_order": ("dmy", "mdy", "ymd"),
-    "blank_calls": ("zero", "closed"),
-    "handle_time_unit": ("ms", "s", "min", "h", "d"),
-    "handle_time_is": ("mean", "total"),
-    "calls_per": ("interval", "min", "h"),
-    "gaps": ("closed", "zero", "uneven"),
-}
+# The commands that use each reader.
+FORECAST: tuple[Command, ...] = (*QUESTIONS, "preview")
+LOG: tuple[Command, ...] = ("history",)
+ATTENDANCE: tuple[Command, ...] = ("plan", "schedule", "assess", "fit")
+_FORECAST_OR_LOG = (*FORECAST, *LOG)
+_ANY_FILE = (*FORECAST, *LOG, "fit")
+
+COLUMN = text("NAME")
+
+
+def _column(label: str, help: str, commands: tuple[Command, ...]) -> Any:
+    return option(COLUMN, label=label, help=help, commands=commands)
 
 
 @dataclass(frozen=True)
@@ -27,89 +41,157 @@ class Reading:
     be added up, as in "5+6".
 
     Attributes:
-        decimal: "point" or "comma".
-        date_order: "dmy", "mdy" or "ymd".
-        encoding: A codec such as "cp1251".
-        sheet: The sheet of a workbook.
-        blank_calls: Whether an empty count means "zero" or "closed".
-        handle_time_unit: "ms", "s", "min", "h" or "d", for columns of bare numbers.
-        start_column: The start of each interval; in a call log, the arrival.
-        calls_column: The calls offered.
-        scheduled_column: In a record of attendance, those scheduled.
-        showed_column: And those who came.
-        date_column: The date, if it stands apart from the time.
-        end_column: The end of each interval, or of each call.
-        length_column: The length of each interval.
-        answered_column: The calls answered.
-        abandoned_column: The calls abandoned.
-        handle_time_column: The whole handle time.
-        talk_column: The talk time.
-        hold_column: The time on hold.
-        wrap_column: The wrap-up time.
-        queue_column: The name of the queue.
-        open_column: Whether the interval is open: yes or no.
-        weight_column: Each interval's share of the `total`.
-        wait_column: In a call log, the time in the queue.
-        outcome_column: In a call log, whether the call was answered.
-        ignore_columns: Columns to leave unread, with commas between.
-        handle_time_is: Whether the times are a "mean" for each call, or a "total".
-        calls_per: "interval" for counts; "min" or "h" for a rate.
-        queue: The queue to plan, or "all" for their sum.
-        time_zone: Such as "America/Chicago". Times with an offset are moved into it.
-        gaps: Whether missing rows are "closed" or "zero"; or "uneven", if each row lasts until
-            the next.
-        open: Opening hours, such as "09:00-17:00" or "Mon-Fri 08:00-18:00, Sat 09:00-13:00".
-        profile: A file of weights by time of day, over which totals are spread.
-        total: The calls to spread over a file that holds only weights.
-        answered_as: In a call log, the outcomes that mean answered, with commas between.
-        abandoned_as: And those that mean that the caller hung up.
+        {options}
 
     >>> Reading(decimal="comma", date_order="dmy").decimal
     'comma'
     """
 
-    decimal: Literal["point", "comma"] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    blank_calls: Literal["zero", "closed"] | None = None
-    handle_time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
-    start_column: str | None = None
-    calls_column: str | None = None
-    scheduled_column: str | None = None
-    showed_column: str | None = None
-    date_column: str | None = None
-    end_column: str | None = None
-    length_column: str | None = None
-    answered_column: str | None = None
-    abandoned_column: str | None = None
-    handle_time_column: str | None = None
-    talk_column: str | None = None
-    hold_column: str | None = None
-    wrap_column: str | None = None
-    queue_column: str | None = None
-    open_column: str | None = None
-    weight_column: str | None = None
-    wait_column: str | None = None
-    outcome_column: str | None = None
-    ignore_columns: str | None = None
-    handle_time_is: Literal["mean", "total"] | None = None
-    calls_per: Literal["interval", "min", "h"] | None = None
-    queue: str | None = None
-    time_zone: str | None = None
-    gaps: Literal["closed", "zero", "uneven"] | None = None
-    open: str | None = None
-    profile: FilePath | None = None
-    total: Number | None = None
-    answered_as: str | None = None
-    abandoned_as: str | None = None
+    decimal: Literal["point", "comma"] | None = option(
+        one_of("point", "comma"),
+        label="Decimal mark",
+        help="The decimal mark of the file's numbers.",
+        commands=_ANY_FILE,
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = option(
+        one_of("dmy", "mdy", "ymd"),
+        label="Order of dates",
+        help="The order of day, month and year.",
+        commands=_FORECAST_OR_LOG,
+    )
+    encoding: str | None = option(
+        text("CODEC"),
+        label="Encoding",
+        help="The encoding of a text file, such as cp1251.",
+        commands=_ANY_FILE,
+    )
+    sheet: str | None = option(
+        text("NAME"), label="Sheet", help="The sheet of a workbook.", commands=_ANY_FILE
+    )
+    blank_calls: Literal["zero", "closed"] | None = option(
+        one_of("zero", "closed"),
+        label="Empty counts mean",
+        help="What an empty count of calls means.",
+        commands=FORECAST,
+    )
+    handle_time_unit: Literal["ms", "s", "min", "h", "d"] | None = option(
+        one_of("ms", "s", "min", "h", "d"),
+        label="Unit of handle times",
+        help="The unit of times that are bare numbers.",
+        commands=_FORECAST_OR_LOG,
+    )
+    start_column: str | None = _column(
+        "Start", "The start of each interval; in a call log, the arrival.", _FORECAST_OR_LOG
+    )
+    calls_column: str | None = _column("Calls offered", "The calls offered.", FORECAST)
+    scheduled_column: str | None = _column(
+        "Scheduled", "In a record of attendance, those who were scheduled.", ATTENDANCE
+    )
+    showed_column: str | None = _column(
+        "Showed", "In a record of attendance, those who came.", ATTENDANCE
+    )
+    date_column: str | None = _column(
+        "Date", "The date, if it stands apart from the time.", _FORECAST_OR_LOG
+    )
+    end_column: str | None = _column(
+        "End", "The end of each interval, or of each call.", _FORECAST_OR_LOG
+    )
+    length_column: str | None = _column("Length", "The length of each interval.", FORECAST)
+    answered_column: str | None = _column("Calls answered", "The calls answered.", FORECAST)
+    abandoned_column: str | None = _column("Calls abandoned", "The calls abandoned.", FORECAST)
+    handle_time_column: str | None = _column(
+        "Handle time", "The whole handle time.", _FORECAST_OR_LOG
+    )
+    talk_column: str | None = _column("Talk time", "The talk time.", _FORECAST_OR_LOG)
+    hold_column: str | None = _column("Hold time", "The time on hold.", _FORECAST_OR_LOG)
+    wrap_column: str | None = _column("Wrap-up time", "The wrap-up time.", _FORECAST_OR_LOG)
+    queue_column: str | None = _column("Queue", "The name of the queue.", _FORECAST_OR_LOG)
+    open_column: str | None = _column(
+        "Open or closed", "Whether the interval is open: yes or no.", FORECAST
+    )
+    weight_column: str | None = _column("Weight", "Each interval's share of the total.", FORECAST)
+    wait_column: str | None = _column("Wait", "In a call log, the time in the queue.", LOG)
+    outcome_column: str | None = _column(
+        "Outcome", "In a call log, whether the call was answered.", LOG
+    )
+    ignore_columns: str | None = option(
+        text("A,B"),
+        label="Not used",
+        help="Columns to leave unread, with commas between.",
+        commands=_FORECAST_OR_LOG,
+        place="none",  # the page sets it from the roles that are chosen for the columns
+    )
+    handle_time_is: Literal["mean", "total"] | None = option(
+        one_of("mean", "total"),
+        label="Handle times are",
+        help="Whether a time is the mean for a call, or the total for the interval.",
+        commands=FORECAST,
+    )
+    calls_per: Literal["interval", "min", "h"] | None = option(
+        one_of("interval", "min", "h"),
+        label="Calls are per",
+        help="Whether the calls are a count for the interval, or a rate.",
+        commands=FORECAST,
+    )
+    queue: str | None = option(
+        text("NAME"),
+        label="Queue",
+        help='The queue to take, or "all" for the sum of them.',
+        commands=_FORECAST_OR_LOG,
+    )
+    time_zone: str | None = option(
+        text("ZONE"),
+        label="Time zone",
+        help="The zone to move times with an offset into, such as America/Chicago.",
+        commands=_FORECAST_OR_LOG,
+    )
+    gaps: Literal["closed", "zero", "uneven"] | None = option(
+        one_of("closed", "zero", "uneven"),
+        label="Missing rows mean",
+        help='What missing rows mean. With "uneven", each row lasts until the next.',
+        commands=FORECAST,
+    )
+    open: str | None = option(
+        text("HOURS"),
+        label="Opening hours",
+        help='The opening hours, such as 09:00-17:00 or "Mon-Fri 08:00-18:00, Sat 09:00-13:00".',
+        commands=FORECAST,
+    )
+    profile: FilePath | None = option(
+        TABLE,
+        label="Profile",
+        help="A file of weights by time of day, over which totals are spread.",
+        commands=FORECAST,
+    )
+    total: Number | None = option(
+        Kind(number, "Number", "N"),
+        label="Total calls",
+        help="The calls to spread over a file that holds only weights.",
+        commands=FORECAST,
+    )
+    answered_as: str | None = option(
+        text("A,B"),
+        label="Outcomes that mean answered",
+        help="The outcomes that mean that a call was answered, with commas between.",
+        commands=LOG,
+    )
+    abandoned_as: str | None = option(
+        text("A,B"),
+        label="Outcomes that mean hung up",
+        help="The outcomes that mean that the caller hung up, with commas between.",
+        commands=LOG,
+    )
 
     def __post_init__(self) -> None:
-        for name, choices in CHOICES.items():
-            if getattr(self, name) not in (None, *choices):
-                raise unknown(f"`{name}`", getattr(self, name), choices)
+        for each in READING_OPTIONS:
+            if each.kind.choices and getattr(self, each.field) is not None:
+                each.parse(getattr(self, each.field))
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> "Reading":
         """The entries of `options` that are about reading."""
-        return cls(**{field.name: options.get(field.name) for field in fields(cls)})
+        return cls(**{each.field: options.get(each.name) for each in READING_OPTIONS})
+
+
+READING_OPTIONS = options_of(Reading)
+Reading.__doc__ = documented(Reading.__doc__, {each.name: each.help for each in READING_OPTIONS})

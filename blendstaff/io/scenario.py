@@ -1,36 +1,19 @@
 """Scenario files: TOML in, a checked `Problem` out."""
 
 import inspect
-import tomllib
-import warnings
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from blendstaff.io.files import FilePath, decode, read_bytes
+from blendstaff.io.files import FilePath
+from blendstaff.io.toml import read_toml, without_version
 from blendstaff.io.units import share
 from numeric.distributions.parse_duration import as_duration
 from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply, Targets
 from numeric.model.uncertainty import nothing_to_see
-from symbolic.errors import InputError, naming, quoted, unknown, whole
+from symbolic.errors import InputError, naming, quoted, unknown
 
-VERSION = 1  # of the format; a file that names none is version 1
-
-
-def read_scenario(path: FilePath) -> dict[str, Any]:
-    """The tables of a scenario file, not yet checked."""
-    with naming(str(path)):
-        text, note = decode(read_bytes(path))
-        if note:
-            warnings.warn(f"{path}: {note}", stacklevel=3)
-        try:
-            return tomllib.loads(text)
-        except RecursionError:
-            raise InputError("its arrays or tables are nested too deeply") from None
-        except ValueError as error:
-            raise InputError(
-                f"not valid TOML: {str(error)[:200]}{'; save it as UTF-8' if note else ''}"
-            ) from None
+VERSION = 1  # of the format
 
 
 def _arguments(table: Any, kind: type, place: str) -> dict[str, Any]:
@@ -61,7 +44,7 @@ def _supply(table: Any) -> Supply | ShowUp:
 def _targets(table: Any) -> Targets:
     arguments = _arguments(table, Targets, "[targets]")
     with naming("targets"):
-        for key in set(arguments) - {"within"}:
+        for key in set(arguments) - {"within", "max_asa"}:
             arguments[key] = share(key, arguments[key], maybe_percent=key == "max_abandon")
         return Targets(**arguments)
 
@@ -79,9 +62,7 @@ def _periods(tables: Any) -> list[Period]:
 
 def problem_from(scenario: Mapping[str, Any]) -> Problem:
     """Check the tables of a scenario."""
-    if (version := whole("version", scenario.get("version", 1), least=1)) > VERSION:
-        raise InputError(f"it is of version {version}, which needs a newer blendstaff")
-    scenario = {key: value for key, value in scenario.items() if key != "version"}
+    scenario = without_version(scenario, VERSION)
     if "seen" in scenario:
         raise InputError("seen belongs under [demand], beside the spread of demand")
     if "service" in scenario:
@@ -133,6 +114,6 @@ def load(path: FilePath) -> Problem:
     >>> load(files("blendstaff") / "samples" / "scenario.toml") == example_problem()
     True
     """
-    scenario = read_scenario(path)
+    scenario = read_toml(path)
     with naming(str(path)):
         return problem_from(scenario)

@@ -1,196 +1,154 @@
 """How many agents each interval needs, without any wages."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from blendstaff.io.cells import Table
 from blendstaff.io.forecast.timetable import Timetable
-from blendstaff.io.reading import Reading
-from blendstaff.io.units import HOUR, Time, seconds, share, spoken
-from blendstaff.planning import requirements
-from blendstaff.planning.remarks import calls_in_words, on_reading, target_in_words
-from blendstaff.planning.requirements import ServiceLevel
-from numeric._numerics.arrays import Array, Integers
-from numeric.distributions.parse_duration import DurationLike
-from numeric.model.problem import MAX_SHRINKAGE
+from blendstaff.io.units import HOUR
+from blendstaff.planning import cautions
+from blendstaff.planning.assumptions import calls_in_words, target_in_words, uncertainty_in_words
+from blendstaff.planning.instance import Instance
+from blendstaff.planning.results import columns
+from blendstaff.planning.results.agents_needed import AgentsNeeded
+from blendstaff.planning.results.answer import Answer, Figure, interval_table
+from blendstaff.planning.results.table import Column, Table, Values
+from blendstaff.planning.shrinkage import whole_agents
+from numeric._numerics.arrays import Array, Integers, Mask
+from numeric._numerics.parallel import Progress
+from numeric.evaluation.outcomes import share_of
+from numeric.model import Problem
 from numeric.queueing.erlang import queue_of
 from numeric.queueing.fewest import fewest_servers
-from symbolic.errors import InputError, counted, number
-from symbolic.inputs import Number
-from symbolic.results import Result, Row
+from numeric.queueing.general import Queue
+from symbolic.errors import CheckError
 
 _WORKING_DAYS = 5  # in a full-time week
+_TOLERANCE = 1e-9  # of a target: a figure this near it may count as on either side
 
 
-@dataclass(frozen=True, repr=False)
-class AgentsNeeded(Result):
-    """What `agents` returns. Its data frame is `periods`.
-
-    Attributes:
-        hours: The paid hours of all agents.
-        fte: Those hours in full-time people. A forecast of under five days is that part of a week.
-        periods: A row for each interval: `start`, `minutes`, `calls`, `handle_seconds`,
-            `on_phones`, `agents` (with shrinkage), `service_level`, `asa_seconds`,
-            `abandon_probability` and `occupancy`.
-        totals: A row for each day, or for each total in the file: `start`, `calls`, `hours`, `fte`.
-        within_seconds: The target time of the service level.
-        assumptions: What the figures rest on, in words.
-        notes: What was inferred in reading the file.
-        warnings: What the planner should look at.
-
-    >>> agents(calls=100, interval="30min", handle_time="3min").recommendation
-    'You need 14 agents.'
-    """
-
+class _Total(NamedTuple):
+    name: str
+    calls: float
     hours: float
     fte: float
-    periods: list[dict[str, Any]]
-    totals: list[dict[str, Any]]
-    within_seconds: float
-    assumptions: list[str]
-    notes: list[str]
-    warnings: list[str]
-
-    @property
-    def recommendation(self) -> str:
-        """The answer in one sentence."""
-        peak = max(self.periods, key=lambda period: period["agents"])
-        need = counted(peak["agents"], "agent")
-        need += (
-            "" if peak["agents"] == peak["on_phones"] else f" ({peak['on_phones']:,} on the phones)"
-        )
-        work = f"{self.hours:,.1f} hours in all, or {self.fte:,.1f} FTE"
-        if len(self.periods) == 1:
-            return f"You need {need}."
-        return f"You need up to {need}, at {peak['start']}: {work}."
-
-    def _rows(self) -> Sequence[Row]:
-        return self.periods
-
-    def _headline(self) -> Row:
-        return {
-            "agents": max(p["agents"] for p in self.periods),
-            "hours": self.hours,
-            "fte": self.fte,
-        }
 
 
-def _totals(table: Timetable, hours: Array, full_time: float) -> list[dict[str, Any]]:
-    """The whole forecast first, and then each of its parts."""
-    days = table.days
-    week = max(np.unique(days % 7).size, _WORKING_DAYS)
-
-    def total(name: str, rows: Integers) -> dict[str, Any]:
-        weeks, paid = np.unique(days[rows]).size / week, float(hours[rows].sum())
-        return {
-            "start": name,
-            "calls": float(table.calls[rows].sum()),
-            "hours": paid,
-            "fte": paid / (weeks * full_time),
-        }
-
-    keys = np.array(table.totals or days)
-    parts = np.split(np.arange(days.size), np.flatnonzero(keys[1:] != keys[:-1]) + 1)
-    names = table.totals or [start.rpartition(" ")[0] or "day 1" for start in table.starts]
-    return [total("all", np.arange(days.size)), *(total(names[rows[0]], rows) for rows in parts)]
+def _total(
+    name: str, rows: Integers, timetable: Timetable, paid: Array, fte_hours: float
+) -> _Total:
+    days_a_week = max(np.unique(timetable.days % 7).size, _WORKING_DAYS)
+    weeks = np.unique(timetable.days[rows]).size / days_a_week
+    hours = float(paid[rows].sum())
+    return _Total(name, float(timetable.calls[rows].sum()), hours, hours / (weeks * fte_hours))
 
 
-def agents(
-    forecast: Table | None = None,
-    *,
-    calls: Number | None = None,
-    interval: Time | None = None,
-    handle_time: Time | None = None,
-    patience: Time | DurationLike | None = None,
-    service_level: ServiceLevel | None = None,
-    max_asa: Time | None = None,
-    max_abandon: Number | None = None,
-    max_occupancy: Number | None = None,
-    shrinkage: Number | None = None,
-    fte_hours: Number = 40,
-    reading: Reading | None = None,
-) -> AgentsNeeded:
-    """The fewest agents that meet the targets in each interval, in its steady state.
-
-    Args:
-        forecast: A file or a table, as `plan` takes it; or else give `calls` and `interval`.
-        calls: The calls of one interval.
-        interval: Its length; or the length to sum or split the rows of a forecast to.
-        handle_time: The mean length of a call, wherever the forecast gives none.
-        patience: The mean time before a caller hangs up, or its law. Without it nobody hangs
-            up, which is Erlang C; with a mean, it is Erlang A.
-        service_level: A target such as "80/20", which is the default if no target is given.
-        max_asa: A target for the average speed of answer: the mean wait of answered callers.
-        max_abandon: A target for the share of callers who hang up.
-        max_occupancy: A target for the share of their time on the phones that agents are busy.
-        shrinkage: The share of paid time spent off the phones.
-        fte_hours: The paid hours of a full-time week.
-        reading: What settles an ambiguous file.
-
-    Returns:
-        An `AgentsNeeded`: the agents for each interval, and their hours.
-
-    >>> found = agents(calls=100, interval="30min", handle_time="3min", shrinkage="30%")
-    >>> found.periods[0]["on_phones"], found.periods[0]["agents"]
-    (14, 20)
-    """
-    notes, law = list[str](), requirements.patience_from(patience)
-    if (forecast is None) == (calls is None) or (
-        forecast is None and None in (interval, handle_time)
-    ):
-        raise InputError("give a forecast, or else `calls`, `interval` and `handle_time`")
-    if service_level is max_asa is max_abandon is max_occupancy is None:
-        service_level = "80/20"
-        notes.append("no target was given, so it is the usual `service_level='80/20'`")
-    targets = requirements.targets_from(service_level, max_abandon, max_occupancy, None)
-    requirements.check_goals(law, targets, 0, 0, needed=False)
-    asa = None if max_asa is None else seconds("`max_asa`", max_asa)
-    present = 1 - share("`shrinkage`", shrinkage or 0, most=MAX_SHRINKAGE)
-    full_time = number("`fte_hours`", fte_hours, positive=True, most=168)
-    if forecast is None:
-        table = requirements.one_interval(calls, interval, handle_time)
-    else:
-        table = requirements.timetable_from(forecast, reading, handle_time, interval, notes)
-    rates, service_rates = table.calls / table.lengths * HOUR, HOUR / table.handle_times
-    limits = {k: v for k, v in (vars(targets) if targets else {}).items() if k != "confidence"}
-    on_phones = fewest_servers(rates, service_rates, law, **limits, max_asa=asa and asa / HOUR)
-    needed = np.ceil(on_phones / present - 1e-9).astype(int)
-    within = requirements.target_seconds(targets)
-    queue = queue_of(rates, service_rates, law, on_phones.astype(float))
-    columns = {
-        "minutes": table.lengths / 60,
-        "calls": table.calls,
-        "handle_seconds": table.handle_times,
-        "on_phones": on_phones,
-        "agents": needed,
-        "service_level": queue.service_level(within / HOUR),
-        "asa_seconds": queue.mean_wait_answered * HOUR,
-        "abandon_probability": queue.abandon_probability,
-        "occupancy": queue.occupancy,
+def _totals(timetable: Timetable, paid: Array, fte_hours: float) -> tuple[_Total, Table]:
+    """The whole forecast; and each of its days, or each of the totals that its file held."""
+    every_row = np.arange(paid.size)
+    keys = np.array(timetable.totals or timetable.days)
+    names = timetable.totals or [start.day or "day 1" for start in timetable.starts]
+    parts = np.split(every_row, np.flatnonzero(keys[1:] != keys[:-1]) + 1)
+    totals = [_total(names[rows[0]], rows, timetable, paid, fte_hours) for rows in parts]
+    values: dict[Column, Values] = {
+        columns.START: [total.name for total in totals],
+        columns.CALLS: [total.calls for total in totals],
+        columns.HOURS: [total.hours for total in totals],
+        columns.FTE: [total.fte for total in totals],
     }
-    whole, *totals = _totals(table, needed * table.lengths / HOUR, full_time)
-    goals = [target_in_words(target, targets) for target in targets or ()]
-    goals += [f"an average speed of answer of {spoken(asa)}"] if asa else []
-    assumptions = [
-        calls_in_words(law, table),
-        f"Target: {', and '.join(goals)}, in every interval.",
+    whole = _total("all", every_row, timetable, paid, fte_hours)
+    return whole, Table("totals", "Totals", values)
+
+
+def _queue(problem: Problem, on_phones: Integers) -> Queue[Array]:
+    return queue_of(problem.rates, problem.service_rates, problem.patience, on_phones.astype(float))
+
+
+def _check_fewest(instance: Instance, on_phones: Integers) -> None:
+    """Confirm that these agents meet the targets, and that one fewer would not."""
+    problem = instance.problem
+
+    def meets(servers: Integers, leeway: float) -> Mask:
+        queue, met = _queue(problem, servers), np.ones(servers.size, bool)
+        for target in problem.targets or ():
+            met &= share_of(target.measure, queue, instance.within) <= target.most + leeway
+        return met
+
+    # Callers who never hang up also need a queue that is stable, and a wait needs an answer.
+    fewer = np.maximum(on_phones - 1, 0)
+    could_be_fewer = (fewer > 0) & meets(fewer, -_TOLERANCE)
+    if instance.site.calls.patience is None:
+        could_be_fewer &= fewer > instance.timetable.loads * (1 + _TOLERANCE)
+    is_wrong = (problem.rates > 0) & (could_be_fewer | ~meets(on_phones, _TOLERANCE))
+    if is_wrong.any():
+        start = instance.timetable.starts[int(is_wrong.argmax())]
+        raise CheckError(f"the agents at {start} are not the fewest that meet the targets")
+
+
+def _figures(result: AgentsNeeded, intervals: Table) -> list[Figure]:
+    peak = Figure("agents at the peak", max(intervals[columns.AGENTS]))
+    if len(intervals) > 1:
+        return [peak, Figure("paid hours", result.hours, 1), Figure("FTE", result.fte, 1)]
+    return [
+        peak,
+        Figure.percent("answered in time", intervals[columns.SERVICE_LEVEL][0]),
+        Figure.percent("occupancy", intervals[columns.OCCUPANCY][0]),
     ]
-    assumptions += (
-        [f"Agents spend {1 - present:.1%} of their paid time off the phones."]
-        if present < 1
-        else []
+
+
+def _assumptions(instance: Instance) -> list[str]:
+    targets = [target_in_words(instance, target) for target in instance.problem.targets or ()]
+    return [
+        calls_in_words(instance),
+        f"Target: {', and '.join(targets)}, in every interval.",
+        *uncertainty_in_words(instance),
+        f"A full-time week is {instance.site.workforce.fte_hours:g} hours.",
+    ]
+
+
+def answer(instance: Instance, progress: Progress | None = None) -> Answer[AgentsNeeded]:
+    """The fewest agents that meet the targets in each interval, in its steady state."""
+    problem, timetable, targets = instance.problem, instance.timetable, instance.problem.targets
+    assert targets is not None
+    on_phones = fewest_servers(
+        problem.rates,
+        problem.service_rates,
+        problem.patience,
+        service_level=targets.service_level,
+        within=targets.within,
+        max_abandon=targets.max_abandon,
+        max_occupancy=targets.max_occupancy,
+        max_asa=targets.max_asa,
     )
-    assumptions.append(f"A full-time week is {full_time:g} hours.")
-    return AgentsNeeded(
-        whole["hours"],
-        whole["fte"],
-        table.rows(columns),
-        totals,
-        within,
-        assumptions,
-        notes,
-        on_reading(notes),
+    _check_fewest(instance, on_phones)
+    agents, queue = whole_agents(on_phones, problem.shrinkage), _queue(problem, on_phones)
+    values = {
+        columns.HANDLE_TIME: timetable.handle_times,
+        columns.AGENTS_ON_PHONES: on_phones,
+        columns.AGENTS: agents,
+        columns.SERVICE_LEVEL: queue.service_level(instance.within),
+        columns.ASA: queue.mean_wait_answered * HOUR,
+        columns.ABANDONMENT: queue.abandon_probability,
+        columns.OCCUPANCY: queue.occupancy,
+    }
+    intervals = interval_table("agents", timetable, values)
+    whole, totals = _totals(timetable, agents * problem.lengths, instance.site.workforce.fte_hours)
+    result = AgentsNeeded(
+        hours=whole.hours,
+        fte=whole.fte,
+        periods=intervals.rows(),
+        totals=totals.rows(),
+        within_seconds=instance.within_seconds,
+        assumptions=_assumptions(instance),
+        notes=instance.notes,
+        warnings=cautions.on_reading(instance),
+    )
+    return Answer(
+        result=result,
+        title="Agents needed",
+        headline=result.recommendation,
+        derived=["recommendation"],
+        figures=_figures(result, intervals),
+        intervals=intervals,
+        totals=totals,
     )

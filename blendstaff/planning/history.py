@@ -12,7 +12,9 @@ from blendstaff.io.dates import DAY_NAMES
 from blendstaff.io.logs.calls import Calls, Fate
 from blendstaff.io.logs.table import read_log
 from blendstaff.io.reading import Reading
-from blendstaff.io.units import DAY, Time, clock_text, seconds
+from blendstaff.io.units import DAY, Time, clock_text
+from blendstaff.request.assemble import site_from
+from blendstaff.request.site import Site
 from numeric._numerics.arrays import Array, Integers
 from numeric.estimation import patience
 from numeric.estimation.dispersion import beyond_poisson
@@ -23,6 +25,7 @@ from symbolic.results import Result, Row
 _THURSDAY = 3  # the weekday of the first day of 1970
 _MOST_CELLS = 20_000_000  # days times intervals
 _CURVE_POINTS = 50
+_USUAL_INTERVAL = 1800.0  # seconds
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,7 +42,8 @@ class History(Result):
             who hung up. None if nobody did, or the log has no waits.
         patience_median: By Kaplan–Meier, with its limits; each None if the curve stays above half.
         patience_curve: Points of that curve: seconds, and the share who would still wait.
-        patience_laws: Each fitted family, best first: its `law` as `plan` takes it, and its `aic`.
+        patience_laws: Each fitted family, best first: its `law` as `plan` takes it, its `aic`,
+            and whether it `is_settled`. If not, its parameters are only where the fit stopped.
         forecast_error: How far the rate strays from the typical week, as a share of it. None if
             there are too few days to tell.
         demand_exponent: p, if that straying grows like the rate to the power p.
@@ -121,13 +125,16 @@ def _patience(calls: Calls, notes: list[str]) -> dict[str, Any]:
         }
     curve = patience.kaplan_meier(waits, hung_up)
     points = np.unique(np.linspace(0, curve.shape[1] - 1, _CURVE_POINTS).astype(int))
+    laws = patience.fitted_laws(waits, hung_up)
+    if not laws[0].is_maximum:
+        notes.append(f"the waits do not settle the parameters of the best law, {laws[0].family}")
     return {
         "patience_seconds": patience.exponential_mean(waits, hung_up),
         "patience_median": patience.median_of(curve),
         "patience_curve": [(time, share) for time, share in curve[:2, points].T.tolist()],
         "patience_laws": [
-            {"law": _law_text(law), "aic": float(law.aic)}
-            for law in patience.fitted_laws(waits, hung_up)
+            {"law": _law_text(law), "aic": float(law.aic), "is_settled": law.is_maximum}
+            for law in laws
         ],
     }
 
@@ -192,10 +199,15 @@ def history(log: Table, *, interval: Time = "30min", reading: Reading | None = N
     >>> history(log).week[1]
     {'start': 'Mon 09:30', 'calls': 1.0, 'mean handle time (s)': 200.0}
     """
-    length, notes = seconds("`interval`", interval), list[str]()
+    return history_of(log, site_from("history", {"interval": interval}, reading=reading))
+
+
+def history_of(log: Table, site: Site) -> History:
+    """What a log says, with the interval and the reading of a site."""
+    length, notes = site.calls.interval or _USUAL_INTERVAL, list(site.notes)
     if DAY % length or length % 60 or length == DAY:
         raise InputError("`interval` must be whole minutes that divide a day, such as 30min")
-    calls, left_out = read_log(log, reading or Reading(), notes)
+    calls, left_out = read_log(log, site.reading, notes)
     handle = _mean_of(calls.handle_times[np.isfinite(calls.handle_times)], notes)
     counts, weekdays = _counts(calls.arrivals, length, notes)
     error, exponent = beyond_poisson(counts, weekdays)

@@ -1,6 +1,7 @@
 """How a file is read, without planning anything."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,9 @@ from blendstaff.io.logs import asterisk
 from blendstaff.io.logs.layout import layout_of, sheet_in
 from blendstaff.io.logs.stream import log_rows
 from blendstaff.io.reading import Reading
-from blendstaff.io.units import Time, seconds
+from blendstaff.planning.results.answer import interval_table
+from blendstaff.planning.results.columns import HANDLE_TIME
+from blendstaff.request.site import Site
 from symbolic.errors import InputError
 from symbolic.results import Result, Row, briefly
 
@@ -49,53 +52,41 @@ class Preview(Result):
         return {"intervals": len(self.periods), "calls": calls, "problem": self.problem}
 
 
-def preview(
-    forecast: Table,
-    *,
-    handle_time: Time | None = None,
-    interval: Time | None = None,
-    reading: Reading | None = None,
-) -> Preview:
-    """Show what each column of a forecast is taken for, and the intervals that result.
+def _described(
+    header: Sequence[str], roles: Mapping[Any, str], samples: Sequence[list[str]]
+) -> list[dict[str, Any]]:
+    return [
+        {"name": name or f"column {i + 1}", "role": roles.get(i), "samples": samples[i]}
+        for i, name in enumerate(header)
+    ]
 
-    Args:
-        forecast: A file or a table, as `plan` takes it.
-        handle_time: The mean length of a call, wherever the forecast gives none.
-        interval: As for `plan`.
-        reading: What settles an ambiguous file.
 
-    Returns:
-        A `Preview`. A doubt about the table is its `problem`, and raises nothing.
+def _intervals(site: Site, columns: Columns) -> list[dict[str, Any]]:
+    handle_time = np.nan if site.calls.handle_time is None else site.calls.handle_time
+    timetable = timetable_of(columns, site.reading, handle_time, site.calls.interval, {})
+    times = [None if math.isnan(time) else time for time in timetable.handle_times.tolist()]
+    return interval_table("preview", timetable, {HANDLE_TIME: times}).rows()
 
-    >>> found = preview({"Time": ["09:00", "09:30"], "Offered": [5, 6], "ASA": [12, 9]})
-    >>> [column["role"] for column in found.columns]
-    ['start', 'calls', None]
-    """
-    notes, periods, problem = list[str](), list[dict[str, Any]](), None
-    reading = reading or Reading()
-    default = np.nan if handle_time is None else seconds("`handle_time`", handle_time)
-    length = None if interval is None else seconds("`interval`", interval)
-    with naming_source(forecast, "forecast"):
-        sheet = sheet_of(forecast, reading, notes)
+
+def preview_of(site: Site) -> Preview:
+    """How the forecast of a site is read."""
+    if site.forecast is None:
+        raise InputError("there is no forecast to preview")
+    notes: list[str] = []
+    with naming_source(site.forecast, "forecast"):
+        sheet = sheet_of(site.forecast, site.reading, notes)
         samples = [
             [briefly(row.cells[i]) for row in sheet.rows[:_SAMPLES]]
             for i in range(len(sheet.header))
         ]
-        columns = Columns(sheet, reading)
+        columns = Columns(sheet, site.reading)
     try:
-        table = timetable_of(columns, reading, default, length, {})
-        times = np.where(np.isnan(table.handle_times), None, table.handle_times)  # type: ignore[call-overload]
-        periods = table.rows(
-            {"minutes": table.lengths / 60, "calls": table.calls, "handle_seconds": times}
-        )
+        periods, problem = _intervals(site, columns), None
     except InputError as doubt:
-        problem = str(doubt)
-    roles = {i: role for role, each in columns.roles.items() for i in each}
-    described = [
-        {"name": name or f"column {i + 1}", "role": roles.get(i), "samples": samples[i]}
-        for i, name in enumerate(sheet.header)
-    ]
-    return Preview(described, periods, notes, problem)
+        periods, problem = [], str(doubt)
+    roles = {i: role for role, places in columns.roles.items() for i in places}
+    described = _described(sheet.header, roles, samples)
+    return Preview(columns=described, periods=periods, notes=notes, problem=problem)
 
 
 def log_columns(log: Table, reading: Reading) -> list[dict[str, Any]]:
@@ -107,7 +98,4 @@ def log_columns(log: Table, reading: Reading) -> list[dict[str, Any]]:
         header, roles = sheet_in(head).header, {}
     with suppress(InputError):  # `history` raises it
         roles = layout_of(head, reading, []).roles()
-    return [
-        {"name": name or f"column {i + 1}", "role": roles.get(i), "samples": []}
-        for i, name in enumerate(header)
-    ]
+    return _described(header, roles, [[] for _ in header])

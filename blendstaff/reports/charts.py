@@ -1,17 +1,25 @@
-"""Charts over the intervals of a plan, a schedule or a roster, as inline SVG."""
+"""Charts of an answer's intervals and shifts, as inline SVG."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from blendstaff.io.files import printable
+from blendstaff.planning.results import columns
+from blendstaff.planning.results.columns import Stretch
+from blendstaff.planning.results.staffing_plan import StaffingPlan
+from blendstaff.planning.results.table import Column, Table
 from blendstaff.reports.pages import BLUE, GREEN, GREY, INK, ORANGE, drawing, inline_svg, new_figure
 
-_MOST_CHARTED, _MOST_BARS = 1200, 60
-Periods = Sequence[Mapping[str, Any]]
+_MOST_CHARTED = 1200  # intervals: a chart of a whole year would be a smear
+_BUSIEST_STRETCH = 700  # intervals, which is about a week of quarter hours
+_MOST_LABELLED_BARS = 60
+_BAR_INCHES = 0.22
+_GRID, _BREAK, _RED = "#e1e5eb", "#c5d9f0", "#b3261e"
 
 
 @contextmanager
@@ -22,169 +30,165 @@ def charting() -> Iterator[None]:
         yield
 
 
-def busiest_stretch(periods: Periods) -> Periods:
-    """A chart of a whole year would be a smear."""
-    if len(periods) <= _MOST_CHARTED:
-        return periods
-    size = _MOST_CHARTED * 7 // 12
-    sums = np.convolve([period["calls"] for period in periods], np.ones(size), "valid")
-    return periods[int(sums.argmax()) :][:size]
+def busiest_stretch(intervals: Table) -> Table:
+    """All intervals, or the busiest run of them if they are too many to draw."""
+    if len(intervals) <= _MOST_CHARTED:
+        return intervals
+    calls = np.convolve(intervals[columns.CALLS], np.ones(_BUSIEST_STRETCH), "valid")
+    first = int(calls.argmax())
+    return intervals.part(slice(first, first + _BUSIEST_STRETCH))
 
 
-def _steps(periods: Periods, name: str) -> Any:
-    values = [period[name] for period in periods]
-    return np.array([*values, values[-1]])
+def days_of(intervals: Table) -> list[tuple[str, Table]]:
+    """The name and the intervals of each day."""
+    days, first = [], 0
+    for name, starts in groupby(intervals[columns.START], key=lambda start: start.day):
+        stop = first + len(list(starts))
+        days.append((name or "The day", intervals.part(slice(first, stop))))
+        first = stop
+    return days
 
 
-def _over_time(periods: Periods) -> tuple[Any, Any]:
+def _steps(intervals: Table, column: Column) -> Any:
+    """A column with its last value repeated, so that the last step has a width."""
+    return np.array([*intervals[column], intervals[column][-1]])
+
+
+def _every_nth(places: list[int], most: int) -> list[int]:
+    return places[:: -(-len(places) // most)]
+
+
+def _over_time(intervals: Table) -> tuple[Any, Any, Any]:
+    """A figure, its axes, and the edges of the intervals along them."""
     figure, axes = new_figure(10, 3.2)
-    days = [period["start"].rpartition(" ")[0] for period in periods]
-    ticks = [i for i, day in enumerate(days) if i == 0 or day != days[i - 1]]
-    ticks = ticks if len(ticks) > 2 else list(range(len(periods)))
-    ticks = ticks[:: -(-len(ticks) // 7)]
-    names = [printable(periods[i]["start"])[:22] for i in ticks]
+    starts = intervals[columns.START]
+    new_days = [i for i, start in enumerate(starts) if i == 0 or start.day != starts[i - 1].day]
+    ticks = _every_nth(new_days if len(new_days) > 2 else list(range(len(starts))), most=7)
+    names = [printable(starts[i].label)[:22] for i in ticks]
     axes.set_xticks(ticks, names, parse_math=False, ha="left")
-    axes.set_xlim(0, len(periods))
-    axes.grid(axis="y", color="#e1e5eb")
+    axes.set_xlim(0, len(starts))
+    axes.grid(axis="y", color=_GRID)
     axes.set_axisbelow(True)
-    return figure, axes
+    return figure, axes, np.arange(len(starts) + 1)
 
 
-def finished(figure: Any) -> str:
-    """With its legend above."""
+def _with_legend(figure: Any) -> str:
     figure.legend(loc="outside upper left", ncols=4, frameon=False, fontsize=9)
     return inline_svg(figure)
 
 
-def staff_chart(periods: Periods) -> str:
-    """Coverage against demand."""
-    figure, axes = _over_time(periods)
-    x, fixed = np.arange(len(periods) + 1), _steps(periods, "fixed")
-    present, invited = (fixed + _steps(periods, name) for name in ("expected_flexible", "invited"))
+def _fill(axes: Any, edges: Any, low: Any, high: Any, **style: Any) -> None:
+    axes.fill_between(edges, low, high, step="post", linewidth=0, **style)
+
+
+def staff_chart(intervals: Table) -> str:
+    """The staff against the demand."""
+    figure, axes, edges = _over_time(intervals)
+    fixed = _steps(intervals, columns.FIXED)
+    expected = fixed + _steps(intervals, columns.EXPECTED_FLEXIBLE)
+    invited = fixed + _steps(intervals, columns.INVITED)
     for low, high, colour, alpha, label in (
         (0, fixed, BLUE, 0.8, "Employees"),
-        (fixed, present, ORANGE, 0.9, "Flexible workers expected"),
-        (present, invited, ORANGE, 0.3, "Invited, but not expected"),
+        (fixed, expected, ORANGE, 0.9, "Flexible workers expected"),
+        (expected, invited, ORANGE, 0.3, "Invited, but not expected"),
     ):
         if np.any(high > low):
-            axes.fill_between(
-                x, low, high, step="post", color=colour, alpha=alpha, linewidth=0, label=label
-            )
-    axes.step(
-        x,
-        _steps(periods, "load"),
-        where="post",
-        color=INK,
-        linewidth=1.1,
-        label="Demand, in workers kept busy",
-    )
+            _fill(axes, edges, low, high, color=colour, alpha=alpha, label=label)
+    load, label = _steps(intervals, columns.LOAD), "Demand, in workers kept busy"
+    axes.step(edges, load, where="post", color=INK, linewidth=1.1, label=label)
     axes.set(ylim=(0, None), ylabel="Workers")
-    return finished(figure)
+    return _with_legend(figure)
 
 
-def agents_chart(periods: Periods) -> str:
+def agents_chart(intervals: Table) -> str:
     """The agents that each interval needs."""
-    figure, axes = _over_time(periods)
-    x = np.arange(len(periods) + 1)
-    on_phones, agents = _steps(periods, "on_phones"), _steps(periods, "agents")
-    fill = {"step": "post", "color": BLUE, "linewidth": 0}
-    axes.fill_between(x, 0, on_phones, alpha=0.8, label="On the phones", **fill)
+    figure, axes, edges = _over_time(intervals)
+    on_phones = _steps(intervals, columns.AGENTS_ON_PHONES)
+    agents = _steps(intervals, columns.AGENTS)
+    _fill(axes, edges, 0, on_phones, color=BLUE, alpha=0.8, label="On the phones")
     if np.any(agents > on_phones):
-        axes.fill_between(x, on_phones, agents, alpha=0.3, label="For shrinkage", **fill)
+        _fill(axes, edges, on_phones, agents, color=BLUE, alpha=0.3, label="For shrinkage")
     axes.locator_params("y", integer=True)
     axes.set(ylim=(0, None), ylabel="Agents")
-    return finished(figure)
+    return _with_legend(figure)
 
 
-def service_chart(periods: Periods) -> str:
-    """The service level, with whatever the periods say of its doubt."""
-    figure, axes = _over_time(periods)
-    x = np.arange(len(periods) + 1)
-    if "service_level_low" in periods[0]:
-        low, high = _steps(periods, "service_level_low"), _steps(periods, "service_level_high")
-        axes.fill_between(
-            x,
-            low,
-            high,
-            step="post",
-            color=GREEN,
-            alpha=0.25,
-            linewidth=0,
-            label="Eight days in ten",
-        )
-    if "steady_service_level" in periods[0]:
-        steady = _steps(periods, "steady_service_level")
-        axes.step(
-            x, steady, "--", where="post", color=GREY, linewidth=1, label="In the steady state"
-        )
-    axes.step(x, _steps(periods, "service_level"), where="post", color=GREEN, label="Expected")
-    if "misleading" in periods[0]:
-        replayed, flagged = (
-            _steps(periods, name)[:-1] for name in ("replayed_service_level", "misleading")
-        )
-        axes.plot(
-            x[:-1] + 0.5,
-            replayed,
-            ".",
-            color=INK,
-            markersize=3,
-            label="Replayed with queues carried over",
-        )
-        if flagged.any():
-            axes.plot(
-                x[:-1][flagged] + 0.5,
-                replayed[flagged],
-                "o",
-                color="#b3261e",
-                fillstyle="none",
-                label="Differs",
-            )
+def _mark_replayed(axes: Any, intervals: Table) -> None:
+    middles = np.arange(len(intervals)) + 0.5
+    replayed = np.array(intervals[columns.REPLAYED_SERVICE_LEVEL])
+    differs = np.array(intervals[columns.MISLEADING])
+    label = "Replayed with queues carried over"
+    axes.plot(middles, replayed, ".", color=INK, markersize=3, label=label)
+    if differs.any():
+        style = {"color": _RED, "fillstyle": "none", "label": "Differs"}
+        axes.plot(middles[differs], replayed[differs], "o", **style)
+
+
+def service_chart(intervals: Table) -> str:
+    """The service level, with whatever the intervals say of its doubt."""
+    figure, axes, edges = _over_time(intervals)
+    if columns.SERVICE_LEVEL_LOW in intervals:
+        low = _steps(intervals, columns.SERVICE_LEVEL_LOW)
+        high = _steps(intervals, columns.SERVICE_LEVEL_HIGH)
+        _fill(axes, edges, low, high, color=GREEN, alpha=0.25, label="Eight days in ten")
+    if columns.STEADY_SERVICE_LEVEL in intervals:
+        steady, label = _steps(intervals, columns.STEADY_SERVICE_LEVEL), "In the steady state"
+        axes.step(edges, steady, "--", where="post", color=GREY, linewidth=1, label=label)
+    expected = _steps(intervals, columns.SERVICE_LEVEL)
+    axes.step(edges, expected, where="post", color=GREEN, label="Expected")
+    if columns.REPLAYED_SERVICE_LEVEL in intervals:
+        _mark_replayed(axes, intervals)
     axes.yaxis.set_major_formatter("{x:.0%}")
-    axes.set(ylim=(max(min(axes.get_ylim()[0], 0.7), -0.01), 1.01), ylabel="Answered in time")
-    return finished(figure)
+    bottom = max(min(axes.get_ylim()[0], 0.7), -0.01)
+    axes.set(ylim=(bottom, 1.01), ylabel="Answered in time")
+    return _with_legend(figure)
 
 
-def gantt_chart(day: Periods, shifts: Periods) -> str:
-    """The shifts and bookings that start in the intervals of one `day`."""
-    starts = np.r_[0, np.cumsum([period["minutes"] for period in day])]
-    place = {period["start"]: starts[i] for i, period in enumerate(day)}
-    bars: dict[tuple[str, float, float], list[Mapping[str, Any]]] = {}
-    for row in shifts:
-        if row["start"] in place:
-            bars.setdefault((row["kind"], place[row["start"]], row["minutes"]), []).append(row)
-    figure, axes = new_figure(10, 1 + min(0.22 * len(bars), 0.22 * _MOST_BARS))
-    names = {"fixed": "Employees", "flexible": "Flexible workers", "break": "A break for some"}
-    for y, ((kind, start, length), rows) in enumerate(sorted(bars.items())):
-        colour = BLUE if kind == "fixed" else ORANGE
-        axes.barh(y, length, 0.8, start, color=colour, label=names.pop(kind, None))
-        for rest in (rest for row in rows for rest in row["breaks"] if rest["start"] in place):
-            axes.barh(
-                y,
-                rest["minutes"],
-                0.8,
-                place[rest["start"]],
-                color="#c5d9f0",
-                label=names.pop("break", None),
-            )
-        if len(bars) <= _MOST_BARS:
-            workers = f" {sum(row['workers'] for row in rows):,}"
-            axes.text(
-                start,
-                y,
-                workers,
-                va="center",
-                fontsize=9,
-                weight="bold",
-                color="white" if kind == "fixed" else INK,
-            )
-    ticks = range(0, len(day), -(-len(day) // 14))
-    axes.set_xticks(
-        starts[ticks],
-        [printable(day[i]["start"].rpartition(" ")[2])[:5] for i in ticks],
-        parse_math=False,
-    )
+def cost_chart(plan: StaffingPlan) -> str:
+    """The cost against the number of employees on each shift."""
+    figure, axes = new_figure(10, 3)
+    shifts = [shift for shift in plan.shifts if shift["shift"]]
+    for i, shift in enumerate(shifts):
+        levels, costs = np.array(shift["cost_curve"]).T
+        of_other_shifts = plan.cost - shift["cost"]
+        label = "Cost" if len(shifts) == 1 else shift["shift"]
+        colour = (BLUE, ORANGE, GREEN, GREY)[i % 4]
+        axes.plot(levels, costs + of_other_shifts, color=colour, label=label)
+    chosen = [shift["fixed"] for shift in shifts]
+    axes.plot(chosen, [plan.cost] * len(chosen), "o", color=INK, label="Recommended")
+    axes.locator_params("x", integer=True)
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.set(xlabel="Employees on duty", ylabel="Expected cost")
+    return _with_legend(figure)
+
+
+def gantt_chart(day: Table, shifts: Table) -> str:
+    """The shifts and bookings that start in the intervals of one `day`. Equal hours share a bar."""
+    starts, edges = day[columns.START], np.r_[0, np.cumsum(day[columns.MINUTES])]
+    minute_of = dict(zip(starts, edges.tolist(), strict=False))
+    bars: dict[tuple[str, float, float], list[int]] = {}
+    for row, start in enumerate(shifts[columns.START]):
+        if start in minute_of:
+            bar = (shifts[columns.KIND][row], minute_of[start], shifts[columns.SHIFT_MINUTES][row])
+            bars.setdefault(bar, []).append(row)
+    figure, axes = new_figure(10, 1 + _BAR_INCHES * min(len(bars), _MOST_LABELLED_BARS))
+    # Each is taken out when it is used, so that the legend has it once.
+    labels = {"fixed": "Employees", "flexible": "Flexible workers", "break": "A break for some"}
+    for y, ((kind, left, minutes), rows) in enumerate(sorted(bars.items())):
+        colour, text_colour = (BLUE, "white") if kind == "fixed" else (ORANGE, INK)
+        axes.barh(y, minutes, 0.8, left, color=colour, label=labels.pop(kind, None))
+        breaks: list[Stretch] = [rest for row in rows for rest in shifts[columns.BREAKS][row]]
+        for rest in breaks:
+            if rest.start in minute_of:
+                style: dict[str, Any] = {"color": _BREAK, "label": labels.pop("break", None)}
+                axes.barh(y, rest.seconds / 60, 0.8, minute_of[rest.start], **style)
+        if len(bars) <= _MOST_LABELLED_BARS:
+            workers = f" {sum(shifts[columns.WORKERS][row] for row in rows):,}"
+            axes.text(left, y, workers, va="center", fontsize=9, weight="bold", color=text_colour)
+    ticks = _every_nth(list(range(len(starts))), most=14)
+    axes.set_xticks(edges[ticks], [printable(starts[i].time)[:5] for i in ticks], parse_math=False)
     axes.set(yticks=[], ylim=(len(bars) - 0.3, -0.7), xlim=(0, None))
     axes.spines["left"].set_visible(False)
-    axes.grid(axis="x", color="#e1e5eb")
+    axes.grid(axis="x", color=_GRID)
     axes.set_axisbelow(True)
-    return finished(figure) if bars else inline_svg(figure)
+    return _with_legend(figure) if bars else inline_svg(figure)

@@ -45,13 +45,8 @@ def _json(content: Any, status: int = 200) -> Response:
 
 
 async def _page(_: Request) -> Response:
-    def questions(name: str) -> str:
-        return " ".join(task for task, each in tasks.QUESTIONS.items() if tasks.takes(each, name))
-
     limits = {kind: [size, too_large(kind)] for kind, size in LARGEST.items()}
-    return HTMLResponse(
-        render_page("planner.html", "blendstaff.web", form=form, questions=questions, limits=limits)
-    )
+    return HTMLResponse(render_page("planner.html", "blendstaff.web", form=form, limits=limits))
 
 
 async def _static(request: Request) -> Response:
@@ -85,9 +80,9 @@ async def _order(request: Request) -> tuple[str, str | None, dict[str, str]]:
         options = {name: text.strip() for name, text in order["options"].items()}
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError("a request is JSON, with a task and options that are text") from None
-    if task not in ("read", *tasks.QUESTIONS) or not isinstance(file, str | None):
+    if task not in ("read", *form.QUESTIONS) or not isinstance(file, str | None):
         raise InputError("there is no such task or file")
-    if foreign := options.keys() - form.LABELS.keys():
+    if foreign := options.keys() - form.FIELDS.keys():
         raise InputError(f"the page has no field {briefly(min(foreign))}")
     return task, file, {name: text for name, text in options.items() if text}
 

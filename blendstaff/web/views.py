@@ -6,17 +6,19 @@ from functools import partial
 from typing import Any
 
 from blendstaff.io.spreadsheets import workbook_bytes
-from blendstaff.planning.agents import AgentsNeeded
 from blendstaff.planning.history import History
 from blendstaff.planning.preview import Preview
-from blendstaff.planning.remarks import ONE_LEVEL
-from blendstaff.planning.schedule_result import Schedule
-from blendstaff.planning.staffing_plan import StaffingPlan
-from blendstaff.reports import agent_tables, charts, plan_page, plan_tables
+from blendstaff.planning.results.agents_needed import AgentsNeeded
+from blendstaff.planning.results.answer import Answer
+from blendstaff.planning.results.staffing_plan import StaffingPlan
+from blendstaff.planning.results.table import Table
+from blendstaff.reports import charts, history_tables
+from blendstaff.reports.answer_page import MOST_DAYS_DRAWN, report_of
+from blendstaff.reports.workbook import sheets_of
 from blendstaff.web.form import field_of, in_labels
 from symbolic.errors import counted
 
-_MOST_LISTED, _MOST_DAYS = 400, 7
+_MOST_LISTED = 400
 _SVG = '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
 
 
@@ -37,15 +39,11 @@ def mistake(error: str) -> dict[str, Any]:
     return {"message": in_labels(error), "field": field_of(error)}
 
 
-def _table(title: str, records: list[Any], rows: Callable[[Any], Any]) -> dict[str, Any]:
-    if len(records) > _MOST_LISTED:
-        title += f": the first {_MOST_LISTED} of {len(records):,}"
-    return {"title": title, "rows": rows(records[:_MOST_LISTED])}
-
-
-def _figure(label: str, value: float, digits: int = 0, unit: str = "") -> dict[str, Any]:
-    text = f"{value:,.{digits}f}{unit}"
-    return {"label": label, "value": value, "digits": digits, "unit": unit, "text": text}
+def _table(table: Table) -> dict[str, Any]:
+    title = table.title
+    if len(table) > _MOST_LISTED:
+        title += f": the first {_MOST_LISTED} of {len(table):,}"
+    return {"title": title, "rows": table.first(_MOST_LISTED).text()}
 
 
 def _image(draw: Callable[[], str]) -> bytes:
@@ -80,89 +78,52 @@ def of_history(columns: list[dict[str, Any]], found: History | None, problem: st
         columns,
         None,
         found.notes,
-        summary=f"{agent_tables.log_in_words(found)} Their typical week is the forecast.",
-        estimates=agent_tables.estimate_rows(found),
-        learned=agent_tables.learned_arguments(found),
+        summary=f"{history_tables.log_in_words(found)} Their typical week is the forecast.",
+        estimates=history_tables.estimate_rows(found),
+        learned=history_tables.learned_arguments(found),
     )
 
 
-def _of_agents(found: AgentsNeeded) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
-    periods = found.periods
-    figures = [_figure("agents at the peak", max(period["agents"] for period in periods))]
-    tables, drawings = [_table("Every interval", periods, agent_tables.agent_rows)], {}
-    if len(periods) > 1:
-        figures += [_figure("paid hours", found.hours, 1), _figure("FTE", found.fte, 1)]
-        tables.insert(0, _table("Totals", found.totals, agent_tables.total_rows))
-        drawings["Agents needed"] = partial(charts.agents_chart, charts.busiest_stretch(periods))
-    else:
-        figures += [
-            _figure(label, 100 * periods[0][name], 1, "%")
-            for label, name in (("answered in time", "service_level"), ("occupancy", "occupancy"))
-        ]
-    files = {"agents.xlsx": lambda: workbook_bytes(agent_tables.agent_sheets(found))}
-    return {"figures": figures, "tables": tables, "remarks": []}, drawings, files
-
-
-def _of_staffing(
-    found: StaffingPlan | Schedule,
-) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
-    charted = charts.busiest_stretch(found.periods)
-    tables = [
-        {"title": "Against the alternatives", "rows": plan_tables.alternative_rows(found)},
-        _table("Every interval", found.periods, plan_tables.period_rows),
-    ]
-    drawings = {
+def _drawings(answer: Answer[Any], charted: Table) -> dict[str, Callable[[], str]]:
+    """The maker of each chart, by its title."""
+    if isinstance(answer.result, AgentsNeeded):
+        return {"Agents needed": partial(charts.agents_chart, charted)} if len(charted) > 1 else {}
+    drawings: dict[str, Callable[[], str]] = {
         "Demand and staff": partial(charts.staff_chart, charted),
         "How sure the service is": partial(charts.service_chart, charted),
     }
-    if isinstance(found, StaffingPlan):
-        employees, remarks = found.fixed, [found.sensitivity, ONE_LEVEL]
-        drawings["Cost against the number of employees"] = partial(plan_page.cost_chart, found)
-        files = {
-            "plan.xlsx": lambda: workbook_bytes(plan_tables.plan_sheets(found)),
-            "plan.html": lambda: plan_page.plan_report(found).encode(),
-        }
-    else:
-        employees, remarks = found.employees, [found.certainty]
-        tables.insert(1, _table("Shifts and bookings", found.shifts, plan_tables.shift_rows))
-        for name, day in plan_page.days_of(found)[:_MOST_DAYS]:
-            drawings[f"Who works when: {name}"] = partial(charts.gantt_chart, day, found.shifts)
-        files = {
-            "schedule.xlsx": lambda: workbook_bytes(plan_tables.schedule_sheets(found)),
-            "schedule.html": lambda: plan_page.schedule_report(found).encode(),
-        }
-    figures = [
-        _figure("expected cost", found.cost, 2),
-        _figure("employees", employees),
-        _figure("most invited at once", found.pool),
-        _figure(f"answered within {found.within_seconds:g} s", 100 * found.service_level, 1, "%"),
-        _figure("hang up", 100 * found.abandon_probability, 1, "%"),
-    ]
-    return {"figures": figures, "tables": tables, "remarks": remarks}, drawings, files
+    if isinstance(answer.result, StaffingPlan):
+        drawings["Cost against the number of employees"] = partial(charts.cost_chart, answer.result)
+    if answer.shifts is not None:
+        for name, day in charts.days_of(answer.intervals)[:MOST_DAYS_DRAWN]:
+            drawings[f"Who works when: {name}"] = partial(charts.gantt_chart, day, answer.shifts)
+    return drawings
 
 
-def of_answer(found: AgentsNeeded | StaffingPlan | Schedule, command: str) -> View:
-    """A recommendation, with all that stands behind it."""
-    content, drawings, files = (
-        _of_agents(found) if isinstance(found, AgentsNeeded) else _of_staffing(found)
-    )
-    is_cut = len(charts.busiest_stretch(found.periods)) < len(found.periods)
+def of_answer(answer: Answer[Any], name: str, command: str) -> View:
+    """A recommendation with all that stands behind it, and its files under this `name`."""
+    result, charted = answer.result, charts.busiest_stretch(answer.intervals)
+    downloads = {f"{name}.xlsx": lambda: workbook_bytes(sheets_of(answer))}
+    if not isinstance(result, AgentsNeeded):
+        downloads[f"{name}.html"] = lambda: report_of(answer).encode()
+    drawings = _drawings(answer, charted)
     images = {f"chart-{i}.svg": partial(_image, draw) for i, draw in enumerate(drawings.values())}
-    notes = [note for note in found.notes if note not in found.warnings]
-    return View(
-        content
-        | {
-            "recommendation": found.recommendation,
-            "warnings": _sentences(found.warnings),
-            "assumptions": _sentences(
-                [*found.assumptions, *notes, *["the charts show the busiest stretch"] * is_cut]
-            ),
-            "remarks": _sentences(content["remarks"]),
-            "charts": [
-                {"title": title, "file": name} for title, name in zip(drawings, images, strict=True)
-            ],
-            "downloads": list(files),
-            "command": command,
-        },
-        files | images,
-    )
+    totals = answer.totals if len(answer.intervals) > 1 else None
+    tables = (answer.alternatives, answer.shifts, totals, answer.intervals)
+    grounds = [*result.assumptions, *(note for note in result.notes if note not in result.warnings)]
+    if len(charted) < len(answer.intervals):
+        grounds.append("the charts show the busiest stretch")
+    content = {
+        "recommendation": answer.headline,
+        "warnings": _sentences(result.warnings),
+        "figures": [figure._asdict() | {"text": figure.text} for figure in answer.figures],
+        "tables": [_table(table) for table in tables if table is not None],
+        "remarks": _sentences(answer.comments),
+        "charts": [
+            {"title": title, "file": file} for title, file in zip(drawings, images, strict=True)
+        ],
+        "assumptions": _sentences(grounds),
+        "downloads": list(downloads),
+        "command": command,
+    }
+    return View(content, downloads | images)

@@ -7,6 +7,7 @@ from numeric._numerics.arrays import Array, Integers
 from symbolic.errors import InputError
 
 MAX_INVITED = 2_000_000
+_UNDERFLOW = -700  # the log of about the smallest float
 
 
 class Turnout:
@@ -40,7 +41,8 @@ class Turnout:
         logs = sliding_window_view(self._stayed, width)[self._size - invited]
         logs += self._came[:width]
         logs -= self._all[invited, None]
-        return np.exp(logs, out=logs)
+        # Most of a wide table is 0, and exp is slow to underflow.
+        return np.exp(logs, out=np.zeros_like(logs), where=logs > _UNDERFLOW)
 
     def quantiles(self, invited: Integers, levels: Array) -> Integers:
         """The least turnout whose distribution function reaches each level. They broadcast."""

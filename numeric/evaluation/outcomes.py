@@ -103,11 +103,13 @@ CUSTOMER_COSTS = {"exact": queue_cost, "diffusion": diffusion_cost, "fluid": flu
 
 
 def share_of(measure: Measure, queue: Queue[Array], within: float) -> Array:
-    """The share that a target limits: of late calls, of abandoned calls, or of busy time."""
+    """What a target limits: a share of the calls or of the time, or the speed of answer."""
     if measure == "late":
         return 1 - queue.service_level(within)
     if measure == "abandon":
         return queue.abandon_probability
+    if measure == "asa":
+        return queue.mean_wait_answered
     return queue.occupancy
 
 

@@ -10,12 +10,14 @@ from numeric.evaluation.headcount_table import HeadcountTable, by_headcount, ove
 from numeric.evaluation.outcomes import queue_at, share_of, where_anyone_waits
 from numeric.evaluation.turnout_mean import TurnoutMean
 from numeric.model import Problem, ShowUp, Supply, Target, Targets
+from numeric.queueing.erlang_c import Unlimited
 
 SLACK = 1e-12  # a share this far above its bound is rounding, and meets the target
 _FIT_ERROR = 1e-10  # allowed in a share that is fitted as a curve of the headcount
 _TOLERANT = 10  # times those errors: a plan that a search has accepted must not be said to miss
 _STEP_WIDTH = 3e-9  # of the headcount: a fit turns a step into a ramp, which must lie beyond it
 _FAR = 1000  # times the ample headcount: occupancy goes on falling, like 1/N
+_UNANSWERED = 10  # times the target: the least speed of answer of a day on which nobody comes
 # The search for the highest bearable rate runs from the first of these loads up to the second
 # above the highest demand, so that its bracket is never empty.
 _LEAST_LOAD, _LOAD_MARGIN = 1e-12, 1e-9
@@ -45,8 +47,18 @@ class TargetBound:
         self._mean_weights = calls if self._by_calls else np.ones_like(calls)
 
     def _share(self, rates: Array, service_rates: Array, heads: Array) -> Array:
+        if self.target.measure == "asa":
+            return self._speed_of_answer(rates, service_rates, heads)
         queue = queue_at(self._problem, rates, service_rates, heads)
         return share_of(self.target.measure, queue, self._within)
+
+    def _speed_of_answer(self, rates: Array, service_rates: Array, heads: Array) -> Array:
+        """The mean wait of answered callers, which is made finite and falling from no staff on."""
+        queue = queue_at(self._problem, rates, service_rates, np.maximum(heads, 1))
+        never_hang_up = isinstance(self._problem.patience, Unlimited)
+        waits = queue.mean_wait_all if never_hang_up else queue.mean_wait_answered
+        nobody_answers = (heads < 1) & (rates > 0)
+        return np.maximum(waits, np.where(nobody_answers, _UNANSWERED * self.target.most, 0))
 
     def _weighted_share(self, rates: Array, service_rates: Array, heads: Array) -> Array:
         if not self._by_calls:

@@ -4,12 +4,10 @@ import numpy as np
 
 from numeric._numerics.arrays import TINY, Array, Integers, Mask
 from numeric.distributions.durations import Exponential
-from numeric.evaluation.shrinkage import MISLEADING, flattery
+from numeric.evaluation.shrinkage import flattery
 from numeric.evaluation.targets import bounds_of
 from numeric.model import Problem, ShowUp, Supply
 from symbolic.errors import first_few
-
-__all__ = ["MISLEADING", "expected_turnout", "flattery", "plan_warnings"]
 
 NEGATIVE_TURNOUT = 1e-3  # a chance of it from which the spread is said not to fit the pool
 _JUST_BELOW = 1 + 1e-12  # so that an atom at a turnout of exactly 0 does not count as negative

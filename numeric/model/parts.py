@@ -42,6 +42,13 @@ class Costs:
         )
 
 
+class CustomerCosts(Costs):
+    """The costs of a problem whose staff are given, or are priced elsewhere. It has no wages."""
+
+    def __init__(self, waiting: float, abandonment: float) -> None:
+        settle(self, fixed=0.0, flexible=0.0, waiting=waiting, abandonment=abandonment)
+
+
 @dataclass(frozen=True, init=False)
 class Period:
     """A stretch of steady demand.

@@ -118,6 +118,8 @@ class Problem:
         if (peak := self.loads.max()) > MAX_STAFFED_LOAD:
             raise InputError(f"arrival_rate/service_rate is {peak:g}; the limit is 1e9")
         if isinstance(self.supply, Supply):
+            if self.targets and self.targets.max_asa is not None:
+                raise InputError("`max_asa` needs whole workers: give a `show_rate` as the supply")
             self.supply.scale(np.linspace(0, 2 * peak, 200))
         if self.demand:
             self.demand.scale(self.rates)

@@ -8,8 +8,9 @@ from numeric.model.parts import settle
 from symbolic.errors import InputError, number
 from symbolic.inputs import Number
 
-# Shares that fall as the headcount grows. A call is late unless it is answered in time.
-Measure: TypeAlias = Literal["late", "abandon", "occupancy"]
+# Figures that fall as the headcount grows. A call is late unless it is answered in time, and
+# "asa" is the average speed of answer.
+Measure: TypeAlias = Literal["late", "abandon", "occupancy", "asa"]
 
 
 class Target(NamedTuple):
@@ -39,6 +40,8 @@ class Targets:
         max_abandon: The largest share of callers who may hang up.
         max_occupancy: The largest share of their time on the phones that workers may be busy.
         confidence: Meet each target on this share of days, instead of on average.
+        max_asa: The longest mean wait of answered callers, in the problem's unit. It needs
+            `ShowUp` supply.
 
     >>> [target.name for target in Targets(service_level=0.8, within="1/3", max_abandon=0.03)]
     ['service_level', 'max_abandon']
@@ -49,6 +52,7 @@ class Targets:
     max_abandon: float | None = None
     max_occupancy: float | None = None
     confidence: float | None = None
+    max_asa: float | None = None
 
     def __init__(
         self,
@@ -57,6 +61,7 @@ class Targets:
         max_abandon: Number | None = None,
         max_occupancy: Number | None = None,
         confidence: Number | None = None,
+        max_asa: Number | None = None,
     ) -> None:
         if (service_level is None) != (within is None):
             raise InputError("`service_level` and `within` go together")
@@ -68,6 +73,7 @@ class Targets:
             max_abandon=_share("max_abandon", max_abandon, 1e-6, 1),
             max_occupancy=_share("max_occupancy", max_occupancy, 0.05, 1),
             confidence=_share("confidence", confidence, 1e-15, 0.9999),
+            max_asa=None if max_asa is None else number("`max_asa`", max_asa, positive=True),
         )
         if not any(self):
             what = "`confidence` needs" if confidence else "give"
@@ -80,3 +86,5 @@ class Targets:
             yield Target("max_abandon", "abandon", self.max_abandon)
         if self.max_occupancy is not None:
             yield Target("max_occupancy", "occupancy", self.max_occupancy)
+        if self.max_asa is not None:
+            yield Target("max_asa", "asa", self.max_asa)

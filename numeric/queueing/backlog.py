@@ -17,6 +17,10 @@ _MOST_WORK = 2.5e7  # waiting callers times days times time steps: it takes abou
 _USUAL_HANDLE_TIMES, _USUAL_CALLERS = 10, 300
 
 
+class BacklogError(InputError):
+    """A queue grows too long to be followed."""
+
+
 def longest_queues(intervals: Intervals) -> Array:
     """An estimate of the longest queue that is not negligible, at the end of each interval.
 
@@ -60,7 +64,7 @@ def check_backlog(intervals: Intervals) -> None:
     else:
         cause, remedy = "nobody hangs up", "a `patience`"
     drawn = f" on {days:,} drawn days" if days > 1 else ""
-    raise InputError(
+    raise BacklogError(
         f"the staff cannot keep up and {cause}, so the queue can grow to about "
         f"{_rounded(longest.max()):,} callers; over {counted(count, 'interval')}{drawn} the limit "
         f"is about {_rounded(limit):,}. Give {remedy}, more staff or fewer intervals"

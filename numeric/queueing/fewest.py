@@ -99,7 +99,7 @@ def fewest_servers(
         if abandon < 1:
             met &= queue.abandon_probability <= abandon
         if busy < 1:
-            met &= queue.occupancy <= busy
+            met &= queue.occupancy <= busy * (1 + 1e-12)  # a load of 17 on 20 servers is 85%
         if asa is not None:
             met &= (queue.mean_wait_answered <= asa) & ((servers > 0) | (arrival[i] == 0))
         return met & (queue.service_level(time) >= level) if level else met

@@ -1,272 +1,183 @@
 """The cheapest schedule that a search finds when queues carry over between intervals.
 
-Each interval gets a stand-in: the arrival rate at which its steady state matches what the carried
-queue gave. The steady program is solved for those rates, and again for the rates of its answer.
-The best is then mended, and stripped of spare workers, in the carried queue itself.
-"""
+The search has three stages:
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+1. Give each interval its effective arrival rate: that at which its steady state matches the
+   carried queue. Solve the steady program at those rates, and again at the rates of its answer.
+2. Repair the answer, by adding workers until the targets hold in the carried queue.
+3. Prune it: remove each worker who can be spared, and on a small site move workers to free one.
+"""
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers, Mask
-from numeric.evaluation.carried import MEASURES, Booking, Luck, at_rates
-from numeric.evaluation.outcomes import queue_cost, share_of
-from numeric.evaluation.targets import SLACK
-from numeric.model import Problem
-from numeric.queueing.erlang import queue_of
-from numeric.queueing.time_varying import State, VaryingQueue
+from numeric._numerics.arrays import Array, Integers
+from numeric.evaluation.carried import Figure, with_arrival_rates
+from numeric.scheduling.deadline import Deadline
 from numeric.scheduling.duties import Duties
+from numeric.scheduling.effort import Effort, is_small
+from numeric.scheduling.exchange import Exchange
 from numeric.scheduling.goals import Goals
-from numeric.scheduling.local_search import LocalSearch
-from numeric.scheduling.steady import Clock, SteadySearch
+from numeric.scheduling.local_search import LocalSearch, Move, after
+from numeric.scheduling.steady import SteadySearch
+from numeric.scheduling.trials import Samplers, Trial, Trials
 
-_TURNS = 3  # of the program on stand-ins; further ones seldom gain
-_MOST_MENDINGS = 60
-_SCALES = np.log([0.05, 4.0])  # the range of a stand-in rate, as a multiple of the true one
-_WORTH_A_TRY = 0.05  # of a duty's cost: what the stand-ins may misjudge
+_THOROUGH_TURNS = 3  # of the program at effective rates; further ones seldom gain
+_MOST_REPAIRS = 60
+_MOST_CONFIRMATIONS = 5
+# A missed interval's rate is raised by this share at first, and by more at each further repair.
+_FIRST_PUSH, _PUSH_GROWTH = 2e-4, 1.5
+_HOPELESS = 10  # times the busiest interval's rate: a repair that needs more is stuck at a cap
+_MISJUDGED_SHARE = 0.05  # of a duty's cost: how wrong effective rates may be about a move's gain
 
-
-def bookings_of(duties: Duties, counts: Integers) -> list[Booking]:
-    """The flexible blocks of a choice."""
-    used = np.flatnonzero(counts * duties.is_flexible).tolist()
-    return [Booking(*duties.all[i].spans[0], workers=int(counts[i])) for i in used]
-
-
-@dataclass(frozen=True)
-class Trial:
-    """A choice in the carried queue, with the `states` in which its intervals start."""
-
-    search: "CarriedSearch"
-    counts: Integers
-    queue: VaryingQueue
-    states: list[State]
-    effects: Array
-
-    @cached_property
-    def staff(self) -> tuple[Integers, Integers]:
-        """The employees and the invited."""
-        return self.search.duties.staff(self.counts)
-
-    @cached_property
-    def cost(self) -> float:
-        """Wages, waiting and hanging up."""
-        customers = (
-            self.search.goals.customers(*self.staff).sum() + self.effects[-1].mean(axis=0).sum()
-        )
-        return float(self.search.duties.costs @ self.counts + max(customers, 0))
-
-    def corrections(self, measure: str) -> Array:
-        """What the carried queue adds to a measure; for a target, with the margin of that."""
-        luck, effects = self.search.luck, self.effects[MEASURES.index(measure)]
-        return effects.mean(axis=0) + (0 if measure == "cost" else luck.margin(effects))
-
-    def stand_in(self, measure: str, span: slice = slice(None)) -> Array:
-        """The arrival rates at which the steady state is that much worse, on the drawn days."""
-        problem, rates = self.search.goals.problem, self.search.luck.rates[:, span]
-        servers = self.queue.servers[:, span].astype(float)
-        service_rates = problem.service_rates[span]
-
-        def steady(scale: Array) -> Array:
-            if measure == "cost":
-                costs = queue_cost(
-                    problem, rates * scale, service_rates, servers / problem.on_phones
-                )
-                return costs.mean(axis=0) * problem.lengths[span]
-            queue = queue_of(rates * scale, service_rates, problem.patience, servers)
-            weights = (
-                1 if measure == "occupancy" else rates / np.maximum(rates.mean(axis=0), 1e-300)
-            )
-            return (weights * share_of(measure, queue, self.queue.within)).mean(axis=0)  # type: ignore[arg-type]
-
-        low, high = np.outer(_SCALES, np.ones(rates.shape[1]))
-        plain = steady(np.ones_like(low))
-        wanted = plain + self.corrections(measure)[span]
-        for _ in range(16):
-            middle = (low + high) / 2
-            low, high = np.where(steady(np.exp(middle)) < wanted, [middle, high], [low, middle])
-        # Where nobody waits, or everybody does, any rate would match.
-        is_telling = (np.maximum(plain, wanted) > 1e-4) & (servers.min(axis=0) > 0)
-        return problem.rates[span] * np.where(is_telling, np.exp(high), 1)
-
-    def measures(self, span: slice = slice(None)) -> list[Array]:
-        """For each limit, its measure in each interval. A share of days is right only in `span`."""
-        goals, targets = self.search.goals, self.search.goals.problem.targets
-        steady = goals.measures(*self.staff)
-        if not (targets and targets.confidence):
-            return [
-                values + self.corrections(limit.target.measure)
-                for limit, values in zip(goals.limits, steady, strict=True)
-            ]
-        part = self.search.part(span)
-        stand_ins: dict[str, Problem] = {
-            t.measure: at_rates(part, self.stand_in(t.measure, span)) for t in targets
-        }
-        alike = Goals.of(part, np.zeros(part.rates.size, int), False, False, stand_ins)
-        for values, own in zip(
-            steady, alike.measures(self.staff[0][span], self.staff[1][span]), strict=True
-        ):
-            values[:], values[span] = 0, own
-        return steady
-
-    @cached_property
-    def missed(self) -> Mask:
-        """The intervals that miss a target."""
-        return self.search.goals.missed(self.measures())
+Rates = dict[Figure, Array]
 
 
 class CarriedSearch:
-    """`best` is the cheapest trial so far that meets the targets."""
+    """One search for the cheapest schedule that meets the goals in the carried queue.
+
+    Attributes:
+        best: The cheapest valid trial so far, if there is one.
+    """
 
     def __init__(
-        self, duties: Duties, goals: Goals, luck: Luck, within: float, clock: Clock
+        self, duties: Duties, goals: Goals, samplers: Samplers, effort: Effort, deadline: Deadline
     ) -> None:
-        self.duties = duties
-        self.goals = goals
-        self.luck = luck
-        self.within = within
-        self.clock = clock
+        self._duties = duties
+        self._goals = goals
+        self._effort = effort
+        self._deadline = deadline
+        self._trials = Trials(duties, goals, samplers, deadline.heartbeat)
+        self._best_exact: Trial | None = None  # the best that was followed through every interval
         self.best: Trial | None = None
-        self._by_day = any(limit.weights is not None for limit in goals.limits)
 
-    def part(self, span: slice) -> Problem:
-        """The problem of some intervals."""
-        return replace(self.goals.problem, periods=self.goals.problem.periods[span])
-
-    def _queue(self, counts: Integers) -> VaryingQueue:
-        return self.luck.queue(
-            self.luck.heads(self.duties.staff(counts)[0], bookings_of(self.duties, counts)),
-            self.within,
-        )
-
-    def trial(self, counts: Integers) -> Trial:
-        """A choice, followed through every interval."""
-        queue = self._queue(counts)
-        states, flows = [queue.empty()], []
-        for i in range(self.duties.intervals):
-            self.clock.heartbeat()
-            state, flow = queue.advance(i, states[-1])
-            states.append(state)
-            flows.append(flow)
-        return Trial(
-            self,
-            counts,
-            queue,
-            states,
-            self.luck.effects(queue, np.stack(flows, axis=-1), slice(None)),
-        )
-
-    def _changed(self, base: Trial, counts: Integers, must_hold: bool) -> Trial | None:
-        """As `trial`, where it differs from `base`; None at a miss, if targets `must_hold`."""
-        queue = self._queue(counts)
-        states, effects = list(base.states), base.effects.copy()
-        differs = (queue.servers != base.queue.servers).any(axis=0)
-        # Callers who came earlier may still be waiting when the staff differ.
-        ahead = 1 + int(
-            (self.within + 3 * min(self.goals.problem.patience.mean, 1 / queue.service_rates.min()))
-            // queue.lengths.min()
-        )
-        pending = np.convolve(differs, np.ones(ahead + 1))[ahead:] > 0
-        while pending.any():
-            self.clock.heartbeat()
-            state, flow = queue.advance(i := int(pending.argmax()), states[i])
-            pending[i], span = False, slice(i, i + 1)
-            if (
-                not queue.closes(i)
-                and state.distance(states[i + 1]) > 100 * queue.accuracy.negligible
-            ):
-                states[i + 1], pending[i + 1] = state, True
-            effects[..., span] = self.luck.effects(queue, flow[..., None], span)
-            if must_hold and self.goals.limits:
-                measures = Trial(self, counts, queue, states, effects).measures(span)
-                if any(
-                    values[i] > limit.most[i] + SLACK
-                    for limit, values in zip(self.goals.limits, measures, strict=True)
-                ):
-                    return None
-        return Trial(self, counts, queue, states, effects)
-
-    def _keep(self, trial: Trial) -> bool:
-        is_better = not trial.missed.any() and (self.best is None or trial.cost < self.best.cost)
-        if is_better and not self.goals.beyond_caps(*trial.staff).any():
-            self.best = trial
-        return self.best is trial
-
-    def _stand_in_goals(self, rates: dict[str, Array]) -> Goals:
-        problem, has_pool = self.goals.problem, bool(self.duties.is_flexible.any())
-        stand_ins = {measure: at_rates(problem, each) for measure, each in rates.items()}
-        return Goals.of(problem, self.goals.days, has_pool, self._by_day, stand_ins)
-
-    def _rates(self, trial: Trial) -> dict[str, Array]:
-        measures = [limit.target.measure for limit in self.goals.limits]
-        return {
-            measure: trial.stand_in(measure)
-            for measure in (*measures, *(["cost"] if self.goals.cost else []))
-        }
-
-    def mend(self, trial: Trial) -> None:
-        """Add staff until the targets hold. The stand-ins of a missed interval only ever rise."""
-        rates = self._rates(trial)
-        for turn in range(_MOST_MENDINGS):
-            if self._keep(trial) or not trial.missed.any():
-                return
-            own = self._rates(trial)
-            push = 1 + 2e-4 * 1.5**turn * trial.missed
-            rates = {
-                key: np.maximum(rates[key], own[key]) * (1 if key == "cost" else push)
-                for key in rates
-            }
-            counts = LocalSearch(self.duties, self._stand_in_goals(rates)).improved(
-                trial.counts, lambda: True
-            )
-            trial = self._changed(trial, counts, False) or trial
-
-    def _moves(self, trial: Trial) -> list[tuple[int, int]]:
-        """A duty and a step: every removal that could save, and additions that seem to."""
-        duties, used = self.duties, np.flatnonzero(trial.counts)
-        if not self.goals.cost:
-            return [(duty, -1) for duty in used[np.argsort(-duties.costs[used])].tolist()]
-        alike, (fixed, invited) = self._stand_in_goals(self._rates(trial)), trial.staff
-        now, moves = alike.customers(fixed, invited), []
-        for way in (-1, 1):
-            by_kind = (
-                duties.sums(alike.customers(fixed + way * (1 - k), invited + way * k) - now)
-                for k in (1, 0)
-            )
-            loss = way + np.where(duties.is_flexible, *by_kind) / duties.costs
-            likely = (loss < _WORTH_A_TRY * self.luck.is_certain) & ((trial.counts > 0) | (way > 0))
-            moves += [(loss[duty], duty, way) for duty in np.flatnonzero(likely).tolist()]
-        return [move[1:] for move in sorted(moves)[: 2 * used.size]]
-
-    def spare(self) -> None:
-        """Until no single worker can go; and under customers' costs, none is worth adding."""
-        before = None
-        while self.best is not None and self.best is not before and self.clock.go_on():
-            before = self.best
-            for duty, way in self._moves(before):
-                while (way > 0 or self.best.counts[duty]) and self.clock.go_on():
-                    counts = self.best.counts.copy()
-                    counts[duty] += way
-                    if not (
-                        (trial := self._changed(self.best, counts, True)) and self._keep(trial)
-                    ):
-                        break
-
-    def run(self, start: Integers, thorough: bool, solve: Callable[[SteadySearch], None]) -> None:
-        """From the steady answer `start`."""
-        trial = self.trial(start)
+    def run(self, start: Integers, thorough: bool) -> None:
+        """Search from the schedule `start`. If `thorough`, spend more time on small gains."""
+        trial = self._trials.exact(start)
         self._keep(trial)
-        for _ in range(_TURNS if thorough or self.luck.is_certain else 1):
-            if not self.clock.go_on():
+        is_certain = trial.replay.sampler.is_certain
+        trial = self._match_rates(trial, _THOROUGH_TURNS if thorough or is_certain else 1)
+        self._repair(trial)
+        # By cost alone, what one worker more or less changes is lost in the sampling error.
+        if self._goals.limits or (thorough and is_certain):
+            self._prune()
+        if self._goals.limits:
+            # With sampled days, one worker's worth of service is within their margin.
+            if is_certain and not self._duties.has_pool and is_small(self._duties, self._goals):
+                self._exchange()
+            self._confirm()
+
+    def _keep(self, trial: Trial | None) -> bool:
+        """Make a trial the best, if it is valid and cheaper, and say whether it was."""
+        is_cheaper = trial is not None and (self.best is None or trial.cost < self.best.cost - 1e-9)
+        if trial is None or not is_cheaper or not trial.is_valid:
+            return False
+        self.best = trial
+        if trial.is_exact:
+            self._best_exact = trial
+        return True
+
+    # Stage 1: effective arrival rates.
+
+    def _effective_rates(self, trial: Trial) -> Rates:
+        figures: list[Figure] = [limit.target.measure for limit in self._goals.limits]
+        if self._goals.cost:
+            figures.append("cost")
+        return {figure: trial.replay.effective_arrival_rates(figure) for figure in figures}
+
+    def _goals_at(self, rates: Rates) -> Goals:
+        goals = self._goals
+        adjusted = {name: with_arrival_rates(goals.problem, each) for name, each in rates.items()}
+        return Goals.of(goals.problem, goals.days, goals.caps, goals.by_day, adjusted)
+
+    def _match_rates(self, trial: Trial, turns: int) -> Trial:
+        for _ in range(turns):
+            if not self._deadline.has_time():
                 break
-            steady = SteadySearch(self.duties, self._stand_in_goals(self._rates(trial)), self.clock)
-            solve(steady)
-            if steady.best is None or (steady.best == trial.counts).all():
+            goals = self._goals_at(self._effective_rates(trial))
+            if goals.out_of_reach():
                 break
-            self._keep(trial := self._changed(trial, steady.best, False) or trial)
-        self.mend(trial)
-        # By cost alone, what one worker more or less changes is lost in the luck of the draw.
-        if self.goals.limits or (thorough and self.luck.is_certain):
-            self.spare()
+            search = SteadySearch(self._duties, goals, self._effort, self._deadline)
+            search.run()
+            if search.best is None or np.array_equal(search.best, trial.counts):
+                break
+            trial = self._trials.near(trial, search.best)
+            self._keep(trial)
+        return trial
+
+    # Stage 2: repair.
+
+    def _repair(self, trial: Trial) -> None:
+        """Add workers until the targets hold. The rates only ever rise, so it cannot circle."""
+        rates: Rates = {}
+        for turn in range(_MOST_REPAIRS):
+            if not trial.missed.any():
+                break
+            push = 1 + _FIRST_PUSH * _PUSH_GROWTH**turn * trial.missed
+            for figure, own in self._effective_rates(trial).items():
+                highest = np.maximum(rates.get(figure, own), own)
+                rates[figure] = highest if figure == "cost" else highest * push
+            if (
+                max(each.max() for each in rates.values())
+                > _HOPELESS * self._goals.problem.rates.max()
+            ):
+                break
+            search = LocalSearch(self._duties, self._goals_at(rates))
+            trial = self._trials.near(trial, search.improved(trial.counts, lambda: True))
+        self._keep(trial)
+
+    def _confirm(self) -> None:
+        """Follow the best through every interval, as small changes were not followed on."""
+        for _ in range(_MOST_CONFIRMATIONS):
+            if self.best is None or self.best.is_exact:
+                return
+            trial = self._trials.exact(self.best.counts)
+            self.best = self._best_exact
+            self._repair(trial)
+        self.best = self._best_exact
+
+    # Stage 3: pruning.
+
+    def _promising_moves(self, trial: Trial) -> list[Move]:
+        """Every removal that could save, and under customers' costs the additions that may."""
+        duties, used = self._duties, np.flatnonzero(trial.counts)
+        if not self._goals.cost:
+            return [Move(removed=place) for place in used[np.argsort(-duties.costs[used])].tolist()]
+        goals, staff = self._goals_at(self._effective_rates(trial)), trial.staff
+        now = goals.customer_costs(staff)
+
+        def loss(sign: int) -> Array:
+            """What one worker more or less on each duty costs, as a share of the duty's wages."""
+            if_fixed = duties.sums(goals.customer_costs(staff.plus(sign, 0)) - now)
+            if_flexible = duties.sums(goals.customer_costs(staff.plus(0, sign)) - now)
+            return sign + np.where(duties.is_flexible, if_flexible, if_fixed) / duties.costs
+
+        removing, adding = loss(-1), loss(1)
+        moves = [Move(removed=i, cost_change=removing[i]) for i in used.tolist()]
+        moves += [Move(added=i, cost_change=adding[i]) for i in range(len(duties))]
+        doubt = _MISJUDGED_SHARE if trial.replay.sampler.is_certain else 0
+        promising = [move for move in moves if move.cost_change < doubt]
+        return sorted(promising, key=lambda move: move.cost_change)[: 2 * used.size]
+
+    def _make(self, move: Move) -> bool:
+        """Make a move on the best schedule if that leaves it valid and cheaper."""
+        assert self.best is not None
+        counts = after(self.best.counts, [move])
+        if counts.min() < 0:
+            return False
+        return self._keep(self._trials.near_if_it_holds(self.best, counts))
+
+    def _prune(self) -> None:
+        """Repeat each promising move for as long as it gains, until none does."""
+        before = None
+        while self.best is not None and self.best is not before and self._deadline.has_time():
+            before = self.best
+            for move in self._promising_moves(before):
+                while self._deadline.has_time() and self._make(move):
+                    pass
+
+    def _exchange(self) -> None:
+        exchange = Exchange(self._duties, self._goals, self._trials, self._deadline)
+        while self.best is not None and self._deadline.has_time():
+            if not self._keep(exchange.cheaper_than(self.best)):
+                return
+            self._prune()

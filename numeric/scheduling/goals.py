@@ -1,46 +1,117 @@
-"""What a schedule is judged by in the steady state: the customers' cost, and the targets."""
+"""What a schedule is judged by in the steady state: the customers' cost, the targets, the caps."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers, Mask
+from numeric._numerics.arrays import TINY, Array, Integers, Mask
+from numeric._numerics.roots import first_true
+from numeric.distributions.turnout import MAX_INVITED, Turnout
+from numeric.evaluation.carried import Figure
 from numeric.evaluation.demand import ample_heads, mean_rates
 from numeric.evaluation.headcount_table import by_headcount
 from numeric.evaluation.outcomes import queue_cost
 from numeric.evaluation.targets import SLACK, TargetBound
 from numeric.model import Problem, ShowUp, Target
+from numeric.scheduling.duties import Duties, Staff
 from numeric.scheduling.surfaces import Surface
 from symbolic.errors import InputError
 
 MAX_CELLS = 30_000_000  # intervals times the headcount of the busiest
-_LEAST_SHARE = 0.5  # under a target for the day, no interval's service level falls below this
-_TIMES_THE_LIMIT = 3  # nor does any lose more than this multiple of the day's share of callers
+# Under a target for the day, no interval may be given up for the sake of the others.
+MOST_LATE_IN_AN_INTERVAL = 0.5
+TIMES_THE_DAILY_LIMIT = 3  # of abandonment
+# Of the workers who could ever be needed: a target that such a pool misses is out of reach.
+_LARGEST_POOL_MULTIPLE = 100
+
+
+def interval_limit(target: Target) -> float:
+    """The most that one interval's measure may be, if `target` is for the whole day."""
+    if target.measure == "late":
+        return max(target.most, MOST_LATE_IN_AN_INTERVAL)
+    return TIMES_THE_DAILY_LIMIT * target.most
+
+
+def holds_daily(target: Target, by_day: bool) -> bool:
+    """Whether `target` is for each whole day. Only a share of the calls can be."""
+    return by_day and target.measure in ("late", "abandon")
+
+
+class DailyLimit(NamedTuple):
+    """The mean of a measure over each day, with these `weights` for its intervals, and its cap."""
+
+    weights: Array
+    most: float
 
 
 class Limit(NamedTuple):
-    """The `surface` of a `target` is at most `most` in each interval.
-
-    With `weights`, its weighted sum over each day is also at most `daily`.
-    """
+    """A `target` as a cap on a `surface`: `most` in each interval, and perhaps a `daily` one."""
 
     target: Target
     surface: Surface
-    most: Array
-    weights: Array | None = None
-    daily: float = 0.0
+    most: float
+    daily: DailyLimit | None = None
+
+
+class Caps(NamedTuple):
+    """The most staff in each interval: 0 where no duty works, and infinite without a cap."""
+
+    fixed: Array
+    invited: Array
+
+    @classmethod
+    def of(cls, problem: Problem, duties: Duties) -> "Caps":
+        """The caps of a problem, for the intervals that these duties can staff."""
+        one_of_each = duties.staff(np.ones(len(duties)))
+        max_fixed = np.inf if problem.max_fixed is None else problem.max_fixed
+        max_pool = np.inf if problem.max_pool is None else problem.max_pool
+        return cls(
+            fixed=np.where(one_of_each.fixed > 0, max_fixed, 0.0),
+            invited=np.where(one_of_each.invited > 0, max_pool, 0.0),
+        )
+
+    def excess(self, staff: Staff) -> Array:
+        """The workers above the caps in each interval."""
+        return np.maximum(staff.fixed - self.fixed, 0) + np.maximum(staff.invited - self.invited, 0)
+
+
+def _table_width(problems: list[Problem]) -> int:
+    """A headcount past which no interval of any of the `problems` gains anything."""
+    width = 2 + math.ceil(max(ample_heads(problem).max() for problem in problems))
+    intervals = len(problems[0].periods)
+    if width * intervals > MAX_CELLS:
+        raise InputError(
+            f"{intervals:,} intervals of up to {width:,} workers exceed the limit of "
+            f"{MAX_CELLS:,}; schedule a shorter stretch, or longer intervals"
+        )
+    return width
 
 
 @dataclass(frozen=True)
 class Goals:
-    """The `cost` is for whole intervals. `days` numbers the day of each, from 0."""
+    """The cost and the limits of a problem, as surfaces over the staff of each interval.
+
+    Attributes:
+        problem: What they come from.
+        days: The day of each interval, from 0.
+        by_day: Whether the targets are for whole days.
+        turnout: The law of the invited who come.
+        width: A headcount that is ample for every interval.
+        caps: The most staff in each interval.
+        cost: What waiting and hanging up cost in a whole interval; None if they are free.
+        limits: One for each target.
+    """
 
     problem: Problem
     days: Integers
+    by_day: bool
+    turnout: Turnout
+    width: int
+    caps: Caps
     cost: Surface | None
     limits: list[Limit]
 
@@ -49,80 +120,114 @@ class Goals:
         cls,
         problem: Problem,
         days: Integers,
-        has_pool: bool,
+        caps: Caps,
         by_day: bool,
-        stand_ins: Mapping[str, Problem] | None = None,
+        adjusted: Mapping[Figure, Problem] | None = None,
     ) -> "Goals":
-        """`stand_ins` give the "cost", or the measure of a target, a problem of its own."""
+        """The goals of a problem. `adjusted` gives some figures arrival rates of their own."""
         assert isinstance(problem.supply, ShowUp)
-        stand_ins, turnout = stand_ins or {}, problem.supply.turnout()
-        width = 2 + math.ceil(
-            max(ample_heads(each).max() for each in (problem, *stand_ins.values()))
-        )
-        if width * days.size > MAX_CELLS:
-            raise InputError(
-                f"{days.size:,} intervals of up to {width:,} workers exceed the limit of "
-                f"{MAX_CELLS:,}; schedule a shorter stretch, or longer intervals"
-            )
-        plenty = math.ceil(width / turnout.rate * (1 + 10 * turnout.correlation**0.5)) * has_pool
-        most_invited = plenty if problem.max_pool is None else min(plenty, problem.max_pool)
-        surface = partial(Surface.of, width=width, turnout=turnout, most_invited=most_invited)
-        cost, limits, priced = None, [], stand_ins.get("cost", problem)
+        adjusted = adjusted or {}
+        width = _table_width([problem, *adjusted.values()])
+        turnout = problem.supply.turnout()
+        cost = None
         if problem.beta:
-            cost = surface(
-                partial(by_headcount, priced, partial(queue_cost, priced)), problem.lengths
-            )
+            priced = adjusted.get("cost", problem)
+            rows = partial(by_headcount, priced, partial(queue_cost, priced))
+            cost = Surface.of(rows, problem.lengths, width, turnout)
+        goals = cls(problem, days, by_day, turnout, width, caps, cost, limits=[])
+        targets = problem.targets or ()
+        limits = [goals._limit(each, adjusted.get(each.measure, problem)) for each in targets]
+        return replace(goals, limits=limits)._with_occupancy_tails()
+
+    def _limit(self, target: Target, measured: Problem) -> Limit:
+        problem = self.problem
+        assert problem.targets is not None
+        bound = TargetBound(measured, problem.targets, target)
         calls = mean_rates(problem) * problem.lengths
-        for target in problem.targets or ():
-            assert problem.targets is not None
-            bound = TargetBound(stand_ins.get(target.measure, problem), problem.targets, target)
-            limit = Limit(
-                target,
-                surface(bound.by_headcount, 1.0 * (calls > 0)),
-                np.full(days.size, bound.most),
-            )
-            if by_day and target.measure != "occupancy":
-                floor = (
-                    1 - _LEAST_SHARE if target.measure == "late" else _TIMES_THE_LIMIT * bound.most
-                )
-                weights = calls / np.maximum(np.bincount(days, calls), 1e-300)[days]
-                limit = limit._replace(
-                    most=np.maximum(limit.most, floor), weights=weights, daily=bound.most
-                )
+        surface = Surface.of(bound.by_headcount, 1.0 * (calls > 0), self.width, self.turnout)
+        if not holds_daily(target, self.by_day):
+            return Limit(target, surface, bound.most)
+        calls_of_the_day = np.bincount(self.days, calls)[self.days]
+        daily = DailyLimit(weights=calls / np.maximum(calls_of_the_day, TINY), most=bound.most)
+        return Limit(target, surface, interval_limit(target), daily)
+
+    def _with_occupancy_tails(self) -> "Goals":
+        """Occupancy goes on falling, like 1/N, so its table must reach a large pool's best days."""
+        limits = []
+        for limit in self.limits:
+            if limit.target.measure == "occupancy" and limit.surface.floor.any():
+                surface, headcounts = limit.surface, self.width + np.arange(self.ample_pool)
+                tail = np.outer(surface.floor, (self.width - 1) / headcounts)
+                surface = Surface(np.hstack([surface.values, tail]), self.turnout)
+                limit = limit._replace(surface=surface)
             limits.append(limit)
-        return cls(problem, days, cost, limits)
+        return replace(self, limits=limits)
 
-    @property
-    def show_rate(self) -> float:
-        """The share of the invited who come."""
-        return (self.cost or self.limits[0].surface).turnout.rate
+    def with_caps(self, caps: Caps) -> "Goals":
+        """The same goals, for other duties."""
+        return replace(self, caps=caps)
 
-    def customers(self, fixed: Integers, invited: Integers) -> Array:
+    @cached_property
+    def most_staff(self) -> Staff:
+        """All the staff that the caps allow, or else more than could help."""
+        largest_pool = min(_LARGEST_POOL_MULTIPLE * self.width / self.turnout.rate, MAX_INVITED)
+        return Staff(
+            fixed=np.minimum(self.caps.fixed, self.width - 1).astype(int),
+            invited=np.minimum(self.caps.invited, largest_pool).astype(int),
+        )
+
+    @cached_property
+    def ample_pool(self) -> int:
+        """A pool that would do without any employees, if the caps allow one."""
+        largest = self.most_staff.invited
+        needed = self.least_pools(np.zeros(self.days.size, int))
+        needed_anywhere = needed[needed <= largest].max(initial=0)
+        return int(min(max(self.width / self.turnout.rate, needed_anywhere), largest.max()))
+
+    def least_pools(self, fixed: Integers) -> Integers:
+        """The fewest invited who meet each interval's limits beside these employees.
+
+        Where no pool would, it is one more than `most_staff` has.
+        """
+
+        def suffices(invited: Integers, intervals: Integers) -> Mask:
+            staff = Staff(fixed[intervals], invited)
+            met = np.ones(intervals.size, bool)
+            for limit in self.limits:
+                met &= limit.surface.at(staff, intervals) <= limit.most + SLACK
+            return met
+
+        guess = (self.problem.loads - fixed) / self.turnout.rate
+        return first_true(suffices, guess, 0, self.most_staff.invited)
+
+    def customer_costs(self, staff: Staff) -> Array:
         """What waiting and hanging up cost in each interval."""
-        return self.cost(fixed, invited) if self.cost else np.zeros(fixed.size)
+        return self.cost.at(staff) if self.cost else np.zeros(self.days.size)
 
-    def measures(self, fixed: Integers, invited: Integers) -> list[Array]:
+    def measures(self, staff: Staff) -> list[Array]:
         """For each limit, its measure in each interval."""
-        return [limit.surface(fixed, invited) for limit in self.limits]
+        return [limit.surface.at(staff) for limit in self.limits]
 
-    def over_days(self, limit: Limit, values: Array) -> Array:
-        """How far each day is above a limit for the whole day."""
-        assert limit.weights is not None
-        return np.bincount(self.days, limit.weights * values) - limit.daily - SLACK
+    def daily_excess(self, daily: DailyLimit, measures: Array) -> Array:
+        """How far each day lies above a limit for the whole day."""
+        return np.bincount(self.days, daily.weights * measures) - daily.most - SLACK
 
     def missed(self, measures: list[Array]) -> Mask:
         """The intervals that miss a target, or whose day does."""
         missed = np.zeros(self.days.size, bool)
         for limit, values in zip(self.limits, measures, strict=True):
             missed |= values > limit.most + SLACK
-            if limit.weights is not None:
-                missed |= (self.over_days(limit, values) > 0)[self.days]
+            if limit.daily:
+                missed |= (self.daily_excess(limit.daily, values) > 0)[self.days]
         return missed
 
-    def beyond_caps(self, fixed: Integers, invited: Integers) -> Array:
-        """The workers above `max_fixed` and `max_pool` in each interval."""
-        caps = (
-            np.inf if cap is None else cap
-            for cap in (self.problem.max_fixed, self.problem.max_pool)
-        )
-        return np.maximum(np.array([fixed, invited], float).T - list(caps), 0).sum(axis=1)
+    def out_of_reach(self) -> tuple[Target, Integers] | None:
+        """A target, and the intervals that miss it with all the staff that the rules allow."""
+        for limit, values in zip(self.limits, self.measures(self.most_staff), strict=True):
+            missed = values > limit.most + SLACK
+            if limit.daily and not missed.any():
+                missed = (self.daily_excess(limit.daily, values) > 0)[self.days]
+                missed &= values > limit.daily.most
+            if missed.any():
+                return limit.target, np.flatnonzero(missed)
+        return None

@@ -1,213 +1,212 @@
-"""The best schedule under either model of the queue, and its alternatives under the same rules."""
+"""The search for the best schedule, and for its alternatives under the same rules."""
 
-import time
-from dataclasses import replace
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers, Mask
+from numeric._numerics.arrays import Integers
 from numeric._numerics.parallel import Progress
-from numeric.evaluation.carried import Calendar, Luck
-from numeric.evaluation.targets import SLACK
-from numeric.model import Problem, ShowUp, Target
+from numeric.evaluation.day_sampler import Calendar
+from numeric.model import Problem, ShowUp
+from numeric.queueing.backlog import BacklogError
 from numeric.scheduling.carried import CarriedSearch
-from numeric.scheduling.duties import Duties
-from numeric.scheduling.goals import Goals
-from numeric.scheduling.steady import Clock, SteadySearch
+from numeric.scheduling.deadline import Deadline
+from numeric.scheduling.duties import Duties, Duty
+from numeric.scheduling.effort import ROUGH, effort_for, is_small
+from numeric.scheduling.goals import Caps, Goals
+from numeric.scheduling.steady import SteadySearch
+from numeric.scheduling.trials import Samplers
 
-_DRAWS = 16  # of the day's luck
-_GAP, _LOOSE_GAP = 5e-4, 3e-3  # the second for large programs, and for alternatives
-_SMALL = 150  # workers' worth of load over all intervals: such a schedule is solved exactly
-_LARGE = 1500  # duties for each week
-_GRACE = 60.0  # seconds past the limit, rather than end with no schedule at all
-_MAIN_SHARE = 0.7  # of the time limit; the rest is for the alternatives
+AlternativeName: TypeAlias = Literal["fixed_only", "flexible_only", "ignoring_no_shows"]
+ALTERNATIVES: tuple[AlternativeName, ...] = ("fixed_only", "flexible_only", "ignoring_no_shows")
+
+_OVERTIME = 60.0  # seconds past the time limit, rather than end with no schedule at all
+_MAIN_SHARE = 0.7  # of the time limit, if there are alternatives to search for
+_DIAGNOSIS_SECONDS = 10.0  # to find where a site that has no schedule is too crowded
 
 
-class Choice(NamedTuple):
-    """The `counts` of some `duties`, their cost, the intervals `missed`, and a steady `bound`."""
+class Candidate(NamedTuple):
+    """A schedule that a search found, and that has yet to be checked.
 
-    duties: Duties
-    counts: Integers
-    cost: float
-    missed: Mask
+    Attributes:
+        workers: The number on each duty that is used.
+        cost: What the search takes it to cost, if it claims that the targets are met.
+    """
+
+    workers: dict[Duty, int]
+    cost: float | None
+
+
+def _candidate(duties: Duties, counts: Integers, cost: float | None) -> Candidate:
+    used = np.flatnonzero(counts).tolist()
+    return Candidate({duties.all[place]: int(counts[place]) for place in used}, cost)
+
+
+@dataclass
+class Findings:
+    """What the searches found. It is filled in as they go, so that it outlives an interrupt.
+
+    Attributes:
+        best: The result of the main search, if it had one.
+        bound: A cost that no valid schedule is below, if queues are steady.
+        steady_cost: The least steady cost of a valid schedule that the main search saw.
+        alternatives: The result of each other search that ended, or None if it had none.
+        stopped_early: Whether the clock or an interrupt cut the main search short.
+    """
+
+    best: Candidate | None = None
     bound: float = 0.0
-    effects: Array | None = None
+    steady_cost: float = np.inf
+    alternatives: dict[AlternativeName, Candidate | None] = field(default_factory=dict)
+    stopped_early: bool = False
+
+
+class _Search:
+    """The steady search for some duties, and then the carried one if there are `samplers`."""
+
+    def __init__(
+        self, duties: Duties, goals: Goals, samplers: Samplers | None, deadline: Deadline
+    ) -> None:
+        self._duties = duties
+        self._goals = goals
+        self._samplers = samplers
+        self._deadline = deadline
+        self._steady: SteadySearch | None = None
+        self._carried: CarriedSearch | None = None
+        self.bound, self.steady_cost = 0.0, np.inf
+
+    def run(self, is_main: bool) -> Candidate | None:
+        """The best schedule found. Only the main search proves a bound."""
+        duties, goals, deadline = self._duties, self._goals, self._deadline
+        if goals.out_of_reach():
+            return None
+        effort = effort_for(duties, goals, is_guide=self._samplers is not None, is_main=is_main)
+        self._steady = SteadySearch(duties, goals, effort, deadline)
+        self._steady.run(_OVERTIME if is_main else 0)
+        if self._steady.best is None:
+            return None
+        if is_main:
+            self.bound, self.steady_cost = self._steady.lower_bound(), self._steady.cost
+        if self._samplers is None:
+            return _candidate(duties, self._steady.best, self._steady.cost)
+        self._carried = CarriedSearch(duties, goals, self._samplers, effort, deadline)
+        self._carried.run(self._steady.best, thorough=is_main or is_small(duties, goals))
+        best = self._carried.best
+        return None if best is None else _candidate(duties, best.counts, best.cost)
+
+    def best_so_far(self) -> Candidate | None:
+        """What an interrupt leaves. Nothing is claimed for it."""
+        if self._carried and self._carried.best:
+            return _candidate(self._duties, self._carried.best.counts, cost=None)
+        if self._steady and self._steady.best is not None:
+            return _candidate(self._duties, self._steady.best, cost=None)
+        return None
 
 
 class Scheduler:
-    """`best` is kept up to date, so that it outlives an interrupt."""
+    """The searches for one site.
+
+    Args:
+        problem: The calls, the costs of waiting, the targets and the caps.
+        calendar: The days and the openings of its periods.
+        duties: All shifts and bookings that the rules allow, with their wages.
+        by_day: Whether the targets are for whole days.
+        carried_within: The target time, if queues are carried; None for steady queues.
+        seed: For the sampled days.
+    """
 
     def __init__(
         self,
         problem: Problem,
         calendar: Calendar,
         duties: Duties,
+        *,
         by_day: bool,
-        within: float | None,
+        carried_within: float | None,
         seed: int,
     ) -> None:
-        """Queues are carried over if a target time `within` is given."""
-        self.problem, self.calendar, self.duties, self._within = problem, calendar, duties, within
-        self._by_day, self._seed, self.has_pool = by_day, seed, bool(duties.is_flexible.any())
-        self._days = np.unique(calendar.days, return_inverse=True)[1]
-        self.goals = Goals.of(problem, self._days, self.has_pool, by_day)
-        self.luck = Luck(problem, calendar, self.has_pool, _DRAWS, seed)
-        self.best: Choice | None = None
-        self.alternatives: dict[str, Choice | None] = {}
-        self.stopped_early = False
+        self._calendar = calendar
+        self._duties = duties
+        self._carried_within = carried_within
+        self._seed = seed
+        self.goals = Goals.of(problem, calendar.days, Caps.of(problem, duties), by_day)
 
-    def out_of_reach(self, duties: Duties, goals: Goals) -> tuple[Target, Integers] | None:
-        """A target, and the intervals that miss it with all the staff that the rules allow."""
-        can_work = duties.staff(np.ones(len(duties)))
-        for limit in goals.limits:
-            most_fixed = (
-                limit.surface.width if self.problem.max_fixed is None else self.problem.max_fixed
-            )
-            values = limit.surface(
-                (can_work[0] > 0) * most_fixed, (can_work[1] > 0) * limit.surface.most_invited
-            )
-            if (missed := np.flatnonzero(values > limit.most + SLACK)).size:
-                return limit.target, missed
-        return None
+    def _search(self, duties: Duties, goals: Goals, deadline: Deadline) -> _Search:
+        samplers = None
+        if self._carried_within is not None:
+            samplers = Samplers(goals.problem, self._calendar, self._carried_within, self._seed)
+        return _Search(duties, goals, samplers, deadline)
 
-    def crowded(self) -> Integers:
-        """The intervals in which the best schedule without limits on the staff exceeds them."""
-        free = replace(self.problem, max_fixed=None, max_pool=None)
-        search = SteadySearch(
-            self.duties,
-            Goals.of(free, self._days, self.has_pool, self._by_day),
-            Clock(10, lambda: None),
-        )
-        search.run(_LOOSE_GAP, 0, 1)
-        counts = np.zeros(len(self.duties)) if search.best is None else search.best
-        return np.flatnonzero(self.goals.beyond_caps(*self.duties.staff(counts)))
+    def _of_one_kind(self, flexible: bool, deadline: Deadline) -> Candidate | None:
+        duties = self._duties.of_kind(flexible=flexible)
+        goals = self.goals.with_caps(Caps.of(self.goals.problem, duties))
+        return self._search(duties, goals, deadline).run(is_main=False)
 
-    def _is_small(self, duties: Duties) -> bool:
-        return bool(max(self.problem.loads.sum(), len(duties)) <= _SMALL)
-
-    def _effort(self, duties: Duties, goals: Goals, is_main: bool) -> tuple[float, int, int]:
-        """The gap to close, and the most rounds and nodes of branching."""
-        if self._is_small(duties):
-            return 0, 200 if self._within is None else 3, 5000
-        if len(duties) > _LARGE * max(self._days.max() / 7, 1):
-            return _LOOSE_GAP, 0, 50
-        if not (duties.is_flexible.any() or self._by_day) and len(duties) <= _SMALL:
-            return 0, 5, 500  # employees alone, whose planes are exact
-        # Branching gains little on the staircases that targets and a pool make, day after day.
-        is_worth_it = is_main and self._within is None and not (goals.limits and self._days.any())
-        return (_GAP, 2, 50) if is_worth_it else (_LOOSE_GAP, 0, 50)
-
-    def _solve(
-        self, duties: Duties, goals: Goals, luck: Luck, clock: Clock, is_main: bool
-    ) -> Choice | None:
-        if not len(duties) or self.out_of_reach(duties, goals):
-            return (
-                None
-                if goals.limits
-                else self._priced(duties, np.zeros(len(duties), int), goals, luck, clock)
-            )
-        effort = self._effort(duties, goals, is_main)
-        steady = SteadySearch(duties, goals, clock)
-        carried = None
-        nowhere = np.zeros(duties.intervals, bool)
-        try:
-            steady.run(*effort)
-            if steady.best is not None and self._within is not None:
-                carried = CarriedSearch(duties, goals, luck, self._within, clock)
-                carried.run(
-                    steady.best,
-                    is_main or self._is_small(duties),
-                    lambda search: search.run(*effort),
-                )
-        except KeyboardInterrupt:
-            if is_main and steady.best is not None:
-                self._rescue(steady, carried)
-            raise
-        finally:
-            self.stopped_early |= clock.ran_out and is_main
-        if carried is None:
-            return (
-                None
-                if steady.best is None
-                else Choice(duties, steady.best, steady.cost, nowhere, steady.bound)
-            )
-        if (trial := carried.best) is None:
+    def _ignoring_no_shows(self, deadline: Deadline) -> Candidate | None:
+        """The schedule that would be best if everyone came. It may miss the targets."""
+        show_rate = self.goals.turnout.rate
+        true_duties = {
+            duty._replace(cost=duty.cost / show_rate) if duty.is_flexible else duty: duty
+            for duty in self._duties.all
+        }
+        duties = Duties(list(true_duties), self._duties.intervals)
+        problem = replace(self.goals.problem, supply=ShowUp(1))
+        goals = Goals.of(problem, self.goals.days, self.goals.caps, self.goals.by_day)
+        found = self._search(duties, goals, deadline).run(is_main=False)
+        if found is None:
             return None
-        return Choice(duties, trial.counts, trial.cost, nowhere, steady.bound, trial.effects)
+        return Candidate({true_duties[duty]: n for duty, n in found.workers.items()}, cost=None)
 
-    def _rescue(self, steady: SteadySearch, carried: CarriedSearch | None) -> None:
-        assert steady.best is not None
-        counts = carried.best.counts if carried and carried.best else steady.best
-        self.best = self._priced(
-            self.duties, counts, self.goals, self.luck, Clock(0, lambda: None)
-        )._replace(bound=steady.bound)
-
-    def _priced(
-        self, duties: Duties, counts: Integers, goals: Goals, luck: Luck, clock: Clock
-    ) -> Choice:
-        """Any choice, whether or not it meets the targets."""
-        if self._within is None:
-            staff = duties.staff(counts)
-            cost = float(duties.costs @ counts + goals.customers(*staff).sum())
-            return Choice(duties, counts, cost, goals.missed(goals.measures(*staff)))
-        trial = CarriedSearch(duties, goals, luck, self._within, clock).trial(counts)
-        return Choice(duties, counts, trial.cost, trial.missed, effects=trial.effects)
-
-    def _ignoring_no_shows(self, clock: Clock) -> Choice | None:
-        """The schedule that would be best if everyone came, at what it really costs."""
-        assert isinstance(self.problem.supply, ShowUp)
-        rate, sure = self.problem.supply.show_rate, replace(self.problem, supply=ShowUp(1))
-        paid_in_full = [
-            duty._replace(cost=duty.cost / rate) if duty.is_flexible else duty
-            for duty in self.duties.all
-        ]
-        goals = Goals.of(sure, self._days, True, self._by_day)
-        luck = Luck(sure, self.calendar, True, _DRAWS, self._seed)
-        naive = self._solve(Duties(paid_in_full, self.duties.intervals), goals, luck, clock, False)
-        return naive and self._priced(self.duties, naive.counts, self.goals, self.luck, clock)
-
-    def _alternative(self, name: str, clock: Clock) -> Choice | None:
+    def _alternative(self, name: AlternativeName, deadline: Deadline) -> Candidate | None:
         if name == "ignoring_no_shows":
-            return self._ignoring_no_shows(clock)
-        if name == "flexible_only":
-            return self._solve(self.duties.only(True), self.goals, self.luck, clock, False)
-        goals = Goals.of(self.problem, self._days, False, self._by_day)
-        luck = Luck(self.problem, self.calendar, False, _DRAWS, self._seed)
-        return self._solve(self.duties.only(False), goals, luck, clock, False)
+            return self._ignoring_no_shows(deadline)
+        return self._of_one_kind(name == "flexible_only", deadline)
 
-    def run(self, seconds: float, progress: Progress | None) -> None:
-        """Find `best` and the `alternatives`. Ctrl-C ends the search, if there is a schedule."""
-        names, start = ("fixed_only", "flexible_only", "ignoring_no_shows"), time.monotonic()
+    def run(self, seconds: float, progress: Progress | None = None) -> Findings:
+        """Search for so many seconds. Ctrl-C ends the search, once there is a schedule."""
+        findings, whole_time = Findings(), Deadline(seconds)
+        names = ALTERNATIVES if self._duties.has_pool else ()
+        steps = 2 * len(ALTERNATIVES)  # the main search counts for half of the work
 
-        def clock(share: float, grace: float = 0) -> Clock:
-            done = len(self.alternatives) + 3 * (self.best is not None)
-            return Clock(
-                share * (start + seconds - time.monotonic()),
-                lambda: progress(done, 6) if progress else None,
-                grace,
-            )
+        def deadline(share: float, steps_done: int) -> Deadline:
+            def heartbeat() -> None:
+                if progress:
+                    progress(steps_done, steps)
 
+            return Deadline(share * whole_time.seconds_left(), heartbeat)
+
+        main_deadline = deadline(_MAIN_SHARE if names else 1, steps_done=0)
+        main = self._search(self._duties, self.goals, main_deadline)
         try:
-            self.best = self._solve(
-                self.duties,
-                self.goals,
-                self.luck,
-                clock(_MAIN_SHARE if self.has_pool else 1, _GRACE),
-                True,
-            )
-            if self.best is not None and not self.has_pool:
-                self.alternatives = {"fixed_only": self.best}
-            for place, name in enumerate(names if self.best and self.has_pool else ()):
-                if (own := clock(1 / (len(names) - place))).go_on():
-                    found = self._alternative(name, own)
-                    if found or not own.ran_out:
-                        self.alternatives[name] = found
+            findings.best = main.run(is_main=True)
+            findings.stopped_early = main_deadline.has_passed
+            for place, name in enumerate(names):
+                own = deadline(1 / (len(names) - place), steps_done=len(names) + place)
+                with suppress(BacklogError):  # an alternative that cannot be priced is left out
+                    found = self._alternative(name, own) if own.has_time() else None
+                    if found or not own.has_passed:
+                        findings.alternatives[name] = found
         except KeyboardInterrupt:
-            if self.best is None:
+            findings.best = findings.best or main.best_so_far()
+            findings.stopped_early = True
+            if findings.best is None:
                 raise
-            self.stopped_early = True
-        # A search is no proof, and an alternative that obeys the rules may have done better.
-        for name in names[:2]:
-            if self.best and (other := self.alternatives.get(name)) and other.cost < self.best.cost:
-                self.best = other._replace(bound=self.best.bound)
+        findings.bound, findings.steady_cost = main.bound, main.steady_cost
+        return findings
+
+    def uncovered_intervals(self) -> Integers:
+        """The intervals in which no duty is on the phones."""
+        one_of_each = self._duties.staff(np.ones(len(self._duties)))
+        return np.flatnonzero(one_of_each.fixed + one_of_each.invited == 0)
+
+    def crowded_intervals(self) -> Integers:
+        """The intervals in which the best schedule without caps on the staff exceeds them."""
+        uncapped = replace(self.goals.problem, max_fixed=None, max_pool=None)
+        goals = self.goals.with_caps(Caps.of(uncapped, self._duties))
+        search = SteadySearch(self._duties, goals, ROUGH, Deadline(_DIAGNOSIS_SECONDS))
+        search.run()
+        if search.best is None:
+            return np.zeros(0, int)
+        return np.flatnonzero(self.goals.caps.excess(self._duties.staff(search.best)))

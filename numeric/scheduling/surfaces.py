@@ -1,129 +1,110 @@
-"""A measure of each interval as a function of the employees F and the invited K."""
+"""A measure of each interval as a function of the employees F and the invited K.
+
+Each measure falls as the headcount grows, so each surface falls in both F and K.
+"""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import fft
 
 from numeric._numerics.arrays import Array, Integers, in_blocks
 from numeric.distributions.turnout import Turnout
 from numeric.evaluation.headcount_table import Rows
+from numeric.scheduling.duties import Staff
 
-_EVERY_POOL_UP_TO = 24
-_POOL_RATIO = 1.15  # between the larger pools on which a plane is checked
-_CELLS_AT_ONCE = 400_000
-
-
-class Planes(NamedTuple):
-    """In each `interval`, the measure is at least `height` + `by_fixed`·F + `by_invited`·K."""
-
-    interval: Integers
-    height: Array
-    by_fixed: Array
-    by_invited: Array
+CELLS_AT_ONCE = 400_000  # bounds the memory of one vectorised step
+_ROUNDING = 1e-9  # of the value without any staff
+_FEW_COLUMNS = 64  # up to this, a matrix product is quicker than a Fourier transform
 
 
 class Surface:
-    """The mean over turnout of a table, which is taken to be constant past its last headcount."""
+    """The mean over turnout of `values`, which have a row for each interval.
 
-    def __init__(self, values: Array, turnout: Turnout, most_invited: int) -> None:
-        self.values, self.turnout, self.most_invited = values, turnout, most_invited
+    Their columns are the headcounts from 0. Past the last, the measure is taken to be constant.
+    """
+
+    def __init__(self, values: Array, turnout: Turnout) -> None:
+        self.values = values
+        self.turnout = turnout
         self.intervals, self.width = values.shape
-        # Less its last value and padded with zeros, so that any window of it is a plain slice.
-        self._excess = np.hstack([values - values[:, -1:], np.zeros_like(values)])
+        self.floor = values[:, -1]  # the least that any staff can reach
+        # Padded with zeros, so that the window from any headcount is a plain slice.
+        self.above_floor = np.hstack([values - self.floor[:, None], np.zeros_like(values)])
 
     @classmethod
-    def of(
-        cls, rows: Rows, weights: Array, width: int, turnout: Turnout, most_invited: int
-    ) -> "Surface":
-        """Each interval's row of a measure, times its weight."""
-        parts = [
-            rows(block, 0, width)
-            for block in in_blocks(weights.size, max(_CELLS_AT_ONCE // width, 1))
-        ]
-        return cls(np.vstack(parts) * weights[:, None], turnout, most_invited)
+    def of(cls, rows: Rows, weights: Array, width: int, turnout: Turnout) -> "Surface":
+        """The surface of a measure up to `width` heads, times each interval's weight."""
+        blocks = in_blocks(weights.size, CELLS_AT_ONCE // width)
+        values = np.vstack([rows(block, 0, width) for block in blocks])
+        return cls(values * weights[:, None], turnout)
 
-    def __call__(
-        self, fixed: Integers, invited: Integers, interval: Integers | None = None
-    ) -> Array:
-        """The measure; by default in every interval. Counts below 0 are taken for 0."""
-        interval = np.arange(self.intervals) if interval is None else interval
-        fixed, invited = np.clip(fixed, 0, self.width - 1), np.maximum(invited, 0)
-        means = self.values[interval, fixed]
-        with_pool = np.flatnonzero(invited)
-        width = min(int(invited.max(initial=0)) + 1, self.width)
-        for block in in_blocks(with_pool.size, max(_CELLS_AT_ONCE // width, 1)):
-            rows = with_pool[block]
-            pools, which = np.unique(invited[rows], return_inverse=True)
-            windows = sliding_window_view(self._excess, width, axis=1)[interval[rows], fixed[rows]]
-            chances = self.turnout.probabilities(pools, width)[which]
-            means[rows] = np.einsum("ij,ij->i", chances, windows) + self.values[interval[rows], -1]
+    @cached_property
+    def is_convex(self) -> bool:
+        """Whether each further worker does no more good than the last, up to rounding."""
+        return bool((np.diff(self.values, 2) >= -_ROUNDING * self.values[:, :1]).all())
+
+    def at(self, staff: Staff, intervals: Integers | None = None) -> Array:
+        """The measure with these staff, in the given `intervals` or else in all.
+
+        A count below 0 stands for 0, so that one worker can be taken from every interval at once.
+        """
+        intervals = np.arange(self.intervals) if intervals is None else intervals
+        fixed = np.clip(staff.fixed, 0, self.width - 1)
+        means = self.values[intervals, fixed]
+        with_pool = np.flatnonzero(staff.invited > 0)
+        if not with_pool.size:
+            return means
+        turnouts = min(int(staff.invited.max()) + 1, self.width)
+        windows = sliding_window_view(self.above_floor, turnouts, axis=1)
+        for block in in_blocks(with_pool.size, CELLS_AT_ONCE // turnouts):
+            cases = with_pool[block]
+            pools, which = np.unique(staff.invited[cases], return_inverse=True)
+            chances = self.turnout.probabilities(pools, turnouts)[which]
+            above_floor = np.einsum("ij,ij->i", chances, windows[intervals[cases], fixed[cases]])
+            means[cases] = above_floor + self.floor[intervals[cases]]
         return means
 
-    @cached_property
-    def pools(self) -> Integers:
-        """Every small pool, and a ladder of larger ones, between which the measure is smooth."""
-        ladder = _EVERY_POOL_UP_TO * _POOL_RATIO ** np.arange(100)
-        return np.unique(
-            np.minimum(np.r_[:_EVERY_POOL_UP_TO, ladder], self.most_invited).astype(int)
-        )
+    def cut_short(self, interval: int, negligible: float) -> "Surface":
+        """One interval alone, dropped to its floor once it is within a `negligible` share of it."""
+        above_floor = self.above_floor[interval]
+        width = 1 + np.count_nonzero(above_floor > negligible * above_floor.max())
+        values = np.r_[self.values[interval, : min(width, self.width - 1)], self.floor[interval]]
+        return Surface(values[None], self.turnout)
+
+
+class PoolTable:
+    """A surface at each of some `pools`, in rows, and at every number of employees, in columns."""
+
+    def __init__(self, surface: Surface, pools: Integers) -> None:
+        self._surface = surface
+        self._pools = pools
 
     @cached_property
-    def _spectra(self) -> np.ndarray:
-        chances = self.turnout.probabilities(self.pools, self.width)
-        return fft.rfft(chances, fft.next_fast_len(2 * self.width, real=True)).conj()
+    def _chances(self) -> Array:
+        turnouts = min(int(self._pools.max()) + 1, self._surface.width)
+        return self._surface.turnout.probabilities(self._pools, turnouts)
 
-    def table(self, interval: int) -> Array:
-        """The measure for each of the `pools`, in rows, and for every number of employees."""
-        if not self.most_invited:
-            return self.values[[interval]]
-        size = fft.next_fast_len(2 * self.width, real=True)
-        spectrum = fft.rfft(self._excess[interval, : self.width], size)
-        table = (
-            fft.irfft(self._spectra * spectrum, size)[:, : self.width] + self.values[interval, -1]
-        )
-        table[0] = self.values[interval]
-        return table
+    @cached_property
+    def _fft_size(self) -> int:
+        return fft.next_fast_len(self._surface.width + self._chances.shape[1], real=True)
 
-    def tangents(self, interval: Integers, fixed: Integers, invited: Integers) -> Planes:
-        """Planes through these points, with the slopes there."""
-        here = self(fixed, invited, interval)
-        # Without a pool, chords to the next points are exact at both of their ends.
-        back = 1 * ((invited > 0) & (fixed > 0)), 1 * (invited > 0)
-        by_fixed = (
-            self(fixed + 1, invited, interval) - self(fixed - back[0], invited, interval)
-        ) / (1 + back[0])
-        by_invited = (
-            self(fixed, invited + 1, interval) - self(fixed, invited - back[1], interval)
-        ) / (1 + back[1])
-        return Planes(
-            interval, here - by_fixed * fixed - by_invited * invited, by_fixed, by_invited
-        )
+    @cached_property
+    def _spectra(self) -> NDArray[np.complexfloating]:
+        return fft.rfft(self._chances, self._fft_size).conj()
 
-    def lowered(self, planes: Planes, most: Array | None = None) -> Planes:
-        """Until they are under the surface, convex or not, wherever that is at most `most`."""
-        (interval, height, by_fixed, by_invited), levels = planes, np.arange(self.width)
-        for i in np.unique(interval).tolist():
-            table = (
-                self.table(i)
-                if most is None
-                else np.where((each := self.table(i)) > most[i], np.inf, each)
-            )
-            for k in np.flatnonzero(interval == i).tolist():
-                lowest = (table - by_fixed[k] * levels).min(axis=1) - by_invited[k] * self.pools
-                height[k] = min(height[k], _least(self.pools, lowest))
-        return planes
-
-
-def _least(pools: Integers, values: Array) -> float:
-    """The least of a smooth function, with a parabola for what may hide between the `pools`."""
-    best = int(values.argmin())
-    if not _EVERY_POOL_UP_TO <= best < pools.size - 1 or not np.isfinite(values[best - 1]):
-        return float(values[best])
-    left, right = np.diff(pools[best - 1 : best + 2])
-    down, up = np.diff(values[best - 1 : best + 2])
-    bend = (up / right - down / left) / (left + right)
-    slope = down / left + bend * left
-    return float(values[best] - slope**2 / (4 * bend)) if bend > 0 else float(values[best])
+    def of_interval(self, interval: int, columns: int) -> Array:
+        """One interval's table, for fewer employees than `columns`."""
+        surface, pools = self._surface, self._pools
+        above_floor, floor = surface.above_floor[interval], surface.floor[interval]
+        if surface.turnout.rate == 1 or not pools.any():  # the turnout is the pool itself
+            windows = sliding_window_view(above_floor, columns)
+            return windows[np.minimum(pools, surface.width)] + floor
+        if columns <= _FEW_COLUMNS:
+            windows = sliding_window_view(above_floor, columns)[: self._chances.shape[1]]
+            return self._chances @ np.ascontiguousarray(windows) + floor
+        # The mean over turnout is a correlation, so a Fourier transform gives all columns at once.
+        spectrum = fft.rfft(above_floor[: surface.width], self._fft_size)
+        return fft.irfft(self._spectra * spectrum, self._fft_size)[:, :columns] + floor

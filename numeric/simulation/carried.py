@@ -5,7 +5,7 @@ from scipy import special
 
 from numeric._numerics.arrays import Array, Integers
 from numeric._numerics.parallel import Progress
-from numeric.evaluation.carried import Calendar
+from numeric.evaluation.day_sampler import Calendar
 from numeric.evaluation.demand import rates_at
 from numeric.evaluation.outcomes import queue_at, share_of
 from numeric.model import Problem, ShowUp

@@ -78,7 +78,10 @@ def assert_same(now, released, path=""):
     """Numbers stay, and sentences may be reworded. Levels lie on a flat floor, so less closely."""
     if isinstance(released, dict):
         for key, value in released.items():
-            if key not in ("notes", "warnings", "assumptions", "source", "reason", "explanation"):
+            if key == "extra_cost" and value is not None:
+                # The difference of two costs has the error of those costs, and not of its own size.
+                assert now[key] == pytest.approx(value, abs=1e-7 * released["cost"]), path
+            elif key not in ("notes", "warnings", "assumptions", "source", "reason", "explanation"):
                 assert_same(now[key], value, f"{path}.{key}")
         assert set(released) <= set(now), path
     elif isinstance(released, list):

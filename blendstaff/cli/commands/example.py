@@ -11,6 +11,7 @@ _FILES = {
     "scenario": "scenario.toml",
     "forecast": "synthetic_week.csv",
     "attendance": "synthetic_attendance.csv",
+    "site": "site.toml",
 }
 
 

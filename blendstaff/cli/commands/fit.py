@@ -3,10 +3,11 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from blendstaff.cli.terminal import in_flags, print_json, print_table, say
+from blendstaff.cli.planners import say_remarks, site_of
+from blendstaff.cli.terminal import in_flags, print_json, print_table
 from blendstaff.io.attendance import fit
-from blendstaff.io.reading import Reading
 from numeric.estimation.show_up import REGIMES
+from symbolic.errors import InputError
 
 _ESTIMATES = {
     "show_rate": "show rate",
@@ -17,10 +18,14 @@ _ESTIMATES = {
 
 
 def run(arguments: Namespace) -> None:
-    fitted = fit(arguments.attendance, Reading.from_options(vars(arguments)))
-    fitted = replace(fitted, notes=tuple(in_flags(note, arguments) for note in fitted.notes))
-    for note in fitted.notes:
-        say(f"note: {note}")
+    site = site_of("fit", arguments)
+    records = [pool.attendance for pool in site.pools if pool.attendance is not None]
+    if len(records) != 1:
+        raise InputError("give one record of attendance, as a file or in the site file")
+    fitted = fit(records[0], site.reading)
+    notes = tuple(in_flags(note, arguments) for note in (*site.notes, *fitted.notes))
+    fitted = replace(fitted, notes=notes)
+    say_remarks(notes)
     estimates = {name: getattr(fitted, name) for name in _ESTIMATES}
     if arguments.json:
         named = {name: value and value._asdict() for name, value in estimates.items()}

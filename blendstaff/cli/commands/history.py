@@ -1,12 +1,13 @@
 """`blendstaff history`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
-from blendstaff.cli.planners import announced, options_for, save
-from blendstaff.cli.terminal import print_json, print_table, progress_bar
-from blendstaff.io.spreadsheets import rows_under_names
-from blendstaff.planning.history import History, history
-from blendstaff.reports.agent_tables import estimate_rows, learned_arguments, log_in_words
+from blendstaff.cli.planners import say_remarks, site_of
+from blendstaff.cli.terminal import in_flags, print_json, print_table, progress_bar, say
+from blendstaff.io.spreadsheets import rows_under_names, save_tables
+from blendstaff.planning.history import History, history_of
+from blendstaff.reports.history_tables import estimate_rows, learned_arguments, log_in_words
 from blendstaff.shell import command_line, file_argument
 from numeric.estimation.estimate import Estimate
 
@@ -27,11 +28,14 @@ def _next_commands(found: History, path: str) -> list[str]:
 
 
 def run(arguments: Namespace) -> None:
-    options = options_for(history, arguments)
+    site = site_of("history", arguments)
     with progress_bar("reading"):
-        found = history(**options)
-    found = announced(found, arguments)
-    save(arguments.out, lambda: {"week": rows_under_names(found.week)})
+        found = history_of(arguments.log, site)
+    found = replace(found, notes=[in_flags(note, arguments) for note in found.notes])
+    say_remarks(found.notes)
+    if arguments.out:
+        save_tables(arguments.out, {"week": rows_under_names(found.week)})
+        say(f"wrote {arguments.out}")
     commands = _next_commands(found, arguments.out) if arguments.out else []
     if arguments.json:
         fields = {k: v._asdict() if isinstance(v, Estimate) else v for k, v in vars(found).items()}

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from blendstaff.cli.commands.evaluate import given_pools
 from blendstaff.cli.executors import executor_for
-from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar
+from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar, warn
 from blendstaff.io.scenario import load
 from numeric.estimation.estimate import Estimate
 from numeric.simulation.steady_state import SimulatedPeriod, simulate
@@ -28,13 +28,19 @@ def run(arguments: Namespace) -> None:
             executor=executor,
             progress=progress,
         )
+    warn(result.warnings)
     if arguments.json:
         periods = [
             {"name": period.name, **{k: v._asdict() for k, v in _estimates(period).items()}}
             for period in result.periods
         ]
         print_json(
-            {"customers": result.customers, "cost": result.cost._asdict(), "periods": periods}
+            {
+                "customers": result.customers,
+                "cost": result.cost._asdict(),
+                "periods": periods,
+                "warnings": result.warnings,
+            }
         )
         return
     rows = [

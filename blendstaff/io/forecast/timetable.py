@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime, time, timedelta
-from typing import Any
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,29 @@ from blendstaff.io.units import DAY, clock_of, spoken
 from numeric._numerics.arrays import Array, Integers, Mask
 from symbolic.errors import InputError, naming
 
+_NO_YEAR = 1904  # the year that the reader gives to dates that have none
+
+
+class Start(NamedTuple):
+    """When an interval starts.
+
+    Attributes:
+        label: As results name it, such as "2027-03-01 09:30" or "Mon 09:30".
+        day: The name of its day alone; empty if the forecast is one day without a name.
+        time: Its time of day alone; or its label, if the forecast has no times.
+        offset: The seconds since the first interval started.
+        moment: The real date and time, if the forecast has them.
+    """
+
+    label: str
+    day: str
+    time: str
+    offset: float
+    moment: datetime | None = None
+
+    def __str__(self) -> str:
+        return self.label
+
 
 @dataclass(frozen=True)
 class Timetable:
@@ -27,7 +50,7 @@ class Timetable:
     `offsets` count from the first start, and `clock` from each day's midnight if that is known.
     """
 
-    starts: list[str]
+    starts: list[Start]
     labels: list[str] | None
     offsets: Array
     clock: Array | None
@@ -36,12 +59,6 @@ class Timetable:
     handle_times: Array
     totals: list[str] | None = None  # for a spread total, the row that each interval came from
     extra: Mapping[str, Array] = field(default_factory=dict)
-
-    def rows(self, columns: Mapping[str, np.ndarray]) -> list[dict[str, Any]]:
-        """A plain row for each interval: its start, its label if any, and these `columns`."""
-        lists = {"start": self.starts} | ({"label": self.labels} if self.labels else {})
-        lists |= {name: column.tolist() for name, column in columns.items()}
-        return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
 
     @property
     def loads(self) -> Array:
@@ -82,17 +99,35 @@ def _filled_handle_times(rows: ForecastRows, default: float | None, notes: list[
     return np.where(known, rows.handle_times, default)
 
 
-def _names(moments: list[datetime]) -> list[str]:
+def _day_names(moments: list[datetime]) -> dict[date, str]:
+    """Each day by as much as the forecast says of it: a date, a weekday, or only a number."""
+    days, year = {moment.date() for moment in moments}, moments[0].year
+    if year < NOMINAL_MONDAY.year:
+        is_one_day = days == {UNDATED}
+        return {day: "" if is_one_day else f"day {(day - UNDATED).days + 1}" for day in days}
+    form = {NOMINAL_MONDAY.year: "%a", _NO_YEAR: "%d %b"}.get(year, "%Y-%m-%d")
+    return {day: f"{day:{form}}" for day in days}
+
+
+def _timed_starts(moments: list[datetime], offsets: Array) -> list[Start]:
     clock = "%H:%M:%S" if any(moment.second for moment in moments) else "%H:%M"
-    if moments[0].year < NOMINAL_MONDAY.year:
-        days = [(moment.date() - UNDATED).days for moment in moments]
-        numbered = [f"day {day + 1} " if any(days) else "" for day in days]
-        return [f"{day}{moment:{clock}}" for day, moment in zip(numbered, moments, strict=True)]
-    if moments[0].year == NOMINAL_MONDAY.year:
-        day = "%a "
-    else:
-        day = "%d %b " if moments[0].year == 1904 else "%Y-%m-%d "  # 1904 stands for no year
-    return [f"{moment:{day}{clock}%z}" for moment in moments]
+    clock += "%z" if moments[0].year >= NOMINAL_MONDAY.year else ""
+    day_names, is_dated = _day_names(moments), moments[0].year > _NO_YEAR
+    starts = []
+    for moment, offset in zip(moments, offsets.tolist(), strict=True):
+        day, time_of_day = day_names[moment.date()], f"{moment:{clock}}"
+        label = f"{day} {time_of_day}" if day else time_of_day
+        starts.append(Start(label, day, time_of_day, offset, moment if is_dated else None))
+    return starts
+
+
+def untimed_starts(names: list[str], offsets: Array) -> list[Start]:
+    """The starts of rows that have `names` in place of times."""
+    is_one_day = offsets[-1] < DAY
+    return [
+        Start(name, "" if is_one_day else f"day {int(offset // DAY) + 1}", name, offset)
+        for name, offset in zip(names, offsets.tolist(), strict=True)
+    ]
 
 
 def _summed(table: Timetable, step: float, interval: float, notes: list[str]) -> Timetable:
@@ -155,7 +190,14 @@ def _untimed(
     count, calls = rows.calls.size, rows.calls * (interval / rows.per if rows.per else 1)
     offsets, lengths = interval * np.arange(count), np.full(count, interval)
     return Timetable(
-        rows.names, rows.labels, offsets, None, lengths, calls, handle_times, None, rows.extra
+        starts=untimed_starts(rows.names, offsets),
+        labels=rows.labels,
+        offsets=offsets,
+        clock=None,
+        lengths=lengths,
+        calls=calls,
+        handle_times=handle_times,
+        extra=rows.extra,
     )
 
 
@@ -203,7 +245,7 @@ def _arranged(
         found = intervals_of(rows, interval, reading.gaps, notes)
         found = totals.within_hours(found, hours, notes) if hours else found
     table = Timetable(
-        _names(found.starts),
+        _timed_starts(found.starts, found.offsets),
         rows.labels and [rows.labels[i] for i in found.row],
         found.offsets,
         np.array(list(map(clock_of, found.starts)), float),

@@ -66,7 +66,11 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_saved_forms_read_like_the_clean_file(read, form):
     table, notes = read(FORMS[form])
-    assert (table.starts, table.calls.tolist(), set(table.lengths)) == (NAMES, CALLS, {1800})
+    assert (list(map(str, table.starts)), table.calls.tolist(), set(table.lengths)) == (
+        NAMES,
+        CALLS,
+        {1800},
+    )
     assert "each row is 30 min" in notes
     assert ("left out" in notes) == (form in ("title and total", "bare total", "closed"))
 
@@ -87,7 +91,11 @@ def test_a_workbook_with_typed_cells(read, tmp_path):
         book.active.append(row)
     book.save(tmp_path / "book.xlsx")
     table, _ = read((tmp_path / "book.xlsx").read_bytes())
-    assert (table.starts, table.calls.tolist(), set(table.handle_times)) == (NAMES, CALLS, {210})
+    assert (list(map(str, table.starts)), table.calls.tolist(), set(table.handle_times)) == (
+        NAMES,
+        CALLS,
+        {210},
+    )
     book.copy_worksheet(book.active)
     book.save(tmp_path / "book.xlsx")
     with pytest.raises(InputError, match="`sheet"):
@@ -138,7 +146,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(
     with pytest.raises(InputError, match=argument):
         read(content)
     table, _ = read(content, **settled)
-    assert (table.starts[0], table.calls[0]) == outcome
+    assert (table.starts[0].label, table.calls[0]) == outcome
 
 
 @pytest.mark.parametrize(
@@ -174,7 +182,7 @@ def test_finer_rows_are_summed_and_a_short_last_interval_keeps_its_rate(read):
         "time,calls,handle time (min)\n08:00,10,2\n08:15,30,6\n08:30,5,3\n10:00,0,\n10:15,0,\n"
     )
     table, notes = read(content, interval=1800, handle_time=None)
-    assert table.starts == ["08:00", "08:30", "10:00"]
+    assert list(map(str, table.starts)) == ["08:00", "08:30", "10:00"]
     assert (table.calls.tolist(), table.lengths.tolist()) == ([40, 5, 0], [1800, 900, 1800])
     assert table.handle_times[:2].tolist() == [300, 180]
     assert "gap after line 4" in notes
@@ -194,13 +202,13 @@ def test_a_rate_is_turned_into_counts(read):
 
 def test_days_without_dates_are_numbered_and_not_named(read):
     table, _ = read("start,calls\n08:00,1\n08:30,2\n08:00,3")
-    assert table.starts == ["day 1 08:00", "day 1 08:30", "day 2 08:00"]
+    assert list(map(str, table.starts)) == ["day 1 08:00", "day 1 08:30", "day 2 08:00"]
     assert read_timetable([4, 5], Reading(), 240, 900, []).calls.tolist() == [4, 5]
 
 
 def test_weekdays_and_merged_date_cells(read):
     table, notes = read("day,hour,calls\nMonday,8,1\n,9,2\nTuesday,8,3\n,9,4")
-    assert table.starts == ["Mon 08:00", "Mon 09:00", "Tue 08:00", "Tue 09:00"]
+    assert list(map(str, table.starts)) == ["Mon 08:00", "Mon 09:00", "Tue 08:00", "Tue 09:00"]
     assert "take the one above" in notes
 
 

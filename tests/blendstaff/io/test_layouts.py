@@ -131,7 +131,7 @@ def test_no_layout_is_misread(tmp_path):
             assert is_vague and "`" in str(refusal), text  # it names what settles the doubt
             outcomes["refused"] += 1
             continue
-        assert (table.starts, table.calls.tolist(), set(table.lengths)) == (
+        assert (list(map(str, table.starts)), table.calls.tolist(), set(table.lengths)) == (
             starts,
             calls.tolist(),
             {60 * step},

@@ -109,6 +109,9 @@ def test_every_figure_of_a_forecast_matches_birth_death_sums():
         "Target: 90% answered within 30 s, and an average speed of answer of 1 min, in every "
         "interval.",
         "Agents spend 20.0% of their paid time off the phones.",
+        "Shrinkage follows the rule of whole agents: those needed on the phones are divided by "
+        "80.0% and rounded up. A plan or a schedule follows the rule of fractional servers, which "
+        "may ask for fewer.",
         "A full-time week is 30 hours.",
     ]
     assert f"agents={third}," in repr(found) and found.warnings == []

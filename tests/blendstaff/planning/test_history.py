@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from blendstaff import InputError, Reading, history
-from blendstaff.planning.requirements import patience_from
+from blendstaff.request.site import OPTIONS
 from numeric.estimation import patience
 from numeric.estimation.dispersion import beyond_poisson
 from tests.site import SYNTHETIC, drawn_waits
@@ -95,7 +95,7 @@ def test_every_figure_of_a_small_log_by_hand():
     assert found.patience_median == (50, 40, 70)
     chances = [stats.expon(scale=70).pdf([20, 40, 50, 70]), stats.expon(scale=70).sf([10, 30, 60])]
     aic = pytest.approx(2 - 2 * np.log(np.concatenate(chances)).sum(), abs=1e-3)
-    assert found.patience_laws == [{"law": "exponential(mean=70s)", "aic": aic}]
+    assert found.patience_laws == [{"law": "exponential(mean=70s)", "aic": aic, "is_settled": True}]
     assert (found.forecast_error, found.demand_exponent, found.left_out) == (None, None, {})
     assert "took 5 days without any call for closed" in found.notes
     assert "too few days" in found.notes[-1]
@@ -125,8 +125,13 @@ def test_the_laws_are_written_as_plan_reads_them():
     log = log_of({"2027-02-15": [800]}) | {"wait": waits, "talk": np.where(hung_up, 0, 60)}
     found = history(log)
     fitted = patience.fitted_laws(waits, hung_up)
+    # These two have tails at least as heavy as the exponential, so their fits run off towards it.
+    unsettled = {
+        law["law"].partition("(")[0] for law in found.patience_laws if not law["is_settled"]
+    }
+    assert unsettled == {"hyperexponential", "lomax"}
     for written, law in zip(found.patience_laws, fitted, strict=True):
-        read = asdict(patience_from(written["law"]).scaled(3600))
+        read = asdict(OPTIONS["patience"].parse(written["law"]).scaled(3600))
         assert read == pytest.approx(law.parameters, rel=0.01) and written["aic"] == law.aic
     assert len(found.patience_curve) == 50 and found.patience_curve[-1][0] == waits[hung_up].max()
 

@@ -5,7 +5,6 @@ from datetime import timedelta
 import pytest
 
 from blendstaff import InputError, plan
-from blendstaff.planning.shift_hours import shifts_from
 from tests.site import BASE, COSTS, WEEK, forecast
 
 
@@ -127,23 +126,24 @@ def test_small_percentages_stay_small():
 
 
 def test_shifts_are_named_as_they_were_written_and_may_pass_midnight():
-    shifts = shifts_from(["8-16", "16:00-24:00"]) + shifts_from("16-0") + shifts_from("22-6")
-    assert [each.name for each in shifts] == [
-        "08:00-16:00",
-        "16:00-24:00",
-        "16:00-00:00",
-        "22:00-06:00",
-    ]
-    assert [bool(shifts[3].holds(3600 * hour)) for hour in (21, 22, 5, 6)] == [0, 1, 1, 0]
+    day = forecast([20 + hour for hour in range(24)], minutes=60)
+
+    def planned(shifts):
+        return plan(day, **BASE, **COSTS, shifts=shifts)
+
+    names = [row["shift"] for row in planned(["8-16", "16:00-24:00"]).shifts]
+    assert names == ["08:00-16:00", "16:00-24:00", None]
+    assert planned("16-0").shifts[0]["shift"] == "16:00-00:00"
+    staffed = [row["start"][-5:-3] for row in planned("22-6").periods if row["fixed"]]
+    assert staffed == ["22", "23", "00", "01", "02", "03", "04", "05"]
     with pytest.raises(InputError, match="overlap"):
-        shifts_from("9-10,8-12")
+        planned("9-10,8-12")
     with pytest.raises(InputError, match="ends inside the interval 2027-03-01 08:30"):
         plan(forecast([20, 90]), **BASE, **COSTS, shifts="08:00-08:45")
 
 
 @pytest.mark.parametrize("patience", ["3min", "erlang(3min, stages=2)"])
-def test_progress_rises_through_the_shifts_and_the_check(patience, monkeypatch):
-    monkeypatch.setattr("numeric.simulation.carried._MOST_RUNS", 6)
+def test_progress_rises_through_the_shifts_and_the_check(patience):
     steps, options = [], BASE | COSTS | {"patience": patience, "shifts": "08:00-08:30,08:30-09:00"}
     plan(forecast([20, 30]), **options, check=True, progress=lambda *step: steps.append(step))
     done, totals = zip(*steps, strict=True)

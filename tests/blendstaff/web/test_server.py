@@ -13,9 +13,10 @@ from urllib.parse import urlsplit
 import pytest
 
 from blendstaff import Reading
+from blendstaff.request.site import SITE_OPTIONS
 from blendstaff.web import form, tasks, uploads
+from symbolic.errors import InputError
 from tests.site import BASE, COSTS, SYNTHETIC
-from tests.spy import watch
 
 DAY = b"start,calls\n09:00,120\n09:30,300\n10:00,210\n"
 
@@ -81,10 +82,12 @@ def test_uploads_are_limited(address, monkeypatch):
     assert send(address, "POST", "/uploads/forecast", iter([DAY, b"x"]))[0] == 413
 
 
-@pytest.mark.parametrize("task", tasks.QUESTIONS)
+@pytest.mark.parametrize("task", form.QUESTIONS)
 def test_each_mistake_is_put_at_its_field(address, task):
     right = BASE | COSTS | {"service_level": "80/20", "shift": "1h", "block": "30min"}
-    names = [name for name in form.LABELS if tasks.takes(tasks.QUESTIONS[task], name)]
+    names = [
+        each.name for each in SITE_OPTIONS if each.name in form.FIELDS and task in each.commands
+    ]
     assert len(names) >= 10
     misplaced = {
         (name, text): error
@@ -99,8 +102,8 @@ def test_each_mistake_is_put_at_its_field(address, task):
 
 def test_each_field_is_an_argument_and_a_flag(cli):
     reading = {field.name for field in fields(Reading)}
-    for name in form.LABELS.keys() - reading:
-        task = next(task for task, each in tasks.QUESTIONS.items() if tasks.takes(each, name))
+    for name in form.FIELDS.keys() - reading:
+        task = next(task for task in form.QUESTIONS if task in form.FIELDS[name].commands)
         assert f"--{name.replace('_', '-').replace('breaks', 'break')} " in cli(task, "--help").out
 
 
@@ -130,16 +133,14 @@ def test_a_port_that_cannot_be_used_is_named(cli):
     cli("serve", "--port", "70000").refused("--port")
 
 
-def test_a_log_is_read_again_only_when_its_reading_changes(monkeypatch):
-    log = uploads.Upload("log.tsv", "log", SYNTHETIC / "call_log.tsv")
-    readings = watch(monkeypatch, sys.modules[tasks.history.__module__], "read_log")
-    for task, options in (
-        ("read", {}),
-        ("agents", {"service_level": "80/20"}),
-        ("agents", {"service_level": "90/20"}),
-    ):
-        tasks.work(task, log, options, None)
-    assert len(readings) == 1
+def test_a_log_is_read_again_only_when_its_reading_changes(tmp_path):
+    path = tmp_path / "log.tsv"
+    path.write_bytes((SYNTHETIC / "call_log.tsv").read_bytes())
+    log = uploads.Upload("log.tsv", "log", path)
+    tasks.work("read", log, {}, None)
+    path.unlink()
+    for target in ("80/20", "90/20"):
+        assert tasks.work("agents", log, {"service_level": target}, None).content["recommendation"]
     for options in ({"interval": "1h"}, {"decimal": "point"}):
-        tasks.work("agents", log, options, None)
-    assert len(readings) == 3
+        with pytest.raises(InputError, match="cannot read"):
+            tasks.work("agents", log, options, None)

@@ -1,63 +1,72 @@
-from dataclasses import replace
+"""Sampled days have the right laws, and a replay on them agrees with what is known apart."""
+
+from datetime import datetime
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from blendstaff import Costs, Demand, ShowUp, erlang_a
-from numeric.evaluation.carried import Booking, Calendar, Luck, bookings_in, draws_for
-from numeric.queueing.erlang_c import Unlimited
+from blendstaff import Demand, ShowUp, assess
+from numeric.evaluation.day_sampler import Booking, Calendar, DaySampler, longest_bookings
 from tests.witnesses import paper_problem
 
-TWO_DAYS = Calendar(np.array([True, False]), np.array([0, 1]))
+TWO_DAYS = Calendar(opens=np.array([True, False]), days=np.array([0, 1]))
 
 
 def test_bookings_are_the_longest_within_each_opening_and_day():
     calendar = Calendar(np.arange(7) % 4 == 0, np.array([0, 0, 0, 0, 0, 1, 1]))
-    assert sorted(bookings_in(np.array([2, 5, 3, 2, 2, 2, 1]), calendar)) == [
+    assert sorted(longest_bookings(np.array([2, 5, 3, 2, 2, 2, 1]), calendar)) == [
         *((0, 4, 2), (1, 2, 2), (1, 3, 1)),
         *((4, 5, 2), (5, 6, 1), (5, 7, 1)),
     ]
 
 
-def test_fewer_days_are_drawn_for_more_periods_and_larger_loads():
-    sizes = ([100], [100] * 100, [2500] * 100, [2500] * 900)
-    assert [draws_for(paper_problem(rates)) for rates in sizes] == [400, 133, 31, 8]
+def sampled(size=4000, **fields):
+    problem = paper_problem([10, 10], **{"supply": ShowUp(0.7, 0.25)} | fields)
+    return DaySampler(problem, TWO_DAYS, has_pool=True, size=size, seed=0)
 
 
-def test_drawn_days_have_the_laws_of_turnout_demand_and_breaks():
-    supply, demand = ShowUp(0.7, 0.25), Demand("0.3*lam")
-    luck = Luck(
-        paper_problem([10, 10], supply=supply, demand=demand, shrinkage=0.3),
-        TWO_DAYS,
-        True,
-        4000,
-        0,
-    )
-    heads = luck.heads(np.array([3, 3]), [Booking(0, 1, 20), Booking(1, 2, 20)])
+def test_sampled_days_have_the_laws_of_turnout_and_demand_and_are_independent():
+    days = sampled(demand=Demand("0.3*lam"))
+    heads = days.servers(np.array([3, 3]), [Booking(0, 1, 20), Booking(1, 2, 20)])
     assert heads.mean(axis=0) == pytest.approx([17, 17], rel=0.01)
     assert heads.var(axis=0) == pytest.approx([stats.betabinom(20, 2.1, 0.9).var()] * 2, rel=0.04)
-    assert luck.rates.std(axis=0) == pytest.approx([3**0.5] * 2, rel=0.01)
-    assert abs(np.corrcoef(heads.T)[0, 1]) < 0.05 and abs(np.corrcoef(luck.rates.T)[0, 1]) < 0.05
-    servers = luck.queue(np.full((4000, 2), 9), 0.1).servers
+    assert days.rates.std(axis=0) == pytest.approx([3**0.5] * 2, rel=0.01)
+    assert abs(np.corrcoef([*heads.T, *days.rates.T]) - np.eye(4)).max() < 0.05
+
+
+def test_a_fraction_of_a_server_is_a_whole_one_on_that_share_of_days():
+    servers = sampled(shrinkage=0.3).servers(np.array([9, 9]), [])
     assert set(servers.ravel()) == {6, 7} and servers.mean() == pytest.approx(6.3, abs=1e-3)
 
 
 def test_the_margin_is_students():
-    luck = Luck(paper_problem([9, 9], supply=ShowUp(0.5)), TWO_DAYS, True, 4, 0)
-    effects = np.random.default_rng(0).normal(size=(4, 2))
-    assert luck.margin(effects) == pytest.approx(stats.t(3).ppf(0.975) * stats.sem(effects))
+    values = np.random.default_rng(0).normal(size=(4, 2))
+    assert sampled(size=4).margin(values) == pytest.approx(
+        stats.t(3).ppf(0.975) * stats.sem(values)
+    )
 
 
-def test_effects_are_the_carried_flows_less_the_steady_ones():
-    problem = paper_problem([(8, 2), (12, 3)], supply=ShowUp(1))
-    problem = replace(problem, costs=Costs(1, 1, 5, 7))
-    luck, servers = Luck(problem, TWO_DAYS, False, 1, 0), np.array([[9, 11]])
-    steady, calls, lengths = erlang_a([8, 12], 1, 3, servers), np.array([16, 36]), np.array([2, 3])
-    late = calls * (1 - steady.service_level(0.1))
-    flows = np.array([late, steady.mean_queue * lengths, steady.occupancy * servers * lengths])
-    found = luck.effects(luck.queue(servers, 0.1), flows + 1, slice(None))[:, 0]
-    assert found == pytest.approx(np.array([1 / calls, 3 / calls, [1 / 18, 1 / 33], [26, 26]]))
-    # A wait that never ends counts for the cap, in the carried queue as in the steady state.
-    luck = Luck(replace(problem, patience=Unlimited(4)), TWO_DAYS, False, 1, 0)
-    assert not luck.effects(luck.queue(0 * servers, 0.1), 1e9 * flows, slice(None))[3].any()
+def test_a_long_interval_settles_to_the_steady_state_of_its_own_handle_time():
+    roster = {
+        "start": ["00:00", "08:00", "16:00"],
+        "calls": [960, 960, 960],
+        "aht (s)": [120, 300, 200],
+        "staff": [6, 11, 8],
+    }
+    for period in assess(roster, staff_column="staff", patience="3min").periods:
+        for name in ("service_level", "abandon_probability"):
+            assert period[name] == pytest.approx(period[f"steady_{name}"], abs=0.01)
+
+
+def test_a_mistyped_year_costs_no_more_than_the_days_that_are_there():
+    def assessed(last_year):
+        rows = [
+            {"start": datetime(year, 3, day, hour), "calls": 40, "staff": 4}
+            for year, day in ((2027, 1), (last_year, 2))
+            for hour in range(9, 13)
+        ]
+        site = {"handle_time": "4min", "patience": "3min", "forecast_error": "10%"}
+        return assess(rows, staff_column="staff", **site).service_level
+
+    assert assessed(9027) == assessed(2027)

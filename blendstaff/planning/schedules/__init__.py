@@ -1,0 +1,1 @@
+"""From the rules of work to a checked schedule."""

@@ -1,0 +1,62 @@
+"""Options that a command takes, but that have no effect beside the others that were given."""
+
+from collections.abc import Iterable, Iterator
+
+from blendstaff.io.reading import READING_OPTIONS
+from blendstaff.options import options_of
+from blendstaff.planning.instance import Instance
+from blendstaff.request.sections import Pool
+from blendstaff.request.site import not_used
+from numeric.evaluation.carried import has_forward_equations
+from numeric.evaluation.day_sampler import days_differ
+
+Idle = Iterator[tuple[Iterable[str], str]]  # the names of some options, and why they are idle
+
+
+def _of_the_pool(instance: Instance) -> Idle:
+    site, pool = instance.site, instance.pool
+    names = [each.name for each in options_of(Pool)]
+    if pool is None and site.command == "schedule":
+        yield names, "no `block` was given, so no flexible workers are booked"
+    elif pool is None:
+        yield names, "no `invited_column` was given, so the roster has no flexible workers"
+    elif instance.supply.show_rate == 1:
+        yield ["show_correlation"], "everyone who is invited comes"
+    if pool is None or pool.attendance is None:
+        yield ["scheduled_column", "showed_column"], "no record of `attendance` was read"
+
+
+def _of_the_search(instance: Instance) -> Idle:
+    site, problem = instance.site, instance.problem
+    is_carried = site.command == "schedule" and site.search.queues == "carried"
+    if is_carried and site.search.check:
+        yield ["check"], "the schedule is already made and judged with carried queues"
+    if not (is_carried or site.search.check or site.command == "assess"):
+        yield ["seed"], "steady queues are worked out exactly, so no days are sampled"
+    elif has_forward_equations(problem) and not days_differ(problem, instance.pool is not None):
+        yield ["seed"], "with no random turnout, forecast error or shrinkage, all days are alike"
+
+
+def _of_the_rules(instance: Instance) -> Idle:
+    site = instance.site
+    shifts = [rule for contract in site.contracts for rule in (*contract.shift, *contract.shifts)]
+    if instance.pool is None and all(rule.start is not None for rule in shifts):
+        yield ["starts_every"], "every shift has fixed hours, and nobody is booked"
+    work_days = [contract.work_days for contract in site.contracts if contract.work_days]
+    if work_days and min(work_days) > instance.openings.weekdays.size:
+        yield ["work_days"], "the forecast is open on fewer days of the week"
+
+
+def _of_the_files(instance: Instance) -> Idle:
+    if instance.site.forecast is None:
+        yield [each.name for each in READING_OPTIONS], "there is no file to read"
+
+
+def notes_on_unused(instance: Instance) -> list[str]:
+    """A note for each set of options that were given and cannot change the answer."""
+    notes = []
+    for rule in (_of_the_pool, _of_the_search, _of_the_rules, _of_the_files):
+        for names, reason in rule(instance):
+            if given := [name for name in names if name in instance.site.given]:
+                notes.append(not_used(given, reason))
+    return notes

@@ -1,0 +1,1 @@
+"""What a planner asks: the options, the `Site` that holds them, and where they come from."""
