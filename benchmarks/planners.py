@@ -3,6 +3,7 @@
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -23,7 +24,7 @@ from benchmarks.timing import (
     timed,
     within,
 )
-from blendstaff import assess, fewest_servers, schedule
+from blendstaff import assess, fewest_servers, plan, schedule
 from blendstaff.io.spreadsheets import csv_text, rows_under_names
 from numeric.queueing.time_varying import VaryingQueue
 from tests.bank_monday import CALLS, WEEK
@@ -104,6 +105,18 @@ def _run_schedule(rows: list[dict[str, Any]], *more: Any) -> tuple[float, float]
         return time.perf_counter() - start, memory
 
 
+def _schedule_round_the_clock(**more: Any) -> Any:
+    quarter, noise = np.arange(672), np.random.default_rng(0).uniform(0.95, 1.05, 672)
+    calls = (
+        (90 + 1050 * np.sin(np.pi * quarter / 96) ** 4) * np.where(quarter < 480, 1, 0.6) * noise
+    )
+    rows = [
+        {"start": datetime(2027, 3, 1) + timedelta(minutes=15 * i), "calls": n}
+        for i, n in enumerate(calls)
+    ]
+    return schedule(rows, **PLAN, **RULES, breaks="30min@3h-5h", queues="steady", **more)  # type: ignore[arg-type]
+
+
 def scheduling(_: str) -> Iterator[Result]:
     seconds, memory = _run_schedule(bank_weeks(), "--queues", "steady")
     yield within("schedule from a cold start, the bank's week, steady", seconds, 10)
@@ -117,18 +130,36 @@ def scheduling(_: str) -> Iterator[Result]:
         yield at_most(
             f"{work}: memory", f"{large:.2f} GB against {memory:.2f} GB", large / memory, 12
         )
-    quarter, noise = np.arange(672), np.random.default_rng(0).uniform(0.95, 1.05, 672)
-    calls = (
-        (90 + 1050 * np.sin(np.pi * quarter / 96) ** 4) * np.where(quarter < 480, 1, 0.6) * noise
-    )
-    rows = [
-        {"start": datetime(2027, 3, 1) + timedelta(minutes=15 * i), "calls": n}
-        for i, n in enumerate(calls)
-    ]
-    run = timed(partial(schedule, rows, **PLAN, **RULES, breaks="30min@3h-5h", queues="steady"))  # type: ignore[arg-type]
+    run = timed(_schedule_round_the_clock)
     gap = 1 - run.answer.lower_bound / run.answer.cost
     yield within("A round-the-clock week of quarter hours with breaks", run.seconds, 120)
     yield at_most("Its gap, against 0.5%", f"{gap:.3%}", gap / 0.005, 1)
+
+
+def interrupting(_: str) -> Iterator[Result]:
+    """A long linear program is under way some seconds into the round-the-clock week."""
+    cancelled_at, start = [], time.perf_counter()
+
+    def cancel(*_: float) -> None:
+        if time.perf_counter() > start + 10:
+            cancelled_at.append(time.perf_counter())
+            raise TimeoutError
+
+    with suppress(TimeoutError):
+        _schedule_round_the_clock(progress=cancel)
+    require(bool(cancelled_at), "a search that lasts until it is cancelled")
+    yield within("Cancelling that week after 10 s", time.perf_counter() - start - 10, 2)
+
+
+def general_patience(_: str) -> Iterator[Result]:
+    for name, more in (("", {}), (" and a forecast error", {"forecast_error": "10%"})):
+        exponential, weibull = (
+            timed(partial(plan, bank_weeks(), **PLAN | more | {"patience": law})).seconds  # type: ignore[arg-type]
+            for law in ("3min", "weibull(mean=3min, shape=2)")
+        )
+        work = f"plan for the bank's week with a Weibull patience{name}, against an exponential one"
+        measured = f"{spoken(weibull)} against {spoken(exponential)}"
+        yield at_most(work, measured, weibull / exponential, 2)
 
 
 def against_a_cover(python: str) -> Iterator[Result]:
@@ -182,4 +213,4 @@ def logs(_: str) -> Iterator[Result]:
     yield at_most("Memory for that log, against 1 GB", f"{run.answer:.2f} GB", run.answer, 1)
 
 
-GROUPS = (carried_queue, scheduling, against_a_cover, logs)
+GROUPS = (carried_queue, scheduling, interrupting, general_patience, against_a_cover, logs)
