@@ -19,7 +19,7 @@ markdown_extensions:
 nav:
   - index.md
   - Start: [planners.md, researchers.md, primer.md, glossary.md]
-  - In depth: [model.md, beyond.md, formats.md, api.md, reference.md, accuracy.md, speed.md]
+  - In depth: [model.md, scheduler.md, beyond.md, options.md, formats.md, api.md, reference.md, accuracy.md, speed.md]
   - The paper, checked:
       - errata.md
       - verdicts.md
@@ -32,4 +32,4 @@ nav:
           - Uniform noise: derivations/uniform.md
           - Triangular noise: derivations/triangular.md
           - Normal noise: derivations/normal.md
-  - The project: [architecture.md, contributing.md, references.md]
+  - The project: [architecture.md, contributing.md, adding-options.md, references.md]
