@@ -75,4 +75,4 @@ def carry_over_in_words(sampler: DaySampler) -> str:
     rule = "Queues carry over between intervals, and workers who leave take their call with them."
     if sampler.is_certain:
         return rule
-    return f"{rule} Its effect is the mean of {sampler.size} drawn days, each solved exactly."
+    return f"{rule} Its effect is the mean of {sampler.size} drawn days."

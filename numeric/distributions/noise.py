@@ -9,7 +9,7 @@ import sympy as sp
 
 from numeric._numerics.arrays import Array, Values
 from numeric._numerics.quadrature import Rule, gauss, panels
-from numeric._numerics.roots import find_root, find_roots
+from numeric._numerics.roots import find_roots
 from symbolic.distributions.noise import Noise
 from symbolic.distributions.pieces import Piece, inner_points
 from symbolic.distributions.scipy_view import ScipyView
@@ -213,7 +213,7 @@ def _finite_edges(piece: Piece) -> Array:
     if np.isfinite(ends).all():
         return ends
     anchor = ends[np.isfinite(ends)].sum()
-    steps = 2.0 ** np.arange(-10, 60)
+    steps = 2.0 ** np.arange(-30, 60)  # from well below the least scale that a noise may have
     points = np.r_[anchor - steps, anchor + steps, inner_points(piece.lower, piece.upper, 1)]
     points = points[(ends[0] < points) & (points < ends[1])]
     with np.errstate(all="ignore"):
@@ -286,15 +286,3 @@ def law_of(noise: Noise) -> Law:
         law, support = _from_pieces(noise), (noise.pieces[0].lower, noise.pieces[-1].upper)
     _check_tails(law, [float(end) for end in support])
     return law
-
-
-def sum_quantile(first: Law, weight: float, second: Law, level: float) -> float:
-    """The `level` quantile of weight·X + Y for independent X and Y; `weight` is not 0."""
-
-    def excess(total: float) -> float:
-        # The kinks of a discrete Y's distribution function are cuts like any other.
-        rule = first.rule((total - second.edges)[None] / weight)
-        return float(rule.total(second.cdf(total - weight * rule.nodes))[0]) - level
-
-    low, high = np.sort(weight * first.edges[[0, -1]]) + second.edges[[0, -1]]
-    return find_root(excess, low - 1e-9, high + 1e-9, 1e-14 * (high - low))

@@ -5,7 +5,7 @@ from scipy import integrate, stats
 from sympy import stats as symbolic_stats
 
 from blendstaff import InputError, Supply
-from numeric.distributions.noise import ContinuousLaw, law_of, sum_quantile
+from numeric.distributions.noise import ContinuousLaw, law_of
 from numeric.distributions.precise_noise import PreciseLaw, precise_root
 from symbolic import as_noise
 from symbolic.precision import context_for
@@ -105,16 +105,12 @@ def test_the_derivatives_of_a_scipy_density(scale):
         assert law.pdf(0.3 * scale, order) * scale ** (order + 1) == pytest.approx(wanted, rel=1e-5)
 
 
-@pytest.mark.parametrize("weight", [-3, 0.5, 3e6])
-def test_the_quantile_of_a_sum_by_hand(weight):
-    even, atoms = law_of(as_noise("uniform")), law_of(as_noise([-2, 0.5, 1.5]))
-    for level in (1e-4, 0.2, 0.55, 1 - 1e-4):
-        found = sum_quantile(even, weight, atoms, level)
-        shares = np.clip((found - atoms.edges) / abs(weight) / 2 + 0.5, 0, 1)
-        assert shares.mean() == pytest.approx(level, abs=1e-11)
-    sums = np.add.outer(weight * atoms.edges, atoms.edges)
-    ends = [sum_quantile(atoms, weight, atoms, level) for level in (0.01, 0.99)]
-    assert ends == pytest.approx([sums.min(), sums.max()], abs=1e-13 * np.ptp(sums))
+@pytest.mark.parametrize("scale", [1e-6, 1e6])
+@pytest.mark.parametrize("family", ["normal", "laplace"])
+def test_a_noise_of_any_scale_has_its_quantiles(family, scale):
+    wanted = {"normal": stats.norm, "laplace": stats.laplace}[family].ppf([0.01, 0.25]) * scale
+    found = law_of(as_noise(f"{family}({scale})")).quantile(np.array([0.01, 0.25]))
+    assert found == pytest.approx(wanted, rel=1e-9, abs=0)
 
 
 MP = context_for(50)

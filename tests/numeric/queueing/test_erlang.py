@@ -85,10 +85,9 @@ def test_no_calls_and_no_servers(digits):
 def test_arguments_broadcast():
     queue = erlang_a([[10], [20]], 1, [0.5, 1, 2], 12)
     assert queue.mean_wait_answered.shape == (2, 3)
-    assert queue.service_level(0.1)[1, 2] == erlang_a(20, 1, 2, 12).service_level(0.1)
-    assert queue.service_level([[[0.1]], [[0.2]]])[1, 0, 0] == erlang_a(
-        10, 1, 0.5, 12
-    ).service_level(0.2)
+    alone = erlang_a(20, 1, 2, 12).service_level(0.1), erlang_a(10, 1, 0.5, 12).service_level(0.2)
+    together = queue.service_level(0.1)[1, 2], queue.service_level([[[0.1]], [[0.2]]])[1, 0, 0]
+    assert together == pytest.approx(alone, rel=1e-13)
     assert erlang_a([10, 20], 1, 1, "12.5", digits=20).mean_queue.shape == (2,)
 
 

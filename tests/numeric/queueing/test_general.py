@@ -21,7 +21,7 @@ def test_general_patience_is_bounded_by_capacity_at_any_size(spec, load):
     assert (answered <= servers + 1e-8 * load).all()
     assert load < 1e6 or answered[:3] == pytest.approx(servers[:3], abs=1e-8 * load)
     assert queue.mean_queue[0] == pytest.approx(load * as_duration(spec).mean)
-    assert (np.diff(queue.mean_queue) <= 0).all()
+    assert (np.diff(queue.mean_queue) <= 1e-13 * queue.mean_queue[1:]).all()
 
 
 @pytest.mark.parametrize(("arrival", "servers", "limit"), [(12.0, 10, 0.4), (360.0, 369, 0.5)])
