@@ -22,8 +22,9 @@ def in_flags(text: str, arguments: Namespace) -> str:
 
     def flag(match: re.Match[str]) -> str:
         name = match[1]
-        # A name that is no flag of this command, or that came from a scenario, is a key.
-        written = flag_of(name) if name in arguments and name != "scenario" else name
+        # A file that is given by its position has no flag, and nor has another command's option.
+        is_flag = name in arguments and name not in ("scenario", "forecast")
+        written = flag_of(name) if is_flag else name
         return written if match[2] is None else f"{written} {match[2]}"
 
     return NAMED_ARGUMENT.sub(flag, text)

@@ -59,7 +59,7 @@ def answer(instance: Instance, progress: Progress | None = None) -> Answer[Asses
         **service.steady_columns(steady),
     }
     intervals = interval_table("intervals", timetable, values)
-    missed = service.missed_targets(instance, staff, carried, replay)
+    missed = service.missed_targets(instance, staff, steady, replay, with_margin=False)
     result = Assessment(
         periods=intervals.rows(),
         service_level=service.mean_over_calls(instance, carried.level, without_calls=1.0),

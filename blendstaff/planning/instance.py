@@ -80,12 +80,14 @@ def _with_usual_settings(site: Site, notes: list[str]) -> Site:
     if site.command == "agents" and not site.goals.has_target:
         notes.append("no target was given, so it is the usual `service_level='80/20'`")
         site = replace(site, goals=replace(site.goals, service_level=USUAL_SERVICE_LEVEL))
-    if site.command == "schedule" and not all(c.shift or c.shifts for c in site.contracts):
-        notes.append("no shift was given, so it is the usual `shift='8h'`")
-        contracts = [
-            each if each.shift or each.shifts else replace(each, shift=(USUAL_SHIFT,))
-            for each in site.contracts
-        ]
+    if site.command == "schedule":
+        contracts = []
+        for contract in site.contracts:
+            if not (contract.shift or contract.shifts):
+                whose = f' for "{contract.name}"' if "contracts" in site.given else ""
+                notes.append(f"no shift was given{whose}, so it is the usual `shift='8h'`")
+                contract = replace(contract, shift=(USUAL_SHIFT,))
+            contracts.append(contract)
         site = replace(site, contracts=tuple(contracts))
     return site
 
@@ -126,17 +128,15 @@ def _check_required(site: Site, pool: Pool | None) -> None:
             f"`contracts`: a plan has one kind of employee, and {len(site.contracts)} are listed; "
             "a schedule can have several"
         )
-    missing = []
-    if any(contract.wage is None for contract in site.contracts):
-        missing.append("`fixed_wage`")
+    for contract in site.contracts:
+        with site.naming(contract):
+            if contract.wage is None:
+                raise InputError("`fixed_wage` is required")
     if pool and pool.wage is None:
-        if command == "schedule" and not missing:
-            raise InputError("a `block` needs a `flexible_wage`")
-        missing.append("`flexible_wage`")
-    if missing:
-        where = ", as the wage of each contract and pool" if site.names_its_groups else ""
-        verb = "is" if len(missing) == 1 else "are"
-        raise InputError(f"{' and '.join(missing)} {verb} required{where}")
+        with site.naming(pool):
+            if command == "schedule":
+                raise InputError("a `block` needs a `flexible_wage`")
+            raise InputError("`flexible_wage` is required")
 
 
 def _check_goals(site: Site) -> None:
@@ -190,9 +190,12 @@ def _supply(site: Site, pool: Pool | None, notes: list[str]) -> ShowUp:
     if pool is None:
         return ShowUp(1)
     if pool.attendance is None:
-        if pool.show_rate is None:
-            raise InputError("say how many invited workers come: give `show_rate` or `attendance`")
-        return ShowUp(pool.show_rate, pool.show_correlation or 0)
+        with site.naming(pool):
+            if pool.show_rate is None:
+                raise InputError(
+                    "say how many invited workers come: give `show_rate` or `attendance`"
+                )
+            return ShowUp(pool.show_rate, pool.show_correlation or 0)
     from blendstaff.io.attendance import fit
 
     fitted = fit(pool.attendance, replace(site.reading, sheet=None))

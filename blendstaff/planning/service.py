@@ -149,30 +149,48 @@ def replay_of(
     return Replay.of(sampler, staff.fixed, bookings, instance.within, progress)
 
 
-def missed_targets(
-    instance: Instance, staff: Staff, service: Service, replay: Replay | None = None
+def _missed_on_average(instance: Instance, target: Target, values: Array) -> Mask:
+    if not holds_daily(target, instance.site.goals.by_day):
+        return values > target.most + _TOLERANCE
+    days, calls = instance.calendar.days, mean_rates(instance.problem) * instance.problem.lengths
+    of_days = np.bincount(days, calls * values) / np.maximum(np.bincount(days, calls), TINY)
+    is_day_missed = of_days > target.most + _TOLERANCE
+    return is_day_missed[days] | (values > interval_limit(target) + _TOLERANCE)
+
+
+def _missed_too_often(
+    problem: Problem, target: Target, staff: Staff, replay: Replay | None, confidence: float
 ) -> Mask:
-    """The intervals that miss a target, or whose day does. A `replay` carries the queues."""
-    problem, days = instance.problem, instance.calendar.days
-    targets, calls = problem.targets, mean_rates(problem) * problem.lengths
-    missed = np.zeros(calls.size, bool)
-    for target in targets or ():
-        if targets and targets.confidence is not None:
-            judged = problem
-            if replay:
-                judged = with_arrival_rates(problem, replay.effective_arrival_rates(target.measure))
-            distinct, its_staff, place = _distinct(judged, staff)
-            chances = _target_means(distinct, target, its_staff)[place]
-            missed |= chances > 1 - targets.confidence + _TOLERANCE
-            continue
-        values = service.measure(target.measure)
-        if holds_daily(target, instance.site.goals.by_day):
-            of_days = np.bincount(days, calls * values) / np.maximum(np.bincount(days, calls), TINY)
-            missed |= (of_days > target.most + _TOLERANCE)[days]
-            missed |= values > interval_limit(target) + _TOLERANCE
+    if replay:
+        problem = with_arrival_rates(problem, replay.effective_arrival_rates(target.measure))
+    distinct, its_staff, place = _distinct(problem, staff)
+    return _target_means(distinct, target, its_staff)[place] > 1 - confidence + _TOLERANCE
+
+
+def missed_targets(
+    instance: Instance,
+    staff: Staff,
+    steady: Service,
+    replay: Replay | None = None,
+    with_margin: bool = True,
+) -> Mask:
+    """The intervals that miss a target, or whose day does.
+
+    A `replay` carries the queues. A target must then hold `with_margin` for its sampled days.
+    """
+    problem, confidence = instance.problem, instance.site.goals.confidence
+    missed = np.zeros(staff.fixed.size, bool)
+    for target in problem.targets or ():
+        values = steady.measure(target.measure)
+        if replay:
+            effect = replay.cautious_effect if with_margin else replay.effect
+            values = values + effect(target.measure)
+        # If all days are alike, a target is met on all of them or on none.
+        if confidence is None or (replay and replay.sampler.is_certain):
+            missed |= _missed_on_average(instance, target, values)
         else:
-            missed |= values > target.most + _TOLERANCE
-    return missed & (calls > 0)
+            missed |= _missed_too_often(problem, target, staff, replay, confidence)
+    return missed & (problem.rates > 0)
 
 
 def mean_over_calls(instance: Instance, shares: Array, without_calls: float) -> float:

@@ -42,9 +42,13 @@ def _of_the_rules(instance: Instance) -> Idle:
     shifts = [rule for contract in site.contracts for rule in (*contract.shift, *contract.shifts)]
     if instance.pool is None and all(rule.start is not None for rule in shifts):
         yield ["starts_every"], "every shift has fixed hours, and nobody is booked"
-    work_days = [contract.work_days for contract in site.contracts if contract.work_days]
-    if work_days and min(work_days) > instance.openings.weekdays.size:
-        yield ["work_days"], "the forecast is open on fewer days of the week"
+    for contract in site.contracts:
+        whose = f' of "{contract.name}"' if "contracts" in site.given else ""
+        if contract.work_days and contract.work_days > instance.openings.weekdays.size:
+            yield ["work_days"], f"the forecast is open on fewer days than the working week{whose}"
+        own_wages = [rule.wage for rule in (*contract.shift, *contract.shifts)]
+        if site.command == "schedule" and all(own_wages):
+            yield ["fixed_wage"], f"each shift{whose} has a wage of its own"
 
 
 def _of_the_files(instance: Instance) -> Idle:

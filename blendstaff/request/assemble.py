@@ -154,27 +154,29 @@ class _Layers:
 
     def notes_on_replaced(self) -> list[str]:
         """What the site file says in one way, and an argument in another."""
-        replaced = sorted(_replaced(self._stored, self._passed).items())
-        return [not_used([old], f"`{new}` takes its place") for old, new in replaced]
+        replaced = _replaced(self._stored, self._passed)
+        for kind in GROUPS.keys() - self._passed.keys():
+            for group in self._stored.get(kind, ()):
+                replaced |= _replaced(group.values, self._passed)
+        return [
+            not_used([old], f"`{new}` takes its place") for old, new in sorted(replaced.items())
+        ]
 
-    def notes_on_groups(self) -> list[str]:
+    def notes_on_groups(self, kind: str) -> list[str]:
         """What the tables hide, and what an argument does to several of them at once."""
-        notes = []
-        for kind in GROUPS.keys() & self.values.keys():
-            groups = self.values[kind]
-            names = [e.name for e in options_of(GROUPS[kind]) if self._command in e.commands]
-            overriding = set() if kind in self._passed else self._passed.keys() & set(names)
-            hidden = [
-                name
-                for name in names
-                if name in self.values.keys() - overriding
-                and all(name in group.values for group in groups)
-            ]
-            if hidden:
-                notes.append(not_used(hidden, f"each of the {kind} has its own"))
-            if len(groups) > 1:
-                notes += [f"`{name}` holds for each of the {kind}" for name in sorted(overriding)]
-        return sorted(notes)
+        groups, notes = self.values.get(kind, []), []
+        names = [each.name for each in options_of(GROUPS[kind]) if self._command in each.commands]
+        at_the_top = {name: self.values[name] for name in names if name in self.values}
+        over_tables = [] if kind in self._passed else [n for n in at_the_top if n in self._passed]
+        hidden = [name for name in at_the_top if groups and name not in over_tables]
+        for group in groups:
+            own = group.values.keys() | _replaced(at_the_top, group.values).keys()
+            hidden = [name for name in hidden if name in own]
+        if hidden:
+            notes.append(not_used(hidden, f"each of the {kind} has its own"))
+        if len(groups) > 1:
+            notes += [f"`{name}` holds for each of the {kind}" for name in over_tables]
+        return notes
 
 
 def site_from(
@@ -197,7 +199,9 @@ def site_from(
     layers = _Layers(command, _from_file(site_file), passed)
     names = layers.options_given()
     given = {name for name in names if command in OPTIONS[name].commands}
-    notes = layers.notes_on_replaced() + layers.notes_on_groups()
+    notes = layers.notes_on_replaced()
+    for kind in GROUPS:
+        notes += layers.notes_on_groups(kind)
     foreign = [name for name in names if name not in given]
     if foreign and command != "preview":  # which stands in for a command that may take them
         notes.append(not_used(foreign, f"{command} has no such setting"))

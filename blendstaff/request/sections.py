@@ -192,6 +192,7 @@ class Contract:
         help="The lengths of a shift, such as 8h, or 4h@26 with a wage of its own; by default 8h.",
         commands=["schedule"],
         example="8h,4h",
+        replaces=("shifts",),
     )
     shifts: tuple[ShiftRule, ...] = option(
         SHIFT_HOURS,
@@ -199,6 +200,7 @@ class Contract:
         label="Shifts with fixed hours",
         help="Shifts with fixed hours, such as 08:00-14:00,14:00-20:00.",
         commands=_WITH_WAGES,
+        replaces=("shift",),
     )
     breaks: tuple[BreakRule, ...] = option(
         BREAKS,

@@ -1,13 +1,14 @@
 """The one request that `agents`, `plan`, `schedule` and `assess` answer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from blendstaff.io.reading import READING_OPTIONS, Reading
 from blendstaff.options import Command, Option, options_of
 from blendstaff.request.sections import Calls, Contract, Goals, Pool, Roster, Search, Workforce
-from symbolic.errors import with_and
+from symbolic.errors import InputError, quoted, with_and
 
 if TYPE_CHECKING:
     from blendstaff.io.cells import Table
@@ -52,6 +53,20 @@ class Site:
     def names_its_groups(self) -> bool:
         """Whether the planner has listed contracts or pools, so that results should name them."""
         return not self.given.isdisjoint(GROUPS)
+
+    @contextmanager
+    def naming(self, group: Contract | Pool) -> Iterator[None]:
+        """If a contract or a pool has a table, put any complaint about it in that table's words."""
+        kind = "contract" if isinstance(group, Contract) else "pool"
+        try:
+            yield
+        except InputError as error:
+            if f"{kind}s" not in self.given:
+                raise
+            message = str(error)
+            for each in options_of(group):
+                message = message.replace(f"`{each.name}`", each.field)
+            raise InputError(f"{kind} {quoted(group.name)}: {message}") from None
 
 
 def not_used(names: Sequence[str], reason: str) -> str:

@@ -29,8 +29,10 @@ Figure: TypeAlias = Measure | Literal["cost"]
 Effects: TypeAlias = dict[Figure, Array]
 
 EVERY_INTERVAL = slice(None)
-_LOWEST_SCALE, _HIGHEST_SCALE = 0.05, 4.0  # of an effective arrival rate, against the true one
-_BISECTIONS = 16  # of that range, which leaves under 0.01% of the rate
+# An effective arrival rate is sought from a share of the true rate, up to a multiple of that or of
+# what the staff can serve, whichever is more. A backlog can swamp an interval that has few calls.
+_LOWEST_SCALE, _MOST_OVERLOAD = 0.05, 4.0
+_BISECTIONS = 18  # of that range, which leaves about 0.01% of the rate
 _NEGLIGIBLE = 1e-4  # a figure this small is matched by almost any arrival rate
 
 
@@ -144,17 +146,22 @@ class Replay:
         return (rates * shares).sum(axis=0) / np.maximum(rates.sum(axis=0), TINY)
 
     def effective_arrival_rates(self, figure: Figure, span: slice = EVERY_INTERVAL) -> Array:
-        """The arrival rates at which the steady state gives the carried queue's `figure`."""
-        rates = self.sampler.problem.rates[span]
+        """The arrival rates at which the steady state gives the carried queue's `figure`.
+
+        Where even a heavy overload would give less, the rate is that of the overload.
+        """
+        problem = self.sampler.problem
+        rates, servers = problem.rates[span], self.queue.servers[:, span].max(axis=0)
         steady = self._steady_mean(figure, np.ones(rates.size), span)
         carried = steady + self.cautious_effect(figure)[span]
-        low, high = np.full(rates.size, _LOWEST_SCALE), np.full(rates.size, _HIGHEST_SCALE)
+        capacity = servers * problem.service_rates[span]
+        spare = np.divide(capacity, rates, out=np.ones(rates.size), where=rates > 0)
+        low, high = np.full(rates.size, _LOWEST_SCALE), _MOST_OVERLOAD * np.maximum(spare, 1)
         for _ in range(_BISECTIONS):
             middle = np.sqrt(low * high)
             is_too_low = self._steady_mean(figure, middle, span) < carried
             low = np.where(is_too_low, middle, low)
             high = np.where(is_too_low, high, middle)
         # Where nobody waits, or nobody works, any rate would match.
-        is_staffed = self.queue.servers[:, span].min(axis=0) > 0
-        is_telling = is_staffed & (np.maximum(steady, carried) > _NEGLIGIBLE)
+        is_telling = (servers > 0) & (np.maximum(steady, carried) > _NEGLIGIBLE)
         return rates * np.where(is_telling, high, 1)

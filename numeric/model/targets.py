@@ -77,7 +77,9 @@ class Targets:
         )
         if not any(self):
             what = "`confidence` needs" if confidence else "give"
-            raise InputError(f"{what} a target: `service_level`, `max_abandon` or `max_occupancy`")
+            raise InputError(
+                f"{what} a target: `service_level`, `max_abandon`, `max_occupancy` or `max_asa`"
+            )
 
     def __iter__(self) -> Iterator[Target]:
         if self.service_level is not None:

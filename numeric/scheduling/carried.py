@@ -89,22 +89,33 @@ class CarriedSearch:
         adjusted = {name: with_arrival_rates(goals.problem, each) for name, each in rates.items()}
         return Goals.of(goals.problem, goals.days, goals.caps, goals.by_day, adjusted)
 
+    def _solved(self, goals: Goals) -> Integers | None:
+        """The steady program's schedule for these goals, if it finds one."""
+        if goals.out_of_reach():
+            return None
+        search = SteadySearch(self._duties, goals, self._effort, self._deadline)
+        search.run()
+        return search.best
+
     def _match_rates(self, trial: Trial, turns: int) -> Trial:
         for _ in range(turns):
             if not self._deadline.has_time():
                 break
-            goals = self._goals_at(self._effective_rates(trial))
-            if goals.out_of_reach():
+            counts = self._solved(self._goals_at(self._effective_rates(trial)))
+            if counts is None or np.array_equal(counts, trial.counts):
                 break
-            search = SteadySearch(self._duties, goals, self._effort, self._deadline)
-            search.run()
-            if search.best is None or np.array_equal(search.best, trial.counts):
-                break
-            trial = self._trials.near(trial, search.best)
+            trial = self._trials.near(trial, counts)
             self._keep(trial)
         return trial
 
     # Stage 2: repair.
+
+    def _meeting(self, goals: Goals, counts: Integers) -> Integers | None:
+        """A schedule that meets these steady goals, and is near the given one if it can be."""
+        counts = LocalSearch(self._duties, goals).improved(counts, lambda: True)
+        # A confidence can make a target a step, which one worker at a time does not climb.
+        is_stuck = goals.missed(goals.measures(self._duties.staff(counts))).any()
+        return self._solved(goals) if is_stuck else counts
 
     def _repair(self, trial: Trial) -> None:
         """Add workers until the targets hold. The rates only ever rise, so it cannot circle."""
@@ -121,8 +132,10 @@ class CarriedSearch:
                 > _HOPELESS * self._goals.problem.rates.max()
             ):
                 break
-            search = LocalSearch(self._duties, self._goals_at(rates))
-            trial = self._trials.near(trial, search.improved(trial.counts, lambda: True))
+            counts = self._meeting(self._goals_at(rates), trial.counts)
+            if counts is None:
+                break
+            trial = self._trials.near(trial, counts)
         self._keep(trial)
 
     def _confirm(self) -> None:

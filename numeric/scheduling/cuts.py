@@ -18,7 +18,9 @@ from numeric.scheduling.surfaces import PoolTable, Surface
 ROUNDING = 1e-10  # of a share in a table: staff who miss a limit by less are not ruled out
 _SMALL_POOL = 24  # up to this, one worker matters so much that every pool has a row
 _LADDER_RATIO = 1.15  # between the larger pools that have a row
-_DEVIATIONS = 10  # times √correlation: how far a ladder reaches beyond an ample pool
+_WORTH_TILTING = 0.01  # of the surface: a plane that ends up further below it is tilted
+_TILTS = np.array([0, 0.25, 0.5, 0.7, 0.85, 1, 1.2, 1.5])  # times a tangent's slopes
+_DEVIATIONS = 10  # times √correlation: how far the pools of a guide reach beyond an ample pool
 
 
 class Planes(NamedTuple):
@@ -32,6 +34,15 @@ class Planes(NamedTuple):
     def at(self, fixed: Array | Integers, invited: Array | Integers) -> Array:
         """The value of each plane at these staff."""
         return self.height + self.per_fixed * fixed + self.per_invited * invited
+
+
+class _Plane(NamedTuple):
+    """One plane, with its `value` at the point that it was made for."""
+
+    value: float
+    height: float
+    per_fixed: float
+    per_invited: float
 
 
 class Line(NamedTuple):
@@ -99,18 +110,17 @@ class Cuts:
     def __init__(self, goals: Goals, most_cells: float) -> None:
         self._goals = goals
         ample, allowed = goals.ample_pool, int(goals.most_staff.invited.max())
-        reach = ample * (1 + _DEVIATIONS * goals.turnout.correlation**0.5)
-        largest = min(int(reach), allowed)
         widths = [limit.surface.width for limit in goals.limits]
         widths += [goals.width] if goals.cost else []
-        every_pool = _ladder(ample, largest)
+        every_pool = _ladder(ample, allowed)
         cells = goals.days.size * every_pool.size * sum(widths)
         self.are_valid = not ample or cells <= most_cells
-        self._pools = every_pool if self.are_valid else _ladder(_SMALL_POOL, largest)
+        reach = int(ample * (1 + _DEVIATIONS * goals.turnout.correlation**0.5))
+        self._pools = every_pool if self.are_valid else _ladder(_SMALL_POOL, min(reach, allowed))
         # A surface falls in K. So a row is below all pools since the row before it, and a cut
         # that holds for it at the first of those pools holds for all of them.
         self._first_pools = np.r_[0, self._pools[:-1] + 1] if self.are_valid else self._pools
-        self._allows_larger_pools = goals.caps.invited.max() > largest
+        self._allows_larger_pools = goals.caps.invited.max() > self._pools[-1]
         self._pool_tables: dict[Surface, PoolTable] = {}
         self._tables: dict[tuple[Surface, int], Array] = {}
 
@@ -125,25 +135,47 @@ class Cuts:
             self._tables[surface, interval] = table
         return table
 
-    def lowered(self, surface: Surface, planes: Planes, most: float = np.inf) -> Planes:
-        """The planes, moved down until they are under the surface wherever it is at most `most`."""
+    def _highest_under(
+        self, table: Array, floor: float, point: Staff, per_fixed: Array, per_invited: Array
+    ) -> _Plane:
+        """Of the planes under a table that have any two of these slopes, the highest at `point`."""
+        employees, planes = np.arange(table.shape[1]), []
+        for slope in per_fixed.tolist():
+            by_pool = (table - slope * employees).min(axis=1)
+            heights = (by_pool - np.outer(per_invited, self._first_pools)).min(axis=1)
+            if self._allows_larger_pools and self.are_valid:
+                # Of pools beyond the table, nothing is known but the surface's floor.
+                heights = np.minimum(heights, floor - per_invited * (self._pools[-1] + 1))
+            values = heights + slope * point.fixed + per_invited * point.invited
+            best = int(values.argmax())
+            planes.append(_Plane(values[best], heights[best], slope, per_invited[best]))
+        return max(planes)
+
+    def planes_under(
+        self, surface: Surface, intervals: Integers, staff: Staff, most: float = np.inf
+    ) -> Planes:
+        """Planes that are high at these staff, and under the surface wherever it is at most `most`.
+
+        Each starts as a tangent, and is moved down as far as it must be. Where the surface is far
+        from convex that loses much, so the plane is also tilted.
+        """
+        planes = tangent_planes(surface, intervals, staff)
         if surface.is_convex and not self.are_valid:
             return planes  # they are all but under it already, which is enough for a guide
-        heights = planes.height.copy()
-        for interval in np.unique(planes.interval).tolist():
-            table = self._table(surface, interval)
+        true_values = planes.at(*staff)
+        for interval in np.unique(intervals).tolist():
+            table, floor = self._table(surface, interval), surface.floor[interval]
             if most < np.inf:
                 table = np.where(table > most + ROUNDING, np.inf, table)
-            employees = np.arange(table.shape[1])
-            for plane in np.flatnonzero(planes.interval == interval).tolist():
-                by_pool = (table - planes.per_fixed[plane] * employees).min(axis=1)
-                highest = (by_pool - planes.per_invited[plane] * self._first_pools).min()
-                heights[plane] = min(heights[plane], highest)
-        if self._allows_larger_pools and self.are_valid:
-            # Of pools beyond the table, nothing is known but the surface's floor.
-            beyond = surface.floor[planes.interval] - planes.per_invited * (self._pools[-1] + 1)
-            heights = np.minimum(heights, beyond)
-        return planes._replace(height=heights)
+            for i in np.flatnonzero(intervals == interval).tolist():
+                slopes = planes.per_fixed[[i]], planes.per_invited[[i]]
+                plane = self._highest_under(table, floor, staff.of([i]), *slopes)
+                if plane.value < true_values[i] * (1 - _WORTH_TILTING):
+                    tilted = (slope * _TILTS for slope in slopes)
+                    plane = self._highest_under(table, floor, staff.of([i]), *tilted)
+                if plane.value < np.inf:  # or else no staff are allowed, and any plane is true
+                    _, planes.height[i], planes.per_fixed[i], planes.per_invited[i] = plane
+        return planes
 
     def _least_employees(self, interval: int) -> Array:
         """For each of the pools, the fewest employees who meet every limit; inf if none do."""

@@ -49,7 +49,7 @@ ROUGH = Effort(gap=PROMISED_GAP, rounds=0, nodes=50, rebookings=100)
 
 
 def is_small(duties: Duties, goals: Goals) -> bool:
-    """Whether a program can be solved to its optimum in a moment."""
+    """Whether a program is small enough that its optimum is worth seeking."""
     return bool(goals.problem.loads.sum() <= _SMALL_LOAD and len(duties) <= _FEW_DUTIES)
 
 

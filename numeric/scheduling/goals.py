@@ -178,11 +178,16 @@ class Goals:
 
     @cached_property
     def ample_pool(self) -> int:
-        """A pool that would do without any employees, if the caps allow one."""
-        largest = self.most_staff.invited
-        needed = self.least_pools(np.zeros(self.days.size, int))
-        needed_anywhere = needed[needed <= largest].max(initial=0)
-        return int(min(max(self.width / self.turnout.rate, needed_anywhere), largest.max()))
+        """A pool that would meet every target in every interval, as far as any pool does."""
+        strictest = [
+            limit._replace(most=limit.daily.most) if limit.daily else limit for limit in self.limits
+        ]
+        goals, most = replace(self, limits=strictest), self.most_staff
+        ample = self.width / self.turnout.rate
+        for fixed in (0 * most.fixed, most.fixed):
+            needed = goals.least_pools(fixed)
+            ample = needed[needed <= most.invited].max(initial=int(ample))
+        return int(min(ample, most.invited.max()))
 
     def least_pools(self, fixed: Integers) -> Integers:
         """The fewest invited who meet each interval's limits beside these employees.

@@ -30,6 +30,7 @@ _FINEST_PLANES, _COARSEST_PLANES = 1e-6, 1e-3  # the error, as a share of the co
 _STALLED = 0.02  # of that error: a round of planes that gains less is the last
 _MISJUDGED = 2e-6  # twice what HiGHS lets a row be broken by
 _STEPS_RULED_OUT = 2  # on either side: or the next round would land on the next step
+_CLOSED = 1e-9  # a gap this small is rounding
 _MOST_ROUNDS = 300  # of branch and bound, even without a schedule
 _ROUND_SHARE = 0.06  # of the time left, for a round that need not prove the optimum
 _WORTH_ANOTHER_ROUND = 0.9  # of the gap: a search that persists must get below this in a round
@@ -73,11 +74,11 @@ class SteadySearch:
 
     def lower_bound(self) -> float:
         """A cost that no valid schedule is below, at any headcount."""
-        if self._cuts.are_valid:
-            return self._program_bound
-        if self._prices is None:
-            return 0.0
-        return price_bound(self._duties, self._goals, self._prices, self._deadline.heartbeat)
+        proved = self._program_bound if self._cuts.are_valid else 0.0
+        if self._prices is None or proved >= self.cost * (1 - self._effort.gap - _CLOSED):
+            return proved
+        heartbeat = self._deadline.heartbeat
+        return max(proved, price_bound(self._duties, self._goals, self._prices, heartbeat))
 
     def offer(self, counts: Integers) -> None:
         """Keep a schedule if it is the best so far, and the same once it is improved."""
@@ -117,8 +118,7 @@ class SteadySearch:
         chosen = [staff.of(its) for its, (_, staff) in zip(fresh, points, strict=True)]
         intervals, staff = np.concatenate(fresh), Staff(*np.hstack(chosen))
         if intervals.size:
-            planes = tangent_planes(estimate.surface, intervals, staff)
-            planes = self._cuts.lowered(estimate.surface, planes, estimate.most)
+            planes = self._cuts.planes_under(estimate.surface, intervals, staff, estimate.most)
             self._program.add_planes(estimate, planes)
         return intervals
 
@@ -238,7 +238,7 @@ class SteadySearch:
             gap = self._gap()
             is_narrowing = PROMISED_GAP < gap < _WORTH_ANOTHER_ROUND * last_gap
             is_due = turn < effort.rounds or self.best is None or (effort.persists and is_narrowing)
-            if gap <= effort.gap + 1e-9 or not is_due or not self._deadline.has_time():
+            if gap <= effort.gap + _CLOSED or not is_due or not self._deadline.has_time():
                 return
             if not self._branch_once():
                 return

@@ -168,9 +168,8 @@ def handle_times_of(columns: Columns, handled: Array, reading: Reading) -> Array
             sheet.notes.append(f"took {part.name} for 0 where it is empty, on {lines}")
     if (given := seconds[seconds > 0]).size:
         names = " + ".join(part.name for part in parts)
-        sheet.notes.append(
-            f"took handle times of {given.min():g} to {given.max():g} s from {names}"
-        )
+        times = " to ".join(dict.fromkeys([f"{given.min():g}", f"{given.max():g}"]))
+        sheet.notes.append(f"took handle times of {times} s from {names}")
     if not columns.roles.keys() & {"handle_time", "wrap"}:
         sheet.notes.append("the file has talk time but no wrap-up time, so calls may take longer")
     if too_long := [line for line, each in zip(sheet.lines, seconds, strict=True) if each > 86_400]:

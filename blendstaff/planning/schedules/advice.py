@@ -22,6 +22,9 @@ _SAME_COST = 1e-7  # as a share: HiGHS and the tables of the search are good to 
 _SAME_CARRIED_COST = (
     2e-3  # the search solves sampled days to about 1e-3, and only where they differ
 )
+_STOPPED_EARLY = (
+    "the search stopped early, so a cheaper schedule may exist, and a worker may be spare"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,10 +132,6 @@ def advice_from(instance: Instance, findings: Findings) -> Advice | None:
     best = _cheapest(review.schedules) or review.main
     if best is None:
         return None
-    if findings.stopped_early:
-        warnings.append(
-            "the search stopped early, so a cheaper schedule may exist, and a worker may be spare"
-        )
     if not best.is_valid:
         warnings.append(
             f"it still misses a target in {counted(int(best.missed.sum()), 'interval')}"
@@ -149,6 +148,8 @@ def advice_from(instance: Instance, findings: Findings) -> Advice | None:
         bound = best.cost  # they differ by rounding alone, as the check has just shown
     elif is_steady and bound:
         warnings += _on_gap(best.cost, bound)
+    if findings.stopped_early and not is_proved:
+        warnings.insert(0, _STOPPED_EARLY)
     unproved: Status = "stopped early" if findings.stopped_early else "best found"
     return Advice(
         best=best,

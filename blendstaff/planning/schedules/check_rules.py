@@ -56,8 +56,8 @@ def _contract_of(instance: Instance, shift: Shift) -> Contract:
     raise _broken(shift, "belongs to no contract")
 
 
-def hourly_wage(instance: Instance, shift: Shift) -> float:
-    """What one worker who comes is paid for an hour, under the rule that allows this shift."""
+def _wages_allowed(instance: Instance, shift: Shift) -> set[float]:
+    """The hourly wage under each rule that allows this shift."""
     first, seconds = intervals_of(shift.hours, instance.timetable).start, shift.hours.seconds
     starts_freely = _may_start_freely(instance, first)
     if shift.is_flexible:
@@ -77,7 +77,22 @@ def hourly_wage(instance: Instance, shift: Shift) -> float:
         ]
     if not wages:
         raise _broken(shift, "has a start or a length that no rule allows")
-    return min(wages)
+    return set(wages)
+
+
+def hourly_wages(instance: Instance, shifts: Sequence[Shift]) -> list[float]:
+    """For each shift, the wage under the cheapest rule that allows it on all of its team's days."""
+    allowed = [_wages_allowed(instance, shift) for shift in shifts]
+    of_team: dict[int, set[float]] = {}
+    for shift, wages in zip(shifts, allowed, strict=True):
+        if shift.team is not None:
+            of_team[shift.team] = of_team.get(shift.team, wages) & wages
+            if not of_team[shift.team]:
+                raise _broken(shift, "follows another rule than its team's other days")
+    return [
+        min(wages if shift.team is None else of_team[shift.team])
+        for shift, wages in zip(shifts, allowed, strict=True)
+    ]
 
 
 def _follows(rest: Stretch, rule: BreakRule, shift: Shift) -> bool:
@@ -106,26 +121,39 @@ def _is_one_run(worked: set[int], open_weekdays: list[int]) -> bool:
     return sum(following[day] not in worked for day in worked) <= 1
 
 
+def _pattern(instance: Instance, shift: Shift) -> tuple[object, ...]:
+    """What must be the same on each day that a team works."""
+    start = shift.hours.start.offset
+    time = instance.openings.times[intervals_of(shift.hours, instance.timetable).start]
+    breaks = sorted(
+        (round(rest.start.offset - start), round(rest.seconds)) for rest in shift.breaks
+    )
+    return shift.group, shift.workers, time, round(shift.hours.seconds), *breaks
+
+
+def _days_cut_short(instance: Instance, shift: Shift) -> set[int]:
+    """The days on which a shift with these hours would end after the forecast does."""
+    openings, timetable = instance.openings, instance.timetable
+    time = openings.times[intervals_of(shift.hours, timetable).start]
+    end = timetable.offsets[-1] + timetable.lengths[-1]
+    is_cut_short = (openings.times == time) & (timetable.offsets + shift.hours.seconds > end)
+    return set(openings.days[is_cut_short].tolist())
+
+
 def _check_team(instance: Instance, shifts: Sequence[Shift]) -> None:
-    """A team works one shift, on the same run of days in every week."""
-    openings, timetable, example = instance.openings, instance.timetable, shifts[0]
-    firsts = [intervals_of(shift.hours, timetable).start for shift in shifts]
-    patterns = {
-        (shift.group, shift.workers, round(shift.hours.seconds), openings.times[first])
-        for shift, first in zip(shifts, firsts, strict=True)
-    }
-    days = openings.days[firsts].tolist()
-    if len(patterns) > 1 or len(set(days)) < len(days):
+    """A team works one shift, with the same breaks, on the same run of days in every week."""
+    openings, example = instance.openings, shifts[0]
+    days = {int(openings.days[intervals_of(s.hours, instance.timetable).start]) for s in shifts}
+    if len({_pattern(instance, shift) for shift in shifts}) > 1 or len(days) < len(shifts):
         raise _broken(example, "is not worked alike, and once, on each of its team's days")
-    weekdays, open_weekdays = {day % 7 for day in days}, openings.weekdays.tolist()
-    allowed = _contract_of(instance, example).work_days or USUAL_WORK_DAYS
-    if len(weekdays) != min(allowed, len(open_weekdays)) or not _is_one_run(
-        weekdays, open_weekdays
-    ):
+    open_weekdays = openings.weekdays.tolist()
+    agreed = min(_contract_of(instance, example).work_days or USUAL_WORK_DAYS, len(open_weekdays))
+    excused = _days_cut_short(instance, example)
+    runs = [{day % 7 for day in each} for each in (days, days | excused)]
+    runs = [run for run in runs if len(run) == agreed and _is_one_run(run, open_weekdays)]
+    if not runs:
         raise _broken(example, "is not worked on the agreed run of days in the week")
-    due = {day for day in openings.days.tolist() if day % 7 in weekdays}
-    # The last night of a forecast may end after it, and then is left out.
-    if not due - set(days) <= {openings.days[-1]}:
+    if any(day % 7 in runs[0] for day in set(openings.days.tolist()) - days - excused):
         raise _broken(example, "is not worked in every week")
 
 
@@ -138,7 +166,7 @@ def check_rules(instance: Instance, shifts: Sequence[Shift]) -> None:
         for stretch in (shift.hours, *shift.breaks):
             if not _is_open_throughout(stretch, instance.timetable):
                 raise _broken(shift, "does not lie within the opening hours")
-        hourly_wage(instance, shift)
+        _wages_allowed(instance, shift)
         _check_breaks(instance, shift)
         if shift.team is not None:
             teams.setdefault(shift.team, []).append(shift)

@@ -10,7 +10,7 @@ import numpy as np
 
 from blendstaff.planning import service
 from blendstaff.planning.instance import Instance
-from blendstaff.planning.schedules.check_rules import check_rules, hourly_wage, intervals_of
+from blendstaff.planning.schedules.check_rules import check_rules, hourly_wages, intervals_of
 from blendstaff.planning.schedules.shifts import Shift
 from blendstaff.planning.service import Service
 from numeric._numerics.arrays import Array, Mask
@@ -98,9 +98,8 @@ def _staff(instance: Instance, shifts: Sequence[Shift]) -> Staff:
 def _wages(instance: Instance, shifts: Sequence[Shift]) -> Array:
     """What the workers of some shifts are paid in each interval, if they all come."""
     hourly = np.zeros(instance.timetable.calls.size)
-    for shift in shifts:
-        intervals = intervals_of(shift.hours, instance.timetable)
-        hourly[intervals] += shift.workers * hourly_wage(instance, shift)
+    for shift, wage in zip(shifts, hourly_wages(instance, shifts), strict=True):
+        hourly[intervals_of(shift.hours, instance.timetable)] += shift.workers * wage
     return hourly * instance.problem.lengths
 
 
@@ -123,5 +122,5 @@ def checked_schedule(instance: Instance, shifts: Sequence[Shift]) -> CheckedSche
         steady=steady,
         replay=replay,
         service=delivered,
-        missed=service.missed_targets(instance, staff, delivered, replay),
+        missed=service.missed_targets(instance, staff, steady, replay),
     )

@@ -1,7 +1,7 @@
 """Every weekly pattern of shifts, and every booking, that the rules of work allow."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 
 import numpy as np
 
@@ -106,42 +106,47 @@ def _bookings(instance: Instance, pool: Pool) -> Iterator[Duty]:
                 yield Duty(pool.name, True, expected_wage * (end - start) / HOUR, (span,))
 
 
-def _check_breaks(contract: Contract) -> None:
+def _fitting(duties: Iterator[Duty], rule: str) -> Iterator[Duty]:
+    """The duties of a `rule`, which must have at least one."""
+    first = next(duties, None)
+    if first is None:
+        raise InputError(
+            f"{rule} fits nowhere; it must lie within the opening hours of each working day, "
+            "start and end with an interval, and have room for its breaks"
+        )
+    return chain([first], duties)
+
+
+def _of_contract(instance: Instance, contract: Contract) -> Iterator[Duty]:
     longest = max(shift.length for shift in (*contract.shift, *contract.shifts))
     if not all(rule.applies_to(longest) for rule in contract.breaks):
         raise InputError("`breaks`: its window ends after every shift has, so nobody would take it")
+    for option, shifts in (("shift", contract.shift), ("shifts", contract.shifts)):
+        for shift in shifts:
+            duties = _employee_duties(instance, contract, shift)
+            yield from _fitting(duties, f"`{option}`: {shift.name}")
 
 
-def _by_rule(instance: Instance) -> Iterator[tuple[str, Iterator[Duty]]]:
-    """Each kind of shift and of booking, as a message names it, with its duties."""
+def _every_duty(instance: Instance) -> Iterator[Duty]:
     for contract in instance.site.contracts:
-        _check_breaks(contract)
-        for option, shifts in (("shift", contract.shift), ("shifts", contract.shifts)):
-            for shift in shifts:
-                yield f"`{option}`: {shift.name}", _employee_duties(instance, contract, shift)
+        with instance.site.naming(contract):
+            yield from _of_contract(instance, contract)
     if instance.pool and instance.pool.block:
-        shortest = spoken(instance.pool.block.shortest)
-        yield f"`block`: {shortest}", _bookings(instance, instance.pool)
+        with instance.site.naming(instance.pool):
+            rule = f"`block`: {spoken(instance.pool.block.shortest)}"
+            yield from _fitting(_bookings(instance, instance.pool), rule)
 
 
 def allowed_duties(instance: Instance) -> Duties:
     """All duties of a site. Of those with the very same hours, only the cheapest is kept."""
     cheapest: dict[tuple[object, ...], Duty] = {}
-    for rule, duties in _by_rule(instance):
-        fits = False
-        for duty in duties:
-            fits = True
-            hours = (duty.is_flexible, duty.spans, duty.breaks)
-            if hours not in cheapest or duty.cost < cheapest[hours].cost:
-                cheapest[hours] = duty
-            if len(cheapest) > MAX_DUTIES:
-                raise InputError(
-                    f"the rules allow more than {MAX_DUTIES:,} shifts and bookings; give a longer "
-                    "`starts_every`, narrower windows for breaks, or a shorter forecast"
-                )
-        if not fits:
+    for duty in _every_duty(instance):
+        hours = (duty.is_flexible, duty.spans, duty.breaks)
+        if hours not in cheapest or duty.cost < cheapest[hours].cost:
+            cheapest[hours] = duty
+        if len(cheapest) > MAX_DUTIES:
             raise InputError(
-                f"{rule} fits nowhere; it must lie within the opening hours of each working day, "
-                "start and end with an interval, and have room for its breaks"
+                f"the rules allow more than {MAX_DUTIES:,} shifts and bookings; give a longer "
+                "`starts_every`, narrower windows for breaks, or a shorter forecast"
             )
     return Duties(list(cheapest.values()), instance.timetable.calls.size)

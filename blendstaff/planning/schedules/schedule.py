@@ -75,8 +75,8 @@ def _on_missing_alternatives(instance: Instance, advice: Advice) -> list[str]:
     if instance.pool is None or not missing:
         return []
     return [
-        f"the comparison lacks {counted(missing, 'alternative')} that could not be worked out in "
-        "the time"
+        f"the comparison lacks {counted(missing, 'alternative')} that would have taken too long to "
+        "work out"
     ]
 
 

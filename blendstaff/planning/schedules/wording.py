@@ -24,6 +24,8 @@ def _contract_in_words(instance: Instance, contract: Contract) -> list[str]:
         f"between {spoken(rest.earliest)} and {spoken(rest.latest)} into it."
         for rest in contract.breaks
     ]
+    if contract.breaks and instance.openings.days_a_week(contract.work_days) > 1:
+        lines.append("An employee's breaks are at the same times on each day.")
     if "contracts" in instance.site.given:
         return [f'Contract "{contract.name}": {line}' for line in lines]
     return lines
@@ -80,7 +82,8 @@ def why_none(instance: Instance, scheduler: Scheduler, stopped_early: bool) -> I
             "no schedule was found that meets the targets: the shifts that they need would "
             f"overlap at {named(crowded)}, and {caps}"
         )
+    remedy = f"relax the caps, of which {caps}" if caps else "allow more kinds of shift"
     return InputError(
-        "no schedule was found that meets the targets with queues carried over"
-        + (f", as {caps}" if caps else "; allow more kinds of shift, or ask for less")
+        f"the search found no schedule that meets the targets, though one may exist; {remedy}, "
+        "or ask for less"
     )

@@ -143,6 +143,18 @@ def test_an_option_that_the_others_leave_idle_is_named(command, setting, idle):
     assert figures(with_it) == figures(without)
 
 
+def test_what_one_contract_leaves_idle_is_named_with_it():
+    contracts = [
+        {"name": "a", "wage": 20, "shifts": "2h", "work_days": 1},
+        {"name": "b", "wage": 99, "shifts": "1h@26", "work_days": 5},
+    ]
+    found = blendstaff.schedule(
+        DAYS, **CALLERS, contracts=contracts, reading=Reading(calls_column="2")
+    )
+    assert unused(found) == {"work_days", "fixed_wage"}
+    assert all('"b"' in note for note in found.notes if "not used" in note)
+
+
 def test_settings_for_a_file_that_is_not_read_are_named():
     assert unused(asked("agents", **ONE_INTERVAL, reading=Reading(gaps="zero"))) == {"gaps"}
     reading = Reading(calls_column="calls", showed_column="x", answered_as="yes")

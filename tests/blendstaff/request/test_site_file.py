@@ -68,6 +68,17 @@ def test_a_flag_overrides_the_file(cli, site, groups, flags):
     assert found.json["periods"] == wanted["periods"]
 
 
+def test_lengths_and_fixed_hours_override_each_other_across_the_layers(site):
+    def minutes(text, **arguments):
+        found = schedule("day.csv", site=site(CALLERS + "fixed_wage = 24\n" + text), **arguments)
+        (note,) = [note for note in found.notes if "not used" in note]
+        return {row["minutes"] for row in found.shifts}, note.split()[0]
+
+    assert minutes('[[contracts]]\nshifts = ["30min"]', shift="2h") == ({120}, "`shifts`")
+    assert minutes('shift = "30min"\n[[contracts]]\nshifts = ["2h"]') == ({120}, "`shift`")
+    assert minutes('shift = "30min"', shifts="09:00-11:00") == ({120}, "`shift`")
+
+
 def test_a_default_never_overrides_the_file_and_an_argument_equal_to_it_does(site):
     path = site(CALLERS + 'fixed_wage = 24\nshift = "2h"')
     assert schedule("day.csv", site=path).queues == "steady"
@@ -78,6 +89,18 @@ def test_a_table_overrides_the_top_of_the_file_and_says_so(site):
     found = schedule("day.csv", site=site(CALLERS + "fixed_wage = 1\n" + TABLES))
     assert "`fixed_wage` was not used: each of the contracts has its own" in found.notes
     assert found.cost == schedule("day.csv", site=site(CALLERS + TABLES)).cost
+
+
+def test_turnout_that_another_layer_replaces_is_named(site):
+    record = f"attendance = '{WEEK.with_name('synthetic_attendance.csv')}'\n"
+    by_record = TABLES.replace('show_rate = "85%"\n', record)
+    for text, arguments, name in (
+        (record + TABLES, {}, "attendance"),
+        ("show_rate = 0.5\n" + by_record, {}, "show_rate"),
+        (by_record, {"show_rate": 0.5}, "attendance"),
+    ):
+        notes = schedule("day.csv", site=site(CALLERS + text), **arguments).notes
+        assert sum(note.startswith(f"`{name}` was not used") for note in notes) == 1
 
 
 def test_files_are_found_from_the_site_file_and_one_way_to_say_turnout_replaces_the_other(
@@ -127,7 +150,9 @@ def test_one_file_serves_every_command(cli, site):
         ('[[contracts]]\npatience = "3min"', ["above the first table"]),
         ('[[contracts]]\nname = "a"\n[[contracts]]\nname = "a"', ["two contracts are named 'a'"]),
         (CALLERS + TABLES + "[[pools]]\nwage = 9", ["only one pool"]),
-        (CALLERS + TABLES + "[[contracts]]\nshifts = '2h'", ["wage of each contract"]),
+        (CALLERS + TABLES + "[[contracts]]\nshifts = '2h'", ["'contract 2': wage is required"]),
+        (CALLERS + TABLES.replace("1h@26", "100min"), ["contract 'own': shifts: 100 min fits no"]),
+        (CALLERS + TABLES.replace("wage = 22", ""), ["pool 'agency': a block needs a wage"]),
     ],
 )
 def test_a_mistake_is_named_by_its_key(cli, site, text, words):

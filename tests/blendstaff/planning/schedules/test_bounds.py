@@ -13,7 +13,7 @@ from numeric.scheduling.effort import Effort
 from numeric.scheduling.goals import Caps, Goals
 from numeric.scheduling.steady import SteadySearch
 from tests.bank_monday import CALLS
-from tests.blendstaff.planning.schedules.small_sites import SmallSite
+from tests.blendstaff.planning.schedules.small_sites import LAYOUTS, SmallSite
 from tests.site import forecast
 
 ROUNDING = 1e-7
@@ -82,6 +82,15 @@ def test_a_tenth_of_the_bank_is_no_dearer_than_schedules_found_apart(more, feasi
     found = schedule(calls, **SITE | POOL | {"fixed_wage": 30}, shift="8h", block="3h", **more)
     flexible_only = found.alternatives["flexible_only"]["cost"]
     assert 0.997 * found.cost <= found.lower_bound <= found.cost <= flexible_only <= feasible + 0.01
+
+
+def test_a_pool_that_often_stays_away_together_is_still_solved():
+    options = SITE | POOL | {"shift": "1h", "block": "30min", "target_over": "day", "max_fixed": 4}
+    options |= {"show_rate": 0.3, "show_correlation": 0.3}
+    site = SmallSite([9, 35], LAYOUTS[0][1], options)
+    found = schedule(site.forecast, **options)
+    assert found.status == "optimal"
+    assert found.cost == pytest.approx(site.optima(budget=found.cost)["any"])
 
 
 def test_a_pool_that_is_not_worth_booking_changes_nothing_with_carried_queues():

@@ -76,6 +76,7 @@ def test_a_valid_list_is_staffed_and_priced_from_its_rows():
         (team(days=(0, 1, 7, 8, 8)), "once"),
         (team(days=(0, 1)) + team(days=(7, 8), start=10), "alike"),
         (team(days=(0, 1)) + team(days=(7, 8), workers=2), "alike"),
+        (team(days=(0, 1)) + team(days=(7, 8), breaks=(2,)), "alike"),
         (team(workers=10), "cap"),
         (team(workers=0), "no workers"),
         (team(group="temps"), "no contract"),
@@ -131,6 +132,11 @@ def test_whichever_search_found_the_cheapest_schedule_it_is_recommended():
     advice = advice_from(HOUR, findings)
     assert advice.best.cost == advice.alternatives["flexible_only"]["cost"] == 190
     assert advice.alternatives["fixed_only"]["extra_cost"] == 26
+
+
+def test_a_schedule_that_is_proved_optimal_needs_no_warning_of_an_early_stop():
+    advice = advice_from(HOUR, replace(TRUE, stopped_early=True))
+    assert (advice.status, advice.warnings) == ("optimal", [])
 
 
 def test_a_schedule_that_an_interrupt_left_says_where_it_misses():

@@ -115,3 +115,18 @@ def test_rules_that_cannot_be_used_are_refused(rules, cause):
 def test_rules_that_allow_too_many_duties_are_refused():
     with pytest.raises(InputError, match="more than 60,000 shifts and bookings"):
         scheduled(range(24 * 110), block="1h-24h", flexible_wage=9, show_rate=1)
+
+
+@pytest.mark.parametrize("hours", [24 * 7 + 2, 24 * 8 + 2, 24 * 8 + 23])
+def test_a_forecast_may_end_in_the_middle_of_a_night(hours):
+    shifts = "06:00-14:00,14:00-22:00,22:00-06:00"
+    found = scheduled(range(hours), shift=None, shifts=shifts, service_level=None, abandon_cost=900)
+    assert found.employees >= 5 and not [text for text in found.warnings if "search" in text]
+
+
+def test_a_team_is_paid_under_a_rule_that_allows_all_of_its_days():
+    hours = (8.5, 9, 9.5, 32, 32.5, 33, 33.5)
+    rows = [{"start": MONDAY + timedelta(hours=h), "calls": 1 * (h == 8.5)} for h in hours]
+    rules = {"shift": ["1h", "08:30-09:30@30"], "starts_every": "1h", "service_level": "80/20"}
+    found = schedule(rows, **SITE, **rules)
+    assert (found.cost, found.status) == (2 * 30 * found.employees, "optimal")

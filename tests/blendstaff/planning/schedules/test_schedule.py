@@ -212,3 +212,27 @@ def test_the_commands_write_for_the_floor(cli, tmp_path):
     ]
     assert "below the target in 2 intervals" in outcome.err
     cli("schedule", WEEK, *FLAGS, "--break", "1h").refused("--break:")
+
+
+@pytest.mark.parametrize(
+    ("calls", "more"),
+    [
+        ([100, 1, 1, 1], {"handle_time": "20min", "patience": "10min", "confidence": "90%"}),
+        ([200, 0.3, 0.3, 0.3], {"handle_time": "10min"}),
+        ([90, 200, 200, 5], {"handle_time": "5min", "confidence": "80%"}),
+        (
+            [29.9, 4.6, 0.4],
+            {"handle_time": "20min", "patience": "5min", "confidence": 0.9, "max_occupancy": 0.85},
+        ),
+    ],
+)
+def test_a_backlog_that_swamps_a_quiet_interval_is_staffed_for(calls, more):
+    found = schedule(forecast(calls, 15), **TARGET, **more, fixed_wage=24, shift="15min")
+    assert min(period["service_level"] for period in found.periods) >= 0.8
+
+
+def test_a_confidence_holds_after_a_peak_when_the_forecast_is_uncertain():
+    site = {"handle_time": "20min", "patience": "10min", "forecast_error": "5%"}
+    rules = {"fixed_wage": 24, "shift": "15min", "confidence": "90%"}
+    found = schedule(forecast([100, 1, 1, 1], 15), **TARGET, **site, **rules)
+    assert min(period["service_level"] for period in found.periods) >= 0.8

@@ -102,12 +102,13 @@ def test_the_assumptions_read_the_rules_back():
     rules = {"shift": "3h@22", "breaks": "1h@1h-2h", "block": "1h-2h", "work_days": 2}
     goals = {"service_level": "80/20", "max_occupancy": "90%", "target_over": "day"}
     found = schedule(week, **STEADY | rules | goals, time_limit="0.001s")
-    assert found.assumptions[1:4] == [
+    assert found.assumptions[1:5] == [
         "An employee works one shift of 3 h at 22 an hour, on 2 days of each week.",
         "A shift of 2 h or more has a paid break of 1 h, between 1 h and 2 h into it.",
+        "An employee's breaks are at the same times on each day.",
         "A flexible worker is booked for 1 h to 2 h, and paid 28 an hour only on coming.",
     ]
-    assert found.assumptions[5:7] == [
+    assert found.assumptions[6:8] == [
         "Target: 80% answered within 20 s, over each day, on average.",
         "Target: occupancy of at most 90%, in every interval, on average.",
     ]
