@@ -28,7 +28,7 @@ STAFF = TURNOUT | {"fixed_wage": "21", "flexible_wage": "28", "abandon_cost": "2
 OPTIONS = {
     "agents": CALLERS,
     "plan": CALLERS | STAFF | {"max_asa": "20s"},
-    "schedule": CALLERS | STAFF | {"shift": "1h", "block": "30min"},
+    "schedule": CALLERS | STAFF | {"shift": "30min", "block": "90min"},
     "assess": CALLERS | TURNOUT | {"staff_column": "staff", "invited_column": "invited"},
 }
 HEADINGS = {
@@ -195,6 +195,7 @@ def test_each_figure_that_is_shown_equals_its_field(cli, tmp_path, command):
     ]
     files = ["--out", "a.xlsx", *([] if command == "agents" else ["--report", "a.html"])]
     found = cli(command, "calls.csv", *flags, *files, "--json").json
+    assert found.get("employees") != max(period.get("fixed", 0) for period in found["periods"])
     check_workbook((tmp_path / "a.xlsx").read_bytes(), found)
     if command != "agents":
         check_report((tmp_path / "a.html").read_text("utf-8"), found)

@@ -84,9 +84,16 @@ def test_a_tenth_of_the_bank_is_no_dearer_than_schedules_found_apart(more, feasi
     assert 0.997 * found.cost <= found.lower_bound <= found.cost <= flexible_only <= feasible + 0.01
 
 
-def test_a_pool_that_often_stays_away_together_is_still_solved():
-    options = SITE | POOL | {"shift": "1h", "block": "30min", "target_over": "day", "max_fixed": 4}
-    options |= {"show_rate": 0.3, "show_correlation": 0.3}
+@pytest.mark.parametrize(
+    "goals",
+    [
+        {"service_level": "80/20", "target_over": "day", "max_fixed": 4},
+        {"max_occupancy": 0.22, "max_fixed": 0},  # its best days go far past an ample staff
+    ],
+)
+def test_a_pool_that_often_stays_away_together_is_still_solved(goals):
+    options = {"handle_time": "4min", "patience": "3min", "fixed_wage": 24} | POOL | goals
+    options |= {"shift": "1h", "block": "30min", "show_rate": 0.3, "show_correlation": 0.3}
     site = SmallSite([9, 35], LAYOUTS[0][1], options)
     found = schedule(site.forecast, **options)
     assert found.status == "optimal"

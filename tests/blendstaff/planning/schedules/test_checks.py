@@ -10,7 +10,7 @@ from blendstaff.planning.results.columns import Stretch
 from blendstaff.planning.schedules.advice import advice_from
 from blendstaff.planning.schedules.checked import checked_schedule
 from blendstaff.planning.schedules.duties import allowed_duties
-from blendstaff.planning.schedules.shifts import Shift
+from blendstaff.planning.schedules.shifts import Shift, shifts_of
 from blendstaff.request.assemble import site_from
 from numeric.scheduling.scheduler import Candidate, Findings
 from symbolic.errors import CheckError
@@ -143,3 +143,16 @@ def test_a_schedule_that_an_interrupt_left_says_where_it_misses():
     advice = advice_from(HOUR, Findings(Candidate({EMPLOYEE: 3}, cost=None), stopped_early=True))
     assert advice.status == "stopped early"
     assert "still misses a target in 2 intervals" in advice.warnings[1]
+
+
+def test_a_carried_target_must_hold_with_the_margin_of_its_sampled_days():
+    def checked(share):
+        options = CALLERS | WAGES | {"shift": "1h", "block": "1h", "queues": "carried"}
+        options["service_level"] = (share, 20)
+        site = build_instance(site_from("schedule", options, forecast([45, 0], minutes=60)))
+        return checked_schedule(site, shifts_of({allowed_duties(site).all[2]: 9}, site.timetable))
+
+    known = checked(0.5)
+    level, margin = known.service.level[0], known.replay.margin("late")[0]
+    assert margin > 0
+    assert [checked(level - times * margin).is_valid for times in (0.9, 1.1)] == [False, True]
