@@ -112,6 +112,7 @@ from blendstaff import slove
 """
 
 
+@pytest.mark.study
 def test_types_accept_the_documented_calls_and_refuse_mistakes(tmp_path):
     # An ignore that is not needed is an error too, so every wrong line must be refused.
     wrong = "".join(f"{line}  # type: ignore\n" for line in WRONG.strip().splitlines())

@@ -28,6 +28,7 @@ def test_the_notebook_goes_from_a_density_to_a_claim(tmp_path):
     assert 1 / 2 - 3 * float(hedge) / 4 + float(hedge) ** 3 / 4 == pytest.approx(1 / 4)
 
 
+@pytest.mark.study
 def test_the_site_is_whole_typeset_and_searchable(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--site-dir", tmp_path]
     built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)

@@ -32,6 +32,7 @@ def test_sweep_margins_vanish_at_the_thresholds(scenario):
     assert [low["base_margin"], high["peak_margin"]] == pytest.approx([0, 0], abs=1e-12)
 
 
+@pytest.mark.study
 @pytest.mark.parametrize(("stop", "jobs"), [(signal.SIGINT, "1"), (signal.SIGTERM, "2")])
 def test_an_interrupted_sweep_keeps_its_rows(scenario, tmp_path, stop, jobs):
     out = tmp_path / "rows.json"

@@ -48,6 +48,7 @@ def wait_for(condition):
     raise TimeoutError
 
 
+@pytest.mark.study
 @on_linux
 @pytest.mark.parametrize(
     ("victim", "signals", "status"),

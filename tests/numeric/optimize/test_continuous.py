@@ -81,6 +81,7 @@ def searched_cost(problem, method):
     return min(found)
 
 
+@pytest.mark.study
 @given(
     st.lists(st.tuples(loads(1, 3000), decimals(0.5, 3, 1)), min_size=1, max_size=2),
     decimals(0.2, 0.6),

@@ -42,6 +42,7 @@ WHITT = [
 ]
 
 
+@pytest.mark.study
 @pytest.mark.parametrize(("service", "patience", "published", "margins"), WHITT)
 def test_whitts_rows(service, patience, published, margins):
     problem = paper_problem([102], patience=patience, service=service)
