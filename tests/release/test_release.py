@@ -28,7 +28,7 @@ def each_command(part):
         for command in pinned(release, part):
             releases.setdefault(command, []).append(release)
     names = [f"{command.split()[0]}-{command[-30:]}" for command in releases]
-    return pytest.mark.parametrize(("command", "releases"), releases.items(), ids=names)
+    return pytest.mark.parametrize(("command", "releases"), list(releases.items()), ids=names)
 
 
 @pytest.fixture(autouse=True)
@@ -134,7 +134,9 @@ STORED = [release / name for release in RELEASES for name in snapshot.STORED]
 
 
 @pytest.mark.parametrize(
-    "stored", filter(Path.exists, STORED), ids=lambda path: f"{path.parent.name}-{path.name}"
+    "stored",
+    [path for path in STORED if path.exists()],
+    ids=lambda path: f"{path.parent.name}-{path.name}",
 )
 def test_stored_files_are_written_alike(cli, tmp_path, stored):
     command, source, *flags = shlex.split(snapshot.STORED[stored.name])

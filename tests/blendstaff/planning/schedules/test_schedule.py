@@ -127,6 +127,7 @@ def test_both_caps_hold_together_under_a_target(queues):
     assert min(period["service_level"] for period in found.periods) >= 0.8
 
 
+@pytest.mark.study
 def test_days_off_breaks_and_nights():
     week = [
         {"start": datetime(2027, 3, 1) + timedelta(hours=i), "calls": 40 + 30 * (7 < i % 24 < 18)}
