@@ -96,6 +96,10 @@ class _Search:
         best = self._carried.best
         return None if best is None else _candidate(duties, best.counts, best.cost)
 
+    def release(self) -> None:
+        """Free the programs of a search that has ended, as the next needs as much memory."""
+        self._steady = self._carried = None
+
     def best_so_far(self) -> Candidate | None:
         """What an interrupt leaves. Nothing is claimed for it."""
         if self._carried and self._carried.best:
@@ -182,6 +186,7 @@ class Scheduler:
         try:
             findings.best = main.run(is_main=True)
             findings.stopped_early = main_deadline.has_passed
+            main.release()
             for place, name in enumerate(names):
                 own = deadline(1 / (len(names) - place), steps_done=len(names) + place)
                 with suppress(BacklogError):  # an alternative that cannot be priced is left out

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import date
-from itertools import chain, compress, islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -188,9 +188,9 @@ class _Reader:
 
         day, clock, offset = stamps(layout.start)
         day = day if layout.date is None else self.stamps.day.of(column(layout.date))
+        spans = {i: self._spans[i].of(column(i)) for i in (*layout.wait, *layout.handle)}
         wait, handle = (
-            sum((self._spans[i].of(column(i)) for i in each), 0 * lines)
-            for each in (layout.wait, layout.handle)
+            sum((spans[i] for i in each), 0 * lines) for each in (layout.wait, layout.handle)
         )
         if layout.answer is not None and not (layout.wait and layout.handle):
             answer = (stamps(layout.answer)[1] - clock) % DAY
@@ -222,9 +222,9 @@ class _Reader:
             drop(fate == -1 - place, reason)
         drop((fate == Fate.HUNG_UP) & (wait == 0), "the caller hung up before the queue")
         answered = kept & (fate == Fate.ANSWERED)
-        for i in self._spans:
-            cells = Counter(compress(column(i), answered))
-            self._empty[i] += sum(n for cell, n in cells.items() if str(cell).strip() in BLANK)
+        for i, seconds in spans.items():
+            zeros = (block[row][1] for row in np.flatnonzero(answered & (seconds == 0)).tolist())
+            self._empty[i] += sum(i >= len(row) or str(row[i]).strip() in BLANK for row in zeros)
         return np.array([day, clock, offset, wait, handle, fate])[:, kept]
 
     def note_assumptions(self, notes: list[str]) -> None:
