@@ -9,7 +9,7 @@ from scipy import special
 
 from blendstaff.io.cells import Table
 from blendstaff.io.dates import DAY_NAMES
-from blendstaff.io.logs.calls import Calls, Fate
+from blendstaff.io.logs.calls import CallOutcome, Calls
 from blendstaff.io.logs.table import read_log
 from blendstaff.io.reading import Reading
 from blendstaff.io.units import DAY, Time, clock_text
@@ -110,7 +110,7 @@ def _law_text(law: patience.FittedLaw) -> str:
 
 def _patience(calls: Calls, notes: list[str]) -> dict[str, Any]:
     known = np.isfinite(calls.waits)
-    waits, hung_up = calls.waits[known], calls.fates[known] == Fate.HUNG_UP
+    waits, hung_up = calls.waits[known], calls.outcomes[known] == CallOutcome.HUNG_UP
     if not (hung_up.any() and waits.any()):
         if not known.any():
             cause = "the log has no waits"
@@ -218,7 +218,7 @@ def history_of(log: Table, site: Site) -> History:
         notes.append("the log has too few days to tell how much they vary")
     return History(
         calls=calls.arrivals.size,
-        abandoned=int((calls.fates == Fate.HUNG_UP).sum()),
+        abandoned=int((calls.outcomes == CallOutcome.HUNG_UP).sum()),
         days=len(counts),
         interval_seconds=length,
         handle_seconds=handle,

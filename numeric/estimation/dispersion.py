@@ -53,7 +53,7 @@ def _exponent(days: Array, mean: Array, variance: Array) -> float:
 
 
 def _jackknife(statistic: Callable[..., float], counts: Array, kinds: Integers) -> Estimate | None:
-    """Whole days are left out, as the intervals of a day share their luck.
+    """Whole days are left out, as the intervals of a day share their error.
 
     There is no estimate if the statistic is NaN, with all days or with some left out.
     """

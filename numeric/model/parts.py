@@ -6,7 +6,7 @@ from symbolic.errors import InputError, number, quoted
 from symbolic.inputs import Number
 
 
-def settle(frozen: object, **checked: object) -> None:
+def set_fields(frozen: object, **checked: object) -> None:
     """Give a frozen dataclass its fields, which are narrower than what its constructor takes."""
     vars(frozen).update(checked)
 
@@ -33,7 +33,7 @@ class Costs:
     def __init__(
         self, fixed: Number, flexible: Number, waiting: Number = 0.0, abandonment: Number = 0.0
     ) -> None:
-        settle(
+        set_fields(
             self,
             fixed=number("costs.fixed", fixed, positive=True),
             flexible=number("costs.flexible", flexible, positive=True),
@@ -46,7 +46,7 @@ class CustomerCosts(Costs):
     """The costs of a problem whose staff are given, or are priced elsewhere. It has no wages."""
 
     def __init__(self, waiting: float, abandonment: float) -> None:
-        settle(self, fixed=0.0, flexible=0.0, waiting=waiting, abandonment=abandonment)
+        set_fields(self, fixed=0.0, flexible=0.0, waiting=waiting, abandonment=abandonment)
 
 
 @dataclass(frozen=True, init=False)
@@ -79,7 +79,7 @@ class Period:
             raise InputError(f"name must be text in quotes, not {quoted(name)}")
         if service_rate is not None:
             service_rate = number("service_rate", service_rate, positive=True)
-        settle(
+        set_fields(
             self,
             arrival_rate=number("arrival_rate", arrival_rate),
             length=number("length", length, positive=True),

@@ -10,7 +10,7 @@ import numpy as np
 from numeric._numerics.arrays import Array, Integers
 from numeric.distributions.durations import Duration, Exponential
 from numeric.distributions.parse_duration import DurationLike, as_duration
-from numeric.model.parts import Costs, Period, settle
+from numeric.model.parts import Costs, Period, set_fields
 from numeric.model.targets import Targets
 from numeric.model.uncertainty import Demand, ShowUp, Supply
 from symbolic.errors import InputError, naming, number, quoted, whole
@@ -80,12 +80,12 @@ class Problem:
         max_fixed: Number | None = None,
         max_pool: Number | None = None,
     ) -> None:
-        settle(self, service_rate=number("service_rate", service_rate, positive=True))
+        set_fields(self, service_rate=number("service_rate", service_rate, positive=True))
         with naming("patience"):
-            settle(self, patience=as_duration(patience))
+            set_fields(self, patience=as_duration(patience))
         with naming("service"):
-            settle(self, service=None if service is None else as_duration(service))
-        settle(
+            set_fields(self, service=None if service is None else as_duration(service))
+        set_fields(
             self,
             costs=costs,
             supply=supply,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from numeric.model.parts import settle
+from numeric.model.parts import set_fields
 from symbolic.errors import InputError, number
 from symbolic.inputs import Number
 
@@ -66,7 +66,7 @@ class Targets:
         if (service_level is None) != (within is None):
             raise InputError("`service_level` and `within` go together")
         # No staff reaches the far end of each range, and the near end is no target.
-        settle(
+        set_fields(
             self,
             service_level=_share("service_level", service_level, 0, 1 - 1e-6),
             within=None if within is None else number("`within`", within),

@@ -10,7 +10,7 @@ import sympy as sp
 from numeric.distributions.noise import Law, law_of
 from numeric.distributions.spreads import Spread
 from numeric.distributions.turnout import Turnout
-from numeric.model.parts import settle
+from numeric.model.parts import set_fields
 from symbolic.distributions.noise import Noise, NoiseLike, as_noise
 from symbolic.errors import InputError, naming, number, quoted
 from symbolic.inputs import FormulaLike, Number
@@ -29,9 +29,9 @@ class _Noisy:
 
     def __init__(self, spread: FormulaLike, noise: NoiseLike = "uniform") -> None:
         with naming(f"{self._table}.spread"):
-            settle(self, spread=parse_spread(spread, self._variable))
+            set_fields(self, spread=parse_spread(spread, self._variable))
         with naming(f"{self._table}.noise"):
-            settle(self, noise=as_noise(noise))
+            set_fields(self, noise=as_noise(noise))
             law_of(self.noise)
         self.scale(np.geomspace(1e-6, 10, 50))
 
@@ -93,7 +93,7 @@ class Demand(_Noisy):
             raise InputError(f"demand.seen must be true or false, not {quoted(seen)}")
         if seen and self.spread == 0:
             raise nothing_to_see()
-        settle(self, seen=seen)
+        set_fields(self, seen=seen)
 
     def __repr__(self) -> str:
         return super().__repr__()[:-1] + (", seen=True)" if self.seen else ")")
@@ -123,7 +123,7 @@ class ShowUp:
     show_correlation: float = 0.0
 
     def __init__(self, show_rate: Number, show_correlation: Number = 0.0) -> None:
-        settle(
+        set_fields(
             self,
             show_rate=number("`show_rate`", show_rate, positive=True, most=1),
             show_correlation=number("`show_correlation`", show_correlation, most=0.99),

@@ -38,7 +38,7 @@ Figure = TypeVar("Figure")  # a float for one queue, and an array for many
 
 
 class Delay(NamedTuple):
-    """ln of the integral of the density of V; and for delayed callers, their fate."""
+    """ln of the integral of the density of V; and for delayed callers, their outcome."""
 
     log_mass: Array
     abandon: Array

@@ -68,12 +68,12 @@ def carry_over_effect(
         np.clip(_CUSTOMERS / (total + _CUSTOMERS_A_PERIOD * count), _FEWEST_RUNS, _MOST_RUNS)
     )
 
-    def daily_luck() -> Array:
+    def daily_levels() -> Array:
         return np.stack([stratified(random, runs) for _ in range(calendar.days.max() + 1)], axis=1)
 
-    heads = fixed + supply.turnout().quantiles(invited, daily_luck()[:, calendar.days])
-    luck = daily_luck()
-    noise = problem.demand.law.quantile(luck) if problem.demand else np.zeros_like(luck)
+    heads = fixed + supply.turnout().quantiles(invited, daily_levels()[:, calendar.days])
+    levels = daily_levels()
+    noise = problem.demand.law.quantile(levels) if problem.demand else np.zeros_like(levels)
     rates = rates_at(problem, noise[:, calendar.days])
     openings = np.split(np.arange(count), np.flatnonzero(calendar.opens)[1:])
     calls, gain = random.poisson(rates * problem.lengths), np.empty((runs, count))

@@ -6,18 +6,27 @@ from array import array
 import numpy as np
 
 from blendstaff.io.cells import Row
-from blendstaff.io.logs.calls import Calls, Fate, LeftOut, check_queues, check_size, on_local_clock
+from blendstaff.io.logs.calls import (
+    CallOutcome,
+    Calls,
+    LeftOut,
+    check_queues,
+    check_size,
+    on_local_clock,
+)
 from blendstaff.io.logs.stream import LongText, Numbered
 from blendstaff.io.reading import Reading
 from blendstaff.io.unused import note_if_given
 
-# For each event that ends a call: its fate, and the columns of its wait and of its talk time.
+# For each event that ends a call: its outcome, and the columns of its wait and of its talk time.
 _ENDINGS = {
-    **dict.fromkeys(("COMPLETECALLER", "COMPLETEAGENT"), (Fate.ANSWERED, 5, 6)),
-    **dict.fromkeys(("TRANSFER", "BLINDTRANSFER", "ATTENDEDTRANSFER"), (Fate.ANSWERED, 7, 8)),
-    **dict.fromkeys(("EXITWITHTIMEOUT", "EXITEMPTY"), (Fate.MOVED, 7, None)),
-    "EXITWITHKEY": (Fate.MOVED, 8, None),
-    "ABANDON": (Fate.HUNG_UP, 7, None),
+    **dict.fromkeys(("COMPLETECALLER", "COMPLETEAGENT"), (CallOutcome.ANSWERED, 5, 6)),
+    **dict.fromkeys(
+        ("TRANSFER", "BLINDTRANSFER", "ATTENDEDTRANSFER"), (CallOutcome.ANSWERED, 7, 8)
+    ),
+    **dict.fromkeys(("EXITWITHTIMEOUT", "EXITEMPTY"), (CallOutcome.MOVED, 7, None)),
+    "EXITWITHKEY": (CallOutcome.MOVED, 8, None),
+    "ABANDON": (CallOutcome.HUNG_UP, 7, None),
 }
 _NO_END = "a call whose end is not in the log"
 _LATEST = 1e10  # seconds since 1970, and the bound on any other time
@@ -74,15 +83,15 @@ def read_events(rows: Numbered, reading: Reading, left_out: LeftOut, notes: list
             elif call not in waiting:
                 left_out.add("the end of a call whose start is not in the log", [line])
             else:
-                fate, wait, talk = _ENDINGS[event]
+                outcome, wait, talk = _ENDINGS[event]
                 _, arrival = waiting.pop(call)
                 talked = np.nan if talk is None else _seconds(cells[talk])
-                found.extend((arrival, _seconds(cells[wait]), talked, fate))
+                found.extend((arrival, _seconds(cells[wait]), talked, outcome))
         except (ValueError, IndexError):
             left_out.add("its times cannot be read", [line])
         check_size(len(found) // 4 + len(waiting))
     left_out.add(_NO_END, [line for line, _ in waiting.values()])
     check_queues(queues, reading.queue, notes)
     notes.append("read it as the queue_log of Asterisk, which has talk time but no wrap-up time")
-    arrivals, waits, talks, fates = np.reshape(found, (-1, 4)).T
-    return Calls(on_local_clock(arrivals, reading.time_zone, notes), waits, talks, fates)
+    arrivals, waits, talks, outcomes = np.reshape(found, (-1, 4)).T
+    return Calls(on_local_clock(arrivals, reading.time_zone, notes), waits, talks, outcomes)

@@ -15,7 +15,7 @@ MAX_CALLS = 5_000_000
 _ZONE_STEP = 900  # seconds: clocks change only on a quarter hour
 
 
-class Fate(IntEnum):
+class CallOutcome(IntEnum):
     """How a call left the queue. One that was `MOVED` was neither answered nor given up."""
 
     ANSWERED, HUNG_UP, MOVED = range(3)
@@ -28,7 +28,7 @@ class Calls:
     arrivals: Array
     waits: Array
     handle_times: Array
-    fates: np.ndarray
+    outcomes: np.ndarray
 
 
 @dataclass

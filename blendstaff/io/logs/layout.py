@@ -8,7 +8,7 @@ from blendstaff.io.cells import Row
 from blendstaff.io.forecast.columns import NO, YES
 from blendstaff.io.forecast.handle_times import clock_seconds
 from blendstaff.io.headers import role_of, says
-from blendstaff.io.logs.calls import Fate
+from blendstaff.io.logs.calls import CallOutcome
 from blendstaff.io.numbers import is_number
 from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import Sheet, find_sheet, words
@@ -56,22 +56,30 @@ class Layout(NamedTuple):
             | dict.fromkeys(self.handle, "handle_time")
         )
 
-    def fate_of(self, cell: object, reading: Reading) -> Fate | str:
+    def outcome_of(self, cell: object, reading: Reading) -> CallOutcome | str:
         """From the outcome; or else the reason to leave the row out."""
         text, header = words(cell), "" if self.outcome is None else self.sheet.header[self.outcome]
-        for fate, given in (
-            (Fate.ANSWERED, reading.answered_as),
-            (Fate.HUNG_UP, reading.abandoned_as),
+        for outcome, given in (
+            (CallOutcome.ANSWERED, reading.answered_as),
+            (CallOutcome.HUNG_UP, reading.abandoned_as),
         ):
             if given and text in map(words, given.split(",")):
-                return fate
+                return outcome
         if role_of(header) in ("abandoned", "answered") and re.fullmatch(f"{YES}|{NO}|", text):
             is_yes = bool(re.fullmatch(YES, text))
-            return Fate.ANSWERED if is_yes == (role_of(header) == "answered") else Fate.HUNG_UP
+            return (
+                CallOutcome.ANSWERED
+                if is_yes == (role_of(header) == "answered")
+                else CallOutcome.HUNG_UP
+            )
         if known := re.search(rf"\b({_NO_CALL})\b", text):
             return f"its outcome is {known[0]}"
-        kinds = ((Fate.HUNG_UP, _HUNG_UP), (Fate.MOVED, _MOVED), (Fate.ANSWERED, _ANSWERED))
-        return next((fate for fate, pattern in kinds if says(text, pattern)), UNKNOWN)
+        kinds = (
+            (CallOutcome.HUNG_UP, _HUNG_UP),
+            (CallOutcome.MOVED, _MOVED),
+            (CallOutcome.ANSWERED, _ANSWERED),
+        )
+        return next((outcome for outcome, pattern in kinds if says(text, pattern)), UNKNOWN)
 
 
 def sheet_in(head: list[Row]) -> Sheet:

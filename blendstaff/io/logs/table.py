@@ -14,7 +14,14 @@ from blendstaff.io.dates import dates_in, note_unused_order, readings
 from blendstaff.io.forecast.handle_times import clock_seconds
 from blendstaff.io.headers import unit_of
 from blendstaff.io.logs import asterisk
-from blendstaff.io.logs.calls import Calls, Fate, LeftOut, check_queues, check_size, on_local_clock
+from blendstaff.io.logs.calls import (
+    CallOutcome,
+    Calls,
+    LeftOut,
+    check_queues,
+    check_size,
+    on_local_clock,
+)
 from blendstaff.io.logs.layout import UNKNOWN, Layout, layout_of
 from blendstaff.io.logs.stream import LongText, Numbered, log_rows
 from blendstaff.io.numbers import BLANK, is_number, note_unused_decimal, number_in
@@ -115,19 +122,19 @@ class _Reader:
         self._empty = Counter[int]()  # cells of answered calls, by column
         self._without_unit = list[int]()
         self._doubtful_marks = dict[int, str]()  # by column, a number such as 1.200
-        self._fates = _Remembered(self._fate_code)
+        self._outcome_codes = _Remembered(self._fate_code)
         self._spans = {i: self._span_reader(i, notes) for i in (*layout.wait, *layout.handle)}
         self._clocks = _Remembered(self.stamps)
 
     def _fate_code(self, cell: Any) -> int:
-        """A `Fate`, or below 0 the place of the reason to leave the row out."""
+        """A `CallOutcome`, or below 0 the place of the reason to leave the row out."""
         if words(cell) in map(words, chain(*_named_outcomes(self.reading).values())):
             self._outcomes.add(words(cell))
-        fate = self.layout.fate_of(cell, self.reading)
-        if isinstance(fate, str):
-            self.reasons += [] if fate in self.reasons else [fate]
-            return -1 - self.reasons.index(fate)
-        return fate
+        outcome = self.layout.outcome_of(cell, self.reading)
+        if isinstance(outcome, str):
+            self.reasons += [] if outcome in self.reasons else [outcome]
+            return -1 - self.reasons.index(outcome)
+        return outcome
 
     def _span_reader(self, column: int, notes: list[str]) -> _Remembered:
         sheet, reading = self.layout.sheet, self.reading
@@ -171,7 +178,7 @@ class _Reader:
             self._doubtful_marks.setdefault(column, cell)
 
     def read(self, block: list[tuple[int, list[Any]]]) -> Array:
-        """In rows: the day's number, the clock, its offset, the wait, handle time and fate."""
+        """In rows: the day's number, the clock, its offset, the wait, handle time and outcome."""
         layout, lines = self.layout, np.array([line for line, _ in block])
         kept = np.ones(lines.size, bool)
 
@@ -200,10 +207,10 @@ class _Reader:
             handle = handle if layout.handle else np.where(np.isnan(answer), 0, end - answer)
         elif not layout.wait:
             wait = np.full(lines.size, np.nan)
-        fate = (
-            np.where(handle > 0, Fate.ANSWERED, Fate.HUNG_UP)
+        outcome = (
+            np.where(handle > 0, CallOutcome.ANSWERED, CallOutcome.HUNG_UP)
             if layout.outcome is None
-            else self._fates.of(column(layout.outcome))
+            else self._outcome_codes.of(column(layout.outcome))
         )
         if layout.direction is not None:
             outgoing = _Remembered(
@@ -219,13 +226,13 @@ class _Reader:
             _UNREADABLE,
         )
         for place, reason in enumerate(self.reasons):
-            drop(fate == -1 - place, reason)
-        drop((fate == Fate.HUNG_UP) & (wait == 0), "the caller hung up before the queue")
-        answered = kept & (fate == Fate.ANSWERED)
+            drop(outcome == -1 - place, reason)
+        drop((outcome == CallOutcome.HUNG_UP) & (wait == 0), "the caller hung up before the queue")
+        answered = kept & (outcome == CallOutcome.ANSWERED)
         for i, seconds in spans.items():
             zeros = (block[row][1] for row in np.flatnonzero(answered & (seconds == 0)).tolist())
             self._empty[i] += sum(i >= len(row) or str(row[i]).strip() in BLANK for row in zeros)
-        return np.array([day, clock, offset, wait, handle, fate])[:, kept]
+        return np.array([day, clock, offset, wait, handle, outcome])[:, kept]
 
     def note_assumptions(self, notes: list[str]) -> None:
         """Once all rows are read: say what was assumed, and which settings found no use."""
@@ -293,7 +300,7 @@ def _read_table(
                 f"{reason}; say what it holds with {flags}"
             )
     check_queues(reader.queues, reading.queue, notes)
-    day, clock, offset, waits, handle_times, fates = np.concatenate(parts, axis=1)
+    day, clock, offset, waits, handle_times, outcomes = np.concatenate(parts, axis=1)
     arrivals = reader.stamps.midnights(day, reading, notes) + clock
     if np.isfinite(offset).all() and (reading.time_zone or not offset.any()):
         arrivals = on_local_clock(arrivals - offset, reading.time_zone, notes)
@@ -305,7 +312,9 @@ def _read_table(
         reason = "the times have no offset, so they are taken as they are written"
         note_if_given(reading, "time_zone", reason, notes)
     reader.note_assumptions(notes)
-    return Calls(arrivals, waits, np.where(fates == Fate.ANSWERED, handle_times, np.nan), fates)
+    return Calls(
+        arrivals, waits, np.where(outcomes == CallOutcome.ANSWERED, handle_times, np.nan), outcomes
+    )
 
 
 def read_log(source: Table, reading: Reading, notes: list[str]) -> tuple[Calls, dict[str, int]]:
