@@ -40,16 +40,19 @@ def missed_targets(
     """A phrase for each target that a plan misses by more than `slack`."""
     if not (targets := problem.targets):
         return []
+    shares: dict[str, Array] = {}
     if targets.confidence is None:
         service = expected_service(problem, fixed, pools, targets.within or 0.0)
-        shares = {
-            "late": 1 - service["service_level"],
-            "abandon": service["abandon_probability"],
-            "occupancy": service["occupancy"],
-        }
-        missed = {each.name: ~(shares[each.measure] <= each.most + slack) for each in targets}
-    else:  # the share of days has one formula only, so this tests the search and not the formula
-        missed = {bound.target.name: bound.missed(fixed, pools) for bound in bounds_of(problem)}
+        shares["late"] = 1 - service["service_level"]
+        shares["abandon"] = service["abandon_probability"]
+        shares["occupancy"] = service["occupancy"]
+    missed = {}
+    for bound in bounds_of(problem):
+        name, measure, most = bound.target
+        if measure in shares:
+            missed[name] = ~(shares[measure] <= most + slack)
+        else:  # a share of days or a speed of answer has one formula, so this tests only the search
+            missed[name] = bound.missed(fixed, pools)
     return [
         f"it misses the target {name} in period {first_few((np.flatnonzero(where) + 1).tolist())}"
         for name, where in missed.items()

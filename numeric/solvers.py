@@ -134,6 +134,8 @@ def _staff(
 ) -> Staffing:
     if method in _SEARCHES:
         return _optimise(problem, method, integer, certify)
+    if method == "fluid" and problem.targets and problem.targets.max_asa is not None:
+        raise NoPrescriptionError("the fluid method has no plan for a target of `max_asa`")
     if method == "asymptotic":
         plan = _by_the_formula(problem, order)
     elif integer or beyond_the_paper(problem):

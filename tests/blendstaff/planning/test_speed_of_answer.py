@@ -3,7 +3,19 @@
 import numpy as np
 import pytest
 
-from blendstaff import InputError, agents, plan, schedule
+from blendstaff import (
+    Costs,
+    InputError,
+    Period,
+    Problem,
+    ShowUp,
+    Targets,
+    agents,
+    compare,
+    plan,
+    schedule,
+    solve,
+)
 from tests.site import BASE, forecast
 from tests.witnesses import general_patience_measures, turnout
 
@@ -38,6 +50,24 @@ def test_employees_alone_are_the_agents_needed_however_few_the_calls(patience):
     found = schedule(calls, **site, fixed_wage=24, shift="30min", queues="steady")
     needed = [period["agents"] for period in agents(calls, **site).periods]
     assert [period["fixed"] for period in found.periods] == needed and needed[1] == 1
+
+
+def test_solve_meets_the_target_as_a_plan_does():
+    problem = Problem(
+        service_rate=15,
+        patience="exponential(rate=20)",
+        costs=Costs(24, 28),
+        supply=ShowUp(0.85, 0.05),
+        periods=[Period(2 * calls, 0.5) for calls in CALLS],
+        targets=Targets(max_asa=12 / 3600),
+        max_fixed=3,
+    )
+    solved = solve(problem)
+    assert solved.status == "optimal"
+    assert solved.cost == pytest.approx(plan(forecast(CALLS), **SITE).cost)
+    comparison = compare(problem)
+    assert comparison.plans[0].cost == solved.cost
+    assert any("fluid" in note and "max_asa" in note for note in comparison.notes)
 
 
 def test_carried_queues_refuse_the_target_that_they_cannot_measure():
