@@ -9,31 +9,23 @@ import numpy as np
 
 from blendstaff.io import headers
 from blendstaff.io.cells import Table, rows_of
-from blendstaff.io.dates import note_unused_order
-from blendstaff.io.forecast.columns import CLOSED, NO, TIMES, YES, Columns
+from blendstaff.io.forecast.columns import CLOSED, NO, YES, Columns
 from blendstaff.io.forecast.grids import unfolded
-from blendstaff.io.forecast.handle_times import DIVIDED, clock_seconds, handle_times_of
+from blendstaff.io.forecast.handle_times import clock_seconds, handle_times_of
+from blendstaff.io.forecast.moments import moments_of
+from blendstaff.io.forecast.queues import pick_queue, queue_column
+from blendstaff.io.forecast.unread import note_lack_of_times, note_unread
 from blendstaff.io.headers import Role, rate_unit, says, unit_of
-from blendstaff.io.numbers import BLANK, note_unused_decimal, numbers_in
+from blendstaff.io.numbers import BLANK, numbers_in
 from blendstaff.io.reading import Reading
 from blendstaff.io.sheet import Sheet, find_sheet, listed, words
 from blendstaff.io.timestamps import (
     Moments,
-    as_clock,
-    has_time,
-    in_zone,
-    is_day,
-    moments_in,
-    parts_of,
-    zone_named,
 )
 from blendstaff.io.units import DAY, UNIT_SECONDS
 from blendstaff.io.unused import note_if_given
 from numeric._numerics.arrays import Array
-from symbolic.errors import InputError, counted, first_few, number, quoted
-
-_MOMENT_ROLES: tuple[Role, ...] = ("start", "date", "end", "zone")
-_NUMBER_ROLES: tuple[Role, ...] = ("calls", "answered", "abandoned", "weight", "length", *TIMES)
+from symbolic.errors import InputError, counted, number, quoted
 
 
 @dataclass(frozen=True)
@@ -207,79 +199,6 @@ def _per(columns: Columns, reading: Reading) -> float | None:
     return per
 
 
-def _moments(
-    columns: Columns, reading: Reading, queue: int | None, notes: list[str]
-) -> Moments | None:
-    sheet = columns.sheet
-    start, day, end, zone = (columns.one(role) for role in _MOMENT_ROLES)
-    if start is None:
-        return None
-    is_clock = day is not None or says(sheet.header[start], headers.CLOCK)
-    cells = as_clock(sheet.column(start)) if is_clock else sheet.column(start)
-    if day is None and not any(has_time(cell) or is_day(cell) for cell in cells[:200]):
-        return None
-    days, ends, queues, zones = (
-        None if i is None else sheet.column(i) for i in (day, end, queue, zone)
-    )
-    found = moments_in(cells, days, sheet.lines, reading.date_order, notes, ends, queues)
-    own = "UTC" if says(sheet.header[start], "utc|gmt") else None
-    starts = in_zone(found.starts, zones or [own] * len(cells), reading.time_zone, queues, notes)
-    return found._replace(starts=starts)
-
-
-def _queue_column(columns: Columns, reading: Reading) -> int | None:
-    """The column that tells apart rows of the same time, if there are any such."""
-    sheet = columns.sheet
-    if "queue" in columns.roles:
-        return columns.one("queue")
-    varied = [i for i in columns.free("queue", "label", None) if len(set(sheet.column(i))) > 1]
-    varied.sort(key=lambda i: (columns.claims[i] != "queue", says(sheet.header[i], "id")))
-    if reading.queue not in (None, "all"):
-        holders = [
-            i for i in columns.free() if words(reading.queue) in map(words, set(sheet.column(i)))
-        ]
-        return next(iter([*holders, *varied, *columns.free("queue")]), None)
-    plain = _moments(columns, reading, None, []) if varied else None
-    if plain is None or not (plain.wrapped or len(set(plain.starts)) < len(plain.starts)):
-        return None
-    for i in varied:
-        is_block = 2 * len(set(sheet.column(i))) <= len(sheet.rows) and not sheet.mostly(
-            i, lambda cell: says(str(cell), "day")
-        )
-        if columns.claims[i] == "queue" or is_block:
-            split = _moments(columns, reading, i, [])
-            if split and len(set(split.starts)) < len(split.starts):
-                return i
-    return None
-
-
-def _pick_queue(sheet: Sheet, column: int | None, reading: Reading) -> None:
-    wanted = reading.queue
-    if column is None:
-        if wanted not in (None, "all"):
-            raise InputError("`queue` needs a column of queues; choose one with `queue_column`")
-        note_if_given(reading, "queue", "no column holds several queues for one time", sheet.notes)
-        return
-    names = list(dict.fromkeys(map(str, sheet.column(column))))
-    choices = f"{sheet.name(column)} has the queues {first_few(list(map(quoted, names)))}"
-    if wanted is None and len(names) > 1:
-        raise InputError(
-            f"{choices}; sum them with `queue='all'`, or pick one with `queue` and its name"
-        )
-    if wanted == "all" and "all" not in names:
-        sheet.notes.append(
-            f"summed {counted(len(names), 'queue')}, as if any worker could take any call"
-        )
-    elif wanted is not None:
-        reasons = [
-            None if words(cell) == words(wanted) else "another queue"
-            for cell in sheet.column(column)
-        ]
-        if all(reasons):
-            raise InputError(f"{choices}, and not {quoted(wanted)}")
-        sheet.set_aside(reasons)
-
-
 def _summed_queues(rows: ForecastRows) -> ForecastRows:
     if rows.moments is None:
         raise InputError("its rows have no times, so `queue='all'` cannot sum the queues")
@@ -338,46 +257,16 @@ def _stated_lengths(columns: Columns, moments: Moments | None, reading: Reading)
     return lengths
 
 
-def _note_lack_of_times(columns: Columns, reading: Reading) -> None:
-    """Name the settings that only rows with times can use."""
-    reason = "the rows have no dates or times"
-    for role in ("end", "length", "zone"):
-        columns.leave_unread(role, reason)
-    if reading.time_zone is not None:
-        zone_named(reading.time_zone)  # refuses a zone that does not exist
-    fields = "time_zone date_order" if reading.profile else "time_zone date_order gaps"
-    note_if_given(reading, fields, reason, columns.sheet.notes)
-
-
-def _note_unused(columns: Columns, reading: Reading, extra: Mapping[str, int]) -> None:
-    """Name the columns that were not read, and the conventions that no cell called for."""
-    sheet, roles = columns.sheet, columns.roles
-    # Beside the calls offered, the other counts serve only as a check, or to divide a total.
-    if "calls" in roles:
-        reason = f"the calls are those of {' + '.join(map(sheet.name, roles['calls']))}"
-        columns.leave_unread("abandoned", reason)
-        if not any(note.endswith(DIVIDED) for note in sheet.notes):
-            columns.leave_unread("answered", reason)
-    if unused := columns.free():
-        sheet.notes.append(f"did not use {', '.join(map(sheet.name, unused))}")
-    numeric = [*(i for role in _NUMBER_ROLES for i in roles.get(role, [])), *extra.values()]
-    numbers = (cell for i in numeric for cell in sheet.column(i))
-    note_unused_decimal(reading.decimal, numbers, sheet.notes)
-    dated = roles.get("date") or roles.get("start", [])
-    days = (parts.day for i in dated for parts in map(parts_of, sheet.column(i)) if parts)
-    note_unused_order(reading.date_order, days, sheet.notes)
-
-
 def forecast_rows(columns: Columns, reading: Reading, extra: Mapping[str, int]) -> ForecastRows:
     """The rows under the `columns`. What was inferred or left out is added to the sheet's notes."""
     sheet = columns.sheet
     columns.choose()
     names_closed_rows = _settle_gaps(columns, reading)
-    queue, start = _queue_column(columns, reading), columns.one("start")
-    _pick_queue(sheet, queue, reading)
-    moments = _moments(columns, reading, queue, sheet.notes)
+    queue, start = queue_column(columns, reading), columns.one("start")
+    pick_queue(sheet, queue, reading)
+    moments = moments_of(columns, reading, queue, sheet.notes)
     if moments is None:
-        _note_lack_of_times(columns, reading)
+        note_lack_of_times(columns, reading)
     if queue is not None:
         columns.use_as("queue", queue)
     label = next(
@@ -409,7 +298,7 @@ def forecast_rows(columns: Columns, reading: Reading, extra: Mapping[str, int]) 
         extra={key: _numbers(sheet, column, reading) for key, column in extra.items()},
         reading=reading,
     )
-    _note_unused(columns, reading, extra)
+    note_unread(columns, reading, extra)
     if queue is None or reading.queue != "all":
         return rows
     return _summed_queues(rows) if moments or len(set(sheet.column(queue))) > 1 else rows
