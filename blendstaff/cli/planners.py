@@ -137,7 +137,7 @@ def ask(command: Command, arguments: Namespace) -> None:
     answer = answer.reworded(partial(in_flags, arguments=arguments))
     say_remarks(answer.result.notes, answer.result.warnings)
     # These were said at the start, and belong in the files and in JSON too.
-    answer = answer.reworded(str, notes=notes_on_repeats(arguments))
+    answer = answer.with_notes(notes_on_repeats(arguments))
     report = vars(arguments).get("report")
     if arguments.out:
         save_tables(arguments.out, sheets_of(answer))

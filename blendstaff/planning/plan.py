@@ -100,7 +100,7 @@ def _replayed(instance: Instance, staff: Staff, steady: Service, progress: Progr
 
 def _check(instance: Instance, staff: Staff, steady: Service, plan: StaffingPlan) -> None:
     """Hold what the search claims against the service that is worked out from the staff alone."""
-    problem, leeway = instance.problem, _TOLERANCE * max(plan.cost, 1)
+    leeway = _TOLERANCE * max(plan.cost, 1)
     cost = sum(plan.cost_parts.values())
     if abs(cost - plan.cost) > leeway:
         raise CheckError(
@@ -108,9 +108,7 @@ def _check(instance: Instance, staff: Staff, steady: Service, plan: StaffingPlan
         )
     if service.missed_targets(instance, staff, steady).any():
         raise CheckError("the plan misses a target")
-    for cap, headcounts in ((problem.max_fixed, staff.fixed), (problem.max_pool, staff.invited)):
-        if cap is not None and headcounts.max() > cap:
-            raise CheckError("the plan has more workers than a cap allows")
+    service.check_caps(instance, staff)
     rivals = [other["cost"] for other in plan.alternatives.values() if not other["missed"]]
     rivals += [plan.cost - s["cost"] + cost for s in plan.shifts for _, cost in s["cost_curve"]]
     if any(rival is not None and rival < plan.cost - leeway for rival in rivals):

@@ -26,6 +26,7 @@ from numeric.evaluation.targets import TargetBound
 from numeric.model import Measure, Problem, ShowUp, Target
 from numeric.scheduling.duties import Staff
 from numeric.scheduling.goals import holds_daily, interval_limit
+from symbolic.errors import CheckError
 
 Columns = dict[Column, np.ndarray]
 
@@ -191,6 +192,15 @@ def missed_targets(
         else:
             missed |= _missed_too_often(problem, target, staff, replay, confidence)
     return missed & (problem.rates > 0)
+
+
+def check_caps(instance: Instance, staff: Staff) -> None:
+    """Raise `CheckError` if an interval has more workers of a kind than the site allows."""
+    problem = instance.problem
+    for cap, headcounts in ((problem.max_fixed, staff.fixed), (problem.max_pool, staff.invited)):
+        if cap is not None and headcounts.max() > cap:
+            start = instance.timetable.starts[int(headcounts.argmax())]
+            raise CheckError(f"there are more workers at {start} than a cap allows")
 
 
 def mean_over_calls(instance: Instance, shares: Array, without_calls: float) -> float:

@@ -65,7 +65,7 @@ def _answer(question: Command, upload: Upload | None, options: Options, progress
         options["interval"] = f"{learned.interval_seconds / 60:g}min"
     commands.append(_command(question, name, _taken_by(question, options)))
     answer = questions.answer(site_from(question, options, forecast), progress)
-    answer = answer.reworded(form.in_labels, notes)
+    answer = answer.with_notes(notes)
     return views.of_answer(answer, question, " &&\n".join(commands))
 
 

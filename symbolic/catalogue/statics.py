@@ -4,6 +4,7 @@ import sympy as sp
 
 from symbolic.catalogue.assumptions import CENTRED, LINEAR_BUT_FOR_GAMMA, POSITIVE_DENSITY, WAGES
 from symbolic.catalogue.setting import Setting
+from symbolic.errors import with_and
 from symbolic.render.derivation import Derivation, Formula, Step
 from symbolic.theory import statics
 from symbolic.theory.symbols import GLYPHS, F, L, M, z
@@ -11,15 +12,11 @@ from symbolic.theory.symbols import GLYPHS, F, L, M, z
 _MOVES = {1: "rises with", -1: "falls with", 0: "does not depend on"}
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 def _steps(name: str) -> list[Step]:
     glyph, (value, condition) = GLYPHS[name], statics.quantities()[name]
     effects = {GLYPHS.get(p.name, p.name): statics.effect(name, p) for p in statics.PARAMETERS}
     moves = [
-        f"{verb} {_listed(names)}"
+        f"{verb} {with_and(names)}"
         for sign, verb in _MOVES.items()
         if (names := [each for each, effect in effects.items() if effect.sign == sign])
     ]

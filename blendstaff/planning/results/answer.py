@@ -73,11 +73,15 @@ class Answer(Generic[Plain]):
         """The plain view, as JSON holds it."""
         return {name: getattr(self.result, name) for name in self.derived} | vars(self.result)
 
-    def reworded(self, reword: Callable[[str], str], notes: Sequence[str] = ()) -> "Answer[Plain]":
-        """With further `notes` in front, and each note and warning in an interface's own words."""
+    def with_notes(self, notes: Sequence[str]) -> "Answer[Plain]":
+        """The answer with further notes in front of its own."""
+        return replace(self, result=replace(self.result, notes=[*notes, *self.result.notes]))
+
+    def reworded(self, reword: Callable[[str], str]) -> "Answer[Plain]":
+        """The answer with each note and warning in an interface's own words."""
         result = replace(
             self.result,
-            notes=[reword(note) for note in (*notes, *self.result.notes)],
+            notes=[reword(note) for note in self.result.notes],
             warnings=[reword(warning) for warning in self.result.warnings],
         )
         return replace(self, result=result)

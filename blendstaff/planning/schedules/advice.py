@@ -19,9 +19,8 @@ from numeric.scheduling.scheduler import Candidate, Findings
 from symbolic.errors import counted
 
 _SAME_COST = 1e-7  # as a share: HiGHS and the tables of the search are good to less than this
-_SAME_CARRIED_COST = (
-    2e-3  # the search solves sampled days to about 1e-3, and only where they differ
-)
+# The search solves sampled days to about 1e-3, and only where they differ.
+_SAME_CARRIED_COST = 2e-3
 _STOPPED_EARLY = (
     "the search stopped early, so a cheaper schedule may exist, and a worker may be spare"
 )
@@ -97,12 +96,12 @@ class _Review:
 
     def alternatives(self, best: CheckedSchedule) -> dict[str, Alternative]:
         """Each alternative. That of one kind of worker is the cheapest such schedule of all."""
+        if self._instance.pool is None:
+            return {"fixed_only": _described(best, best)}
         of_one_kind = {
             "fixed_only": _cheapest(s for s in self.schedules if not s.staff.invited.any()),
             "flexible_only": _cheapest(s for s in self.schedules if not s.fixed_wages.any()),
         }
-        if self._instance.pool is None:
-            return {"fixed_only": _described(best, best)}
         return {
             name: _described(of_one_kind.get(name) or own, best)
             for name, own in self.others.items()

@@ -18,7 +18,6 @@ from numeric.evaluation.carried import Replay
 from numeric.evaluation.day_sampler import Booking
 from numeric.scheduling.duties import Staff
 from numeric.scheduling.trials import SAMPLED_DAYS
-from symbolic.errors import CheckError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,17 +80,13 @@ def bookings_in(instance: Instance, shifts: Sequence[Shift]) -> list[Booking]:
 
 
 def _staff(instance: Instance, shifts: Sequence[Shift]) -> Staff:
-    timetable, problem = instance.timetable, instance.problem
+    timetable = instance.timetable
     staff = Staff(np.zeros(timetable.calls.size, int), np.zeros(timetable.calls.size, int))
     for shift in shifts:
         headcounts = staff.invited if shift.is_flexible else staff.fixed
         headcounts[intervals_of(shift.hours, timetable)] += shift.workers
         for rest in shift.breaks:
             headcounts[intervals_of(rest, timetable)] -= shift.workers
-    for cap, headcounts in ((problem.max_fixed, staff.fixed), (problem.max_pool, staff.invited)):
-        if cap is not None and headcounts.max() > cap:
-            start = timetable.starts[int(headcounts.argmax())]
-            raise CheckError(f"the schedule has more workers at {start} than a cap allows")
     return staff
 
 
@@ -107,6 +102,7 @@ def checked_schedule(instance: Instance, shifts: Sequence[Shift]) -> CheckedSche
     """Check a list of shifts, and work out what it costs and gives."""
     check_rules(instance, shifts)
     staff = _staff(instance, shifts)
+    service.check_caps(instance, staff)
     steady = service.steady_service(instance, staff)
     replay, delivered = None, steady
     if instance.site.search.queues == "carried":
