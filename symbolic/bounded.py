@@ -12,6 +12,9 @@ from symbolic.precision import SHARED_SETTINGS
 T = TypeVar("T")
 
 _WATCH_SECONDS = 0.05
+# Python 3.11 gives a new thread its parent's id until it first runs. An outer limit's stop could
+# thus end an inner limit's watchdog as it starts, and the caller would wait for that for ever.
+_STOP_OR_START = threading.Lock()
 
 
 def _processor_clock() -> Callable[[], float]:
@@ -26,6 +29,7 @@ def within(seconds: float, work: Callable[[], T]) -> T:
 
     Processor time does not run out sooner on a busy machine. The work runs in the caller's
     thread, so Ctrl-C ends it; a watchdog thread, unlike a signal, works off the main thread.
+    The work may set limits of its own, but should start no other thread.
     """
 
     class Stop(BaseException):
@@ -37,14 +41,16 @@ def within(seconds: float, work: Callable[[], T]) -> T:
 
     def watch() -> None:
         while not finished.wait(_WATCH_SECONDS) and running:
-            if clock() > deadline and running:
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(caller, stop)
+            with _STOP_OR_START:
+                if clock() > deadline and running:
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(caller, stop)
 
     watchdog = threading.Thread(target=watch, daemon=True)
     with SHARED_SETTINGS:
         try:
             try:
-                watchdog.start()
+                with _STOP_OR_START:
+                    watchdog.start()
                 return work()
             finally:
                 running = False
