@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy as sp
 
+from symbolic.caching import cached_property
 from symbolic.catalogue.assumptions import Given
 from symbolic.catalogue.setting import Setting
 from symbolic.errors import InputError, number, unknown

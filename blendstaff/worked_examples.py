@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from numeric.asymptotics.quantiles import ROOT_WIDTH, ROUNDING, checked_quantile
 from numeric.asymptotics.statics import at_root, score_at
 from numeric.asymptotics.theory import Theory
 from numeric.distributions.noise import Law, law_of
+from symbolic.caching import cached_property
 from symbolic.catalogue import assumptions, growth
 from symbolic.catalogue.assumptions import HOLDS, Finding
 from symbolic.distributions.noise import Noise

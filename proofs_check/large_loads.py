@@ -8,7 +8,6 @@ exact. What the queue's own noise adds is taken from its diffusion limit, which 
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +20,7 @@ from numeric.distributions.noise import Law
 from numeric.model import Problem, Supply
 from numeric.plans import Method
 from numeric.queueing.diffusion import unserved_load
+from symbolic.caching import cached_property
 
 _RESOLUTION = 1e-9  # of the spreads: a smaller difference of costs may be rounding
 # In widths of the queue.

@@ -13,6 +13,7 @@ from hypothesis.internal.conjecture import providers
 
 from blendstaff import Theory, derive, erlang_a, verify
 from proofs_check import decimals, for_all
+from symbolic import derive_formulas
 from symbolic.bounded import attempt
 
 
@@ -68,6 +69,17 @@ def test_verify_and_derive_on_threads_leave_nothing_changed():
     assert state() == before and pages[0].result() == pages[1].result()
     assert threaded == verify(ids, examples=5)
     assert [each.result()[0].counterexample for each in others] == [{"v": 1.44}] * 2
+
+
+def test_derivations_with_and_without_numbers_do_not_wait_for_each_other():
+    def both(width):
+        in_symbols = derive_formulas("lemma-2", "truncnormal(s)")
+        return str(in_symbols), str(derive("lemma-2", "truncnormal(s)", at={"s": width}))
+
+    widths = [0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.8]
+    with ThreadPoolExecutor(4) as pool:
+        threaded = list(pool.map(both, widths))
+    assert threaded[-1] == both(widths[-1])
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")

@@ -5,7 +5,6 @@ seconds become the hours of the one `Problem`.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from numeric.evaluation.day_sampler import Calendar
 from numeric.model import Costs, Demand, Period, Problem, ShowUp, Targets
 from numeric.model.parts import CustomerCosts
 from numeric.queueing.erlang_c import Unlimited
+from symbolic.caching import cached_property
 from symbolic.errors import InputError
 
 MAX_LOAD = 25_000

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -18,6 +17,7 @@ from numeric.distributions.turnout import Turnout
 from numeric.optimize import break_even
 from numeric.optimize.staffing import UnreachableTargetError
 from numeric.optimize.whole_workers import TabulatedProblem, WholePlan, WholeWorkerSearch
+from symbolic.caching import cached_property
 from symbolic.errors import InputError, first_few
 
 _CURVE_POINTS = 24

@@ -3,13 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from numeric._numerics.arrays import Array, Integers, Values
 from numeric._numerics.roots import find_roots
+from symbolic.caching import cached_property
 from symbolic.errors import InputError, number, whole
 
 # Between these levels of the survival function, every family is close to a polynomial.

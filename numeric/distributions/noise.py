@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -10,6 +10,7 @@ import sympy as sp
 from numeric._numerics.arrays import Array, Values
 from numeric._numerics.quadrature import Rule, gauss, panels
 from numeric._numerics.roots import find_roots
+from symbolic.caching import cached_property
 from symbolic.distributions.noise import Noise
 from symbolic.distributions.pieces import Piece, inner_points
 from symbolic.distributions.scipy_view import ScipyView

@@ -1,13 +1,12 @@
 """A scipy distribution as a law of patience or service time."""
 
-from functools import cached_property
-
 import numpy as np
 
 from numeric._numerics.arrays import Array, Integers, Values
 from numeric._numerics.curves import Curves
 from numeric._numerics.quadrature import gauss
 from numeric.distributions.durations import LANDMARK_LEVELS, Duration
+from symbolic.caching import cached_property
 from symbolic.distributions.scipy_view import ScipyView
 from symbolic.errors import InputError
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from numeric.distributions.parse_duration import DurationLike, as_duration
 from numeric.model.parts import Costs, Period, set_fields
 from numeric.model.targets import Targets
 from numeric.model.uncertainty import Demand, ShowUp, Supply
+from symbolic.caching import cached_property
 from symbolic.errors import InputError, naming, number, quoted, whole
 from symbolic.inputs import Number
 

@@ -1,7 +1,6 @@
 """How many flexible workers come, and how many calls."""
 
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -11,6 +10,7 @@ from numeric.distributions.noise import Law, law_of
 from numeric.distributions.spreads import Spread
 from numeric.distributions.turnout import Turnout
 from numeric.model.parts import set_fields
+from symbolic.caching import cached_property
 from symbolic.distributions.noise import Noise, NoiseLike, as_noise
 from symbolic.errors import InputError, naming, number, quoted
 from symbolic.inputs import FormulaLike, Number

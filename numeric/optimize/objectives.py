@@ -1,7 +1,7 @@
 """The cost rate of one period and its slopes in m and n, as the continuous search needs them."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
 from numeric.evaluation.targets import bounds_of
 from numeric.evaluation.turnout_mean import TurnoutMean
 from numeric.model import Problem, Supply
+from symbolic.caching import cached_property
 from symbolic.theory import conditions, symbols
 
 # From flat arrays of periods, fixed levels and pools: a value, and its slopes in m and in n.

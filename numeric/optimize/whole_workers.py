@@ -10,7 +10,7 @@ import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
 from numeric.evaluation.targets import SLACK, bounds_of
 from numeric.model import Problem, ShowUp, Target
 from numeric.optimize.staffing import UnreachableTargetError
+from symbolic.caching import cached_property
 from symbolic.errors import InputError
 
 _PLENTY = 100  # times the workers who could ever be needed

@@ -1,6 +1,5 @@
 """Erlang-A at a real number of servers."""
 
-from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -12,6 +11,7 @@ from numeric.queueing.erlang_c import EitherQueue, ErlangC, Unlimited, check_sta
 from numeric.queueing.general import Delay, Figure, Queue
 from numeric.queueing.incomplete_gamma import LowerTail, exp_beyond_line, lower_tail
 from numeric.queueing.precise_erlang import PreciseErlangA
+from symbolic.caching import cached_property
 from symbolic.errors import SMALLEST, InputError
 from symbolic.inputs import Number, Numbers, Scalar
 

@@ -1,7 +1,6 @@
 """Erlang C: the queue in which nobody hangs up, at a real number of servers."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy import special
 from numeric._numerics.arrays import TINY, Array, Mask, Values
 from numeric.distributions.durations import Duration
 from numeric.queueing.general import Delay, Figure, Queue
+from symbolic.caching import cached_property
 from symbolic.errors import InputError
 from symbolic.inputs import Numbers
 

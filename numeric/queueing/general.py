@@ -4,7 +4,6 @@ Every measure is a mean over the offered wait V, weighed against the chance of a
 """
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar, cast, overload
 
 import numpy as np
@@ -17,6 +16,7 @@ from numeric.distributions.parse_duration import DurationLike, as_duration
 from numeric.queueing.incomplete_gamma import log_upper_hazard
 from numeric.queueing.offered_wait import PANELS, OfferedWait
 from numeric.queueing.shared_rule import shared_rule
+from symbolic.caching import cached_property
 from symbolic.errors import InputError
 from symbolic.inputs import Numbers, Scalar
 from symbolic.results import Result, Row

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from numeric._numerics.arrays import Array, Integers, Mask
+from symbolic.caching import cached_property
 
 # Of the slowest service rate. Callers who never hang up are given this abandonment rate, so that
 # a wait without staff is ten million handle times, which can be added and subtracted.

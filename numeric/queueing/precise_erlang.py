@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from numeric._numerics.arrays import checked
 from numeric.queueing.general import Queue
 from numeric.queueing.precise_gamma import above, below
+from symbolic.caching import cached_property
 from symbolic.errors import number, whole
 from symbolic.inputs import Number, Numbers
 from symbolic.precision import Context, Real, as_plain_mpf, context_for

@@ -11,7 +11,6 @@ state is the job of `WaitingCaller`. Many days are computed at once, a row for e
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +24,7 @@ from numeric.queueing.backlog import check_backlog
 from numeric.queueing.intervals import EXACT, ROUGH, Accuracy, Intervals
 from numeric.queueing.state import State
 from numeric.queueing.waiting_caller import WaitingCaller, at_places
+from symbolic.caching import cached_property
 from symbolic.errors import CheckError
 
 __all__ = ["EXACT", "ROUGH", "Accuracy", "State", "VaryingQueue"]

@@ -6,7 +6,6 @@ hangs up. Every array here has that number, from 0 up, along its last axis, and 
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -15,6 +14,7 @@ from numeric._numerics.arrays import Array, Integers, Values
 from numeric._numerics.tridiagonal import Bands, propagated
 from numeric.queueing.backlog import longest_queues
 from numeric.queueing.intervals import Intervals
+from symbolic.caching import cached_property
 
 # A backlog that takes more intervals than this to clear is solved for later intervals as well.
 # Solving it anew for each would take time in proportion to the square of its length.

@@ -1,7 +1,6 @@
 """What one worker can be hired for, and the staff that a count of each puts on the phones."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import sparse
 
 from numeric._numerics.arrays import Array, Integers
 from numeric.evaluation.day_sampler import Booking
+from symbolic.caching import cached_property
 
 
 class Span(NamedTuple):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from numeric.evaluation.targets import SLACK, TargetBound
 from numeric.model import Problem, ShowUp, Target
 from numeric.scheduling.duties import Duties, Staff
 from numeric.scheduling.surfaces import Surface
+from symbolic.caching import cached_property
 from symbolic.errors import InputError
 
 MAX_CELLS = 30_000_000  # intervals times the headcount of the busiest

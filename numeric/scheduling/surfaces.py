@@ -3,8 +3,6 @@
 Each measure falls as the headcount grows, so each surface falls in both F and K.
 """
 
-from functools import cached_property
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -14,6 +12,7 @@ from numeric._numerics.arrays import Array, Integers, in_blocks
 from numeric.distributions.turnout import Turnout
 from numeric.evaluation.headcount_table import Rows
 from numeric.scheduling.duties import Staff
+from symbolic.caching import cached_property
 
 CELLS_AT_ONCE = 400_000  # bounds the memory of one vectorised step
 _ROUNDING = 1e-9  # of the value without any staff

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from numeric.queueing.state import State
 from numeric.queueing.time_varying import VaryingQueue
 from numeric.scheduling.duties import Duties, Staff
 from numeric.scheduling.goals import Caps, Goals
+from symbolic.caching import cached_property
 
 SAMPLED_DAYS = 16
 _LONGEST_WAIT = 3  # mean patiences or handle times: earlier callers no longer feel a change

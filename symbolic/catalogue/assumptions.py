@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
+from symbolic.caching import cached_property
 from symbolic.catalogue import growth
 from symbolic.catalogue.setting import Setting
 from symbolic.distributions.pieces import switches_of

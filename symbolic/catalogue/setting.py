@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import chain, count
 from typing import NamedTuple
 
 import sympy as sp
 
 from symbolic.bounded import attempt
+from symbolic.caching import cached_property
 from symbolic.catalogue.growth import power_of
 from symbolic.distributions.closed_forms import Case, closed_forms
 from symbolic.distributions.gaussian import Central, Phi, in_normal_terms, in_sympy_terms

@@ -1,13 +1,12 @@
 """The intervals of a forecast by opening and by working day."""
 
-from functools import cached_property
-
 import numpy as np
 
 from blendstaff.io.forecast.timetable import Timetable
 from blendstaff.io.units import DAY
 from numeric._numerics.arrays import Integers
 from numeric.scheduling.duties import Span
+from symbolic.caching import cached_property
 
 USUAL_WORK_DAYS = 5
 
