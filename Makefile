@@ -38,7 +38,7 @@ studies: .venv/installed-dev
 	$(PYTEST) -m study
 
 test-long: .venv/installed-dev
-	EXAMPLES=500 $(PYTEST)
+	EXAMPLES=500 $(PYTEST) -o faulthandler_timeout=0
 	$(BIN)/blendstaff verify --examples 1000 --seed 11 --jobs 2
 
 mutants: .venv/installed-dev
