@@ -93,11 +93,15 @@ def _in_whole_workers(problem: Problem, supply: ShowUp, model: QueueModel) -> St
 
 def _through_every_valley(objective: Objective, integer: bool, scanned: Staffing) -> Staffing:
     """The plan for a spread that oscillates, whose valleys can escape a scan."""
-    try:
-        return certified(objective, integer, scanned)
-    except NoCertificateError as refusal:
-        doubt = f"the spread oscillates and {refusal.cause}, so a cheaper plan may exist"
-        return scanned._replace(warnings=(doubt,))
+    if objective.model != "exact":
+        cause = "only the exact method searches every valley"
+    else:
+        try:
+            return certified(objective, integer, scanned)
+        except NoCertificateError as refusal:
+            cause = refusal.cause
+    doubt = f"the spread oscillates and {cause}, so a cheaper plan may exist"
+    return scanned._replace(warnings=(doubt,))
 
 
 def _optimise(problem: Problem, method: Method, integer: bool, certify: bool = False) -> Staffing:
@@ -114,7 +118,7 @@ def _optimise(problem: Problem, method: Method, integer: bool, certify: bool = F
         best = minimise(objective, integer)
         if certify:
             best = certified(objective, integer, best)
-        elif model == "exact" and supply.scale.oscillates:
+        elif supply.scale.oscillates:
             best = _through_every_valley(objective, integer, best)
     if best.status == "optimal":
         return best._replace(source=f"the minimum of {_COSTS[method]}, by branch and bound")

@@ -140,6 +140,11 @@ def test_valleys_that_cannot_be_searched_through_are_warned_of():
     assert plan.status == "best found" and "a cheaper plan may exist" in plan.warnings[0]
 
 
+@pytest.mark.parametrize("method", ["stochastic-fluid", "diffusion"])
+def test_a_method_that_only_scans_warns_of_the_valleys_between(method):
+    assert "a cheaper plan may exist" in solve(WAVY, method).warnings[0]
+
+
 def test_a_search_that_runs_out_says_so_and_keeps_a_valid_bound():
     plan = solve(paper_problem([30], 0.4, 0.3, "0.3*n*(1.05 + sin(1e6*n))"), certify=True)
     assert plan.status == "stopped early" and "stopped early" in plan.warnings[0]
