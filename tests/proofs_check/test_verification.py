@@ -190,6 +190,11 @@ def test_the_command_takes_the_users_noise(cli):
     assert (claim["counterexample"]["noise"], claim["expected"]) == ("beta(2, 5)", None)
 
 
+def test_the_command_fails_on_a_verdict_that_was_not_expected(cli, monkeypatch):
+    monkeypatch.setitem(CLAIMS, "lemma-1", replace(CLAIMS["lemma-1"], expected=Verdict.REFUTED))
+    assert cli("verify", "lemma-1", "--examples", 2).status == 1
+
+
 def test_a_verdict_that_was_not_expected_says_so():
     (finding,) = verify(replace(CLAIMS["lemma-1"], expected=Verdict.REFUTED), examples=2)
     assert not finding.as_expected

@@ -69,6 +69,13 @@ def test_the_valley_that_a_scan_misses():
         assert plan.cost == pytest.approx(34.8804, abs=1e-4)
 
 
+@pytest.mark.parametrize("load", [60, 80, 100, 120])
+def test_valleys_on_both_sides_of_the_scans_best_are_searched(load):
+    problem = paper_problem([load], 1.2, 0.3, "0.3*n*(1.05 + sin(n))")
+    plan = solve(problem, certify=True)
+    assert plan.status == "optimal" and plan.lower_bound <= brute_force(problem, integer=False)
+
+
 def test_limits_random_demand_and_show_up_are_certified():
     for more in ({"max_pool": 20, "max_fixed": 70}, {"demand": Demand("0.2*lam", "normal")}):
         plan = solve(paper_problem(**more), certify=True)
