@@ -10,7 +10,7 @@ state is the job of `WaitingCaller`. Many days are computed at once, a row for e
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +33,7 @@ __all__ = ["EXACT", "ROUGH", "Accuracy", "State", "VaryingQueue"]
 # out for a larger standard deviation, and has a few more states at the top.
 _EXTRA_DEVIATION, _EXTRA_STATES = 1.5, 5
 _TRIMMED = 0.01  # of a negligible probability, as what is trimmed adds up over the intervals
+_FEWEST_CALLS = 1000  # times a negligible probability: the waiting of fewer is lost in the error
 _MOST_EVENTS = 400  # in one stretch: more do not make the chance of an answer any less smooth
 
 
@@ -107,13 +108,13 @@ class VaryingQueue(Intervals):
         busy_time = (passage.time_in_state * busy).sum(axis=1)
         queue_time = (passage.time_in_state * (counts - busy)).sum(axis=1)
 
-        state = State(int(counts[0]), passage.chances).trimmed(_TRIMMED * self.accuracy.negligible)
+        after = State(int(counts[0]), passage.chances).trimmed(_TRIMMED * self.accuracy.negligible)
         if self.closes(i):
-            passed_on = self._waiting_to_come(i, state)
-            state = self.empty()
+            passed_on = self._waiting_to_come(i, after)
+            after = self.empty()
         else:
-            state = state.after_staff_change(self.servers[:, i], self.servers[:, i + 1])
-            passed_on = self._waiting_to_come(i + 1, state)
+            after = after.after_staff_change(self.servers[:, i], self.servers[:, i + 1])
+            passed_on = self._waiting_to_come(i + 1, after)
 
         # Those who arrived in this interval do all the waiting from its start on, except for what
         # earlier callers still had to do.
@@ -121,10 +122,28 @@ class VaryingQueue(Intervals):
         waiting = queue_time + passed_on.mean - inherited.mean
         at_stake = length + inherited.longest + passed_on.longest
         waiting = clip_rounding("the waiting", waiting, 0, allowed=error * at_stake)
+        if self.arrival_rates[:, i].max() < self._least_resolved_rate(i):
+            waiting = self._waiting_of_few(i, state)
         late_share = 1 - passage.time_in_target / length
         late_share = clip_rounding("the share of late calls", late_share, 0, 1, allowed=error)
         late_calls = self.arrival_rates[:, i] * length * late_share
-        return state, np.array([late_calls, waiting, busy_time])
+        return after, np.array([late_calls, waiting, busy_time])
+
+    def _least_resolved_rate(self, i: int) -> float:
+        return _FEWEST_CALLS * self.accuracy.negligible / float(self.lengths[i])
+
+    def _waiting_of_few(self, i: int, state: State) -> Array:
+        """The waiting of too few calls to show beside that of the callers before them.
+
+        So few hardly delay each other, so it is in proportion to that of a few more.
+        """
+        highest, resolved = self.arrival_rates[:, i].max(), 2 * self._least_resolved_rate(i)
+        if not highest:
+            return np.zeros(len(self.servers))
+        rates = self.arrival_rates.astype(float)
+        rates[:, i] = rates[:, i] / highest * resolved
+        _, (_, waiting, _) = replace(self, arrival_rates=rates).advance(i, state)
+        return waiting * highest / resolved
 
     # The number in the system.
 

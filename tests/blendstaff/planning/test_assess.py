@@ -73,3 +73,14 @@ def test_the_assumptions_name_the_luck():
 def test_what_is_no_roster_is_refused(changes, more, cause):
     with pytest.raises(InputError, match=cause):
         assess(ROSTER | changes, **SITE | more)
+
+
+@pytest.mark.parametrize("luck", [{}, {"forecast_error": 0.1}])
+def test_a_lull_is_not_charged_with_the_waiting_of_those_before_it(luck):
+    def hang_ups(calls):
+        roster = ROSTER | {"calls": [60, calls, 15], "staff": [16, 3, 8]}
+        return assess(roster, **SITE, **luck).periods[1]["abandon_probability"]
+
+    assert hang_ups(0) == 0
+    few = [hang_ups(calls) for calls in (1e-13, 1e-9, 1e-6, 1e-3)]
+    assert few == pytest.approx([hang_ups(0.03)] * 4, rel=0.01)

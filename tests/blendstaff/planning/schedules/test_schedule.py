@@ -237,3 +237,8 @@ def test_a_confidence_holds_after_a_peak_when_the_forecast_is_uncertain():
     rules = {"fixed_wage": 24, "shift": "15min", "confidence": "90%"}
     found = schedule(forecast([100, 1, 1, 1], 15), **TARGET, **site, **rules)
     assert min(period["service_level"] for period in found.periods) >= 0.8
+
+
+def test_an_interval_without_calls_misses_no_target_on_hanging_up():
+    found = schedule(forecast([90, 0, 60]), **BASE, shift="30min", max_abandon="5%")
+    assert max(period["abandon_probability"] for period in found.periods) <= 0.05
