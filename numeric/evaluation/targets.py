@@ -130,6 +130,15 @@ class TargetBound:
         top = ample_heads(problem) * (1 if self._by_calls else _FAR)
         return TurnoutMean(problem, supply, function, top, tolerance=np.full(top.size, _FIT_ERROR))
 
+    @property
+    def most_when_fitted(self) -> float:
+        """The limit on the fitted mean.
+
+        A chance of missing can rest on its limit over a whole range of plans, as it does if the
+        confidence is the weight of an atom. The error of the fit must not rule those plans out.
+        """
+        return self.most + (0 if self._confidence is None else _FIT_ERROR)
+
     def missed(self, fixed: float, pools: Array) -> Mask:
         """The periods in which a plan misses the target."""
         supply = self._problem.supply

@@ -93,7 +93,8 @@ class Objective:
 
     @cached_property
     def _bounds(self) -> list[tuple[TurnoutMean, float]]:
-        return [(bound.fitted(self.supply), bound.most) for bound in bounds_of(self.problem)]
+        bounds = bounds_of(self.problem)
+        return [(bound.fitted(self.supply), bound.most_when_fitted) for bound in bounds]
 
     def excesses(self, period: Integers, fixed: Values, pool: Values) -> Array:
         """For each target, in front: how far it is exceeded, and the slopes of that."""

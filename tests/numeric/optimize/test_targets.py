@@ -172,3 +172,26 @@ def test_a_target_that_only_the_fluid_model_cannot_reach_is_a_note():
     comparison = compare(paper_problem([0.1], supply=ShowUp(0.9), **limits), methods=["fluid"])
     assert [plan.pool for plan in comparison.plans] == [1]
     assert "the fluid method has no plan" in comparison.notes[0]
+
+
+@pytest.mark.parametrize("integer", [False, True])
+@pytest.mark.parametrize(
+    ("noise", "confidence"),
+    [
+        ("atoms({-3: 0.25, 1: 0.75})", 0.75),
+        ("atoms({-1.8: 0.1, 0.2: 0.9})", 0.9),
+        ([-2.4, -0.6, -0.3, 0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.9], 0.8),
+        ("density(1 if abs(x) > 0.5 else 0, -1, 1)", 0.5),
+    ],
+)
+def test_a_confidence_that_is_met_exactly_costs_no_more_than_one_just_below(
+    noise, confidence, integer
+):
+    def best(share):
+        targets = Targets(max_abandon=0.05, confidence=share)
+        problem = paper_problem([30, (8, 2)], 0.4, 0.33, "0.3*n", noise, targets=targets)
+        return solve(problem, integer=integer)
+
+    plan = best(confidence)
+    assert plan.status == "best found"
+    assert plan.cost == pytest.approx(best(confidence - 1e-7).cost, rel=1e-5)
