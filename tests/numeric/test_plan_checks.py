@@ -106,3 +106,19 @@ def test_drawn_problems_pass_their_checks(seed):
     plans = compare(problem, integer=seed % 3 == 0).plans
     assert [plan.warnings for plan in plans if plan.status == "failed check"] == []
     assert evaluate(problem, plans[0].fixed, plans[0].flexible).cost == pytest.approx(plans[0].cost)
+
+
+@pytest.mark.parametrize("form", [(), ("--json",)])
+def test_the_command_exits_with_1_if_a_plan_fails_its_check(cli, tmp_path, form):
+    (tmp_path / "wavy.toml").write_text(
+        """
+        service_rate = 1
+        patience = "exponential(rate=3)"
+        costs = { fixed = 0.4, flexible = 0.3, waiting = 1, abandonment = 1 }
+        supply = { spread = "0.3*n*(1.05 + sin(n))", noise = "uniform" }
+        periods = [{ arrival_rate = 200 }]
+        targets = { max_abandon = 0.05 }
+        """
+    )
+    outcome = cli("compare", "wavy.toml", "--methods", "fluid", *form)
+    assert outcome.status == 1 and "failed its check" in outcome.err and "fluid" in outcome.out

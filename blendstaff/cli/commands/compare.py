@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from blendstaff.cli.commands.solve import plan_json
+from blendstaff.cli.commands.solve import exit_status, plan_json
 from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar, warn
 from blendstaff.io.scenario import load
 from numeric.plans import Plan
@@ -17,7 +17,7 @@ def _pools(plan: Plan) -> str:
     return ", ".join(figure(size, 5) for size in plan.flexible)
 
 
-def run(arguments: Namespace) -> None:
+def run(arguments: Namespace) -> int:
     problem = load(arguments.scenario)
     methods = PAPER_METHODS if arguments.json and not arguments.methods else METHODS
     if arguments.methods not in (None, "all"):
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
             for (plan, gap), share in zip(plans, shares, strict=True)
         ]
         print_json({"plans": listed, "reason": best.reason, "notes": comparison.notes})
-        return
+        return exit_status(comparison.plans)
     print_table(
         ["method", "fixed", "flexible", "exact cost", "gap", "gap %"],
         (
@@ -53,3 +53,4 @@ def run(arguments: Namespace) -> None:
         ),
     )
     print("", best.reason, *(f"Note: {note}." for note in comparison.notes), sep="\n")
+    return exit_status(comparison.plans)

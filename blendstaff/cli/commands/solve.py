@@ -1,6 +1,7 @@
 """`blendstaff solve`."""
 
 from argparse import Namespace
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -43,20 +44,12 @@ def plan_json(plan: Plan) -> dict[str, Any]:
     return {**asdict(plan), "pool": plan.pool, "caps": plan.caps, "kind": plan.kind}
 
 
-def run(arguments: Namespace) -> None:
-    problem = load(arguments.scenario)
-    with progress_bar("solving"):
-        plan = solve(
-            problem,
-            arguments.method,
-            arguments.integer,
-            order=arguments.order,
-            certify=arguments.certify,
-        )
-    warn(plan.warnings)
-    if arguments.json:
-        print_json(plan_json(plan))
-        return
+def exit_status(plans: Iterable[Plan]) -> int:
+    """1 if any of the plans failed its check, and else 0."""
+    return int(any(plan.status == "failed check" for plan in plans))
+
+
+def _print_plan(problem: Problem, plan: Plan) -> None:
     print(f"{plan.reason}\n")
     print(f"method   {plan.method}: {plan.source}")
     print(f"status   {plan.status}")
@@ -88,3 +81,21 @@ def run(arguments: Namespace) -> None:
             for i, (period, size, cap) in enumerate(rows, 1)
         ),
     )
+
+
+def run(arguments: Namespace) -> int:
+    problem = load(arguments.scenario)
+    with progress_bar("solving"):
+        plan = solve(
+            problem,
+            arguments.method,
+            arguments.integer,
+            order=arguments.order,
+            certify=arguments.certify,
+        )
+    warn(plan.warnings)
+    if arguments.json:
+        print_json(plan_json(plan))
+    else:
+        _print_plan(problem, plan)
+    return exit_status([plan])
