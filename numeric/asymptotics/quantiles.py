@@ -1,8 +1,9 @@
 """Quantiles that are held against their distribution function before they are used."""
 
+import warnings
 from functools import lru_cache
 
-from numeric._numerics.roots import NoRootError, bracket, check_root, find_root
+from numeric._numerics.roots import Function, NoRootError, bracket, check_root, find_root
 from numeric.distributions.noise import Law
 
 # A root in floats must show its change of sign within this share of its size.
@@ -12,6 +13,7 @@ ROUNDING = 1e-14
 # An unbounded law is integrated to 1e-13 of its mass. Nearer than this to 0 or 1, a level would
 # leave its quantile with few right digits, or none.
 _FARTHEST_LEVEL = 1e-10
+_FLAT_WIDTHS = 100  # a quantile that may be off by so many widths has lost two of its digits
 _FARTHEST_SCORE = 1e30  # in widths of the noise: far beyond the edges of any law
 
 
@@ -39,13 +41,28 @@ def check_resolved(law: Law, level: float) -> None:
         )
 
 
+def warn_if_flat(excess: Function, score: float, width: float, rounding: float) -> None:
+    """Warn if F, less its level, is lost in `rounding` well beyond the `width` of a quantile."""
+    if excess(score + _FLAT_WIDTHS * width) - excess(score - _FLAT_WIDTHS * width) <= 2 * rounding:
+        warnings.warn(
+            f"the density of the noise all but vanishes at the quantile {float(score):.3g}, so "
+            "that has few right digits; the plans around it cost the same",
+            stacklevel=2,
+        )
+
+
 def checked_quantile(law: Law, level: float) -> float:
     """F⁻¹(level), at which F is seen to pass `level`."""
     _check_level(level)
     check_resolved(law, level)
     score = float(law.quantile(level))
-    width = ROOT_WIDTH * (abs(score) + width_of(law))
-    check_root("the quantile", lambda z: float(law.cdf(z)) - level, score, width, ROUNDING * level)
+    size = abs(score) + width_of(law)
+
+    def excess(z: float) -> float:
+        return float(law.cdf(z)) - level
+
+    check_root("the quantile", excess, score, ROOT_WIDTH * size, ROUNDING * level)
+    warn_if_flat(excess, score, ROOT_WIDTH * size, ROUNDING * level)
     return score
 
 

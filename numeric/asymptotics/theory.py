@@ -12,7 +12,7 @@ from numeric._numerics.lambdified import value_of
 from numeric._numerics.roots import Function, NoRootError, check_root
 from numeric.asymptotics.best_pool import cheapest_pool
 from numeric.asymptotics.best_share import best_share, bracket_share
-from numeric.asymptotics.quantiles import checked_quantile, width_of
+from numeric.asymptotics.quantiles import ROUNDING, checked_quantile, warn_if_flat, width_of
 from numeric.distributions.noise import Law, law_of
 from numeric.distributions.precise_noise import PreciseLaw, precise_law, precise_root
 from numeric.distributions.spreads import Spread
@@ -81,13 +81,16 @@ class Theory:
         beta = self._number("beta", self._beta)
         return value_of(formula, self._law(), self._mp, beta=beta, Finv=self._quantile, **values)
 
+    def _resolution(self, size: Real) -> tuple[Real, Real]:
+        """The width to which a root of this `size` is wanted, and the rounding of its condition."""
+        assert self._mp and self.digits
+        return size * self._mp.mpf(10) ** -self.digits, 1000 * self._mp.eps
+
     def _check_digits(
         self, name: str, function: Function, root: Real, size: Real, twin: Callable[[], float]
     ) -> None:
         """Hold a `root` in mpmath against its condition, and against its `twin` in floats."""
-        assert self._mp and self.digits
-        width = size * self._mp.mpf(10) ** -self.digits
-        check_root(name, function, root, width, slack=1000 * self._mp.eps)
+        check_root(name, function, root, *self._resolution(size))
         try:
             in_floats = twin()
         except NoRootError:
@@ -106,13 +109,19 @@ class Theory:
         if law.discrete:  # its weights are floats, so that check is the finest there is
             return self._mp.mpf(checked_quantile(floats, float(level)))
         score = cast(Real, law.quantile(level))
-        self._check_digits(
-            "the quantile",
-            lambda z: cast(Real, law.cdf(z)) - level,
-            score,
-            abs(score) + width_of(floats),
-            lambda: checked_quantile(floats, float(level)),
-        )
+        size = abs(score) + width_of(floats)
+
+        def excess(z: Real) -> Real:
+            return cast(Real, law.cdf(z)) - level
+
+        def in_floats() -> float:
+            # Where F is flat, floats cannot tell their own quantile from any near it.
+            if abs(floats.cdf(float(score)) - float(level)) <= ROUNDING * level:
+                return float(score)
+            return checked_quantile(floats, float(level))
+
+        self._check_digits("the quantile", excess, score, size, in_floats)
+        warn_if_flat(excess, score, *self._resolution(size))
         return score
 
     def _result(self, formula: sp.Expr, **values: object) -> Real:

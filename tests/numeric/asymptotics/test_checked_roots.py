@@ -176,3 +176,19 @@ def test_numbers_outside_a_result_are_refused():
     for name, given in (("omega", (0.3, 1, -1)), ("nu", (0.3, 1, 2, 0.75)), ("gamma", (-1, -2))):
         with pytest.raises(ValueError, match="must"):
             solver[name](*given)
+
+
+@pytest.mark.parametrize("digits", [None, 30])
+@pytest.mark.parametrize("power", [2, 8])
+def test_a_quantile_at_which_the_density_vanishes_comes_with_its_doubt(power, digits):
+    theory = Theory(f"density(x^{power}, -1, 1)", 1, digits)
+    with pytest.warns(UserWarning, match="few right digits"):
+        hedge = theory.gamma(0.5)
+    assert abs(hedge) ** (power + 1) < 1e-14  # which is how far F is from 1/2 there
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("digits", [None, 20])
+def test_other_quantiles_come_with_none(digits):
+    assert Theory("density(x^8, -1, 1)", 1, digits).gamma(0.25) == pytest.approx(0.5 ** (1 / 9))
+    assert Theory("normal", 1, digits).gamma(0.999999) == pytest.approx(stats.norm.ppf(1e-6))
