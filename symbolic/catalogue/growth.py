@@ -11,12 +11,17 @@ from symbolic.theory.symbols import n, x
 
 _SECONDS = 2.0
 # Pools so large that only the leading term of a spread shows, at no common phase of a wave.
-_HUGE = tuple(sp.Float(size, 30) for size in (1.1e100, 2.3e140, 3.7e180, 5.9e220, 8.3e260))
+# They keep digits after the point, and so do their squares, or cos(2πn) would be 1 at each.
+_HUGE = tuple(
+    (sp.log(prime) * 10**power).evalf(600)
+    for prime, power in ((2, 100), (3, 140), (5, 180), (7, 220), (11, 260))
+)
 _SAME = 1e-9  # powers that differ by less are one power
 _POOLS = np.geomspace(1e-6, 1e15, 4001)  # at which a change of branch is looked for
 _MOST_CHANGES = 5  # of one switch: a wave has thousands, which are all alike
 _ZOOMS = 4  # each narrows a change 4,000 times
 _BESIDE = 1e-12  # the share of a pool by which its two sides are set apart
+_DIGITS = 120  # beside a double root, a sum of terms loses most of them
 _BREAK = 1e-6  # the share by which the two sides must differ to show a kink
 
 
@@ -91,9 +96,11 @@ def _change_between(switch: sp.Expr, low: float, high: float) -> float:
 
 def branch_changes(spread: sp.Expr) -> list[float]:
     """Pools at which the formula may change its branch, or take a root of 0."""
-    roots = (power.base for power in spread.atoms(sp.Pow) if not power.exp.is_Integer)
+    roots = {power.base for power in spread.atoms(sp.Pow) if not power.exp.is_Integer}
+    # What is under a root may touch 0 and keep its sign, but its slope then changes sign.
+    slopes = {base.diff(n) for base in roots if not list(switches_of(base))}
     found = []
-    for switch in {*switches_of(spread), *roots}:
+    for switch in {*switches_of(spread), *roots, *slopes}:
         in_x = switch.subs(n, x)
         above = values_at(in_x, _POOLS) > 0
         for i in np.flatnonzero(above[:-1] != above[1:])[:_MOST_CHANGES]:
@@ -104,7 +111,7 @@ def branch_changes(spread: sp.Expr) -> list[float]:
 def first_kink(spread: sp.Expr, order: int) -> float | None:
     """A pool at which a spread in numbers has no derivative of this `order`, if one is found."""
     for pool in branch_changes(spread):
-        sides = [sp.Float(pool * (1 + sign * _BESIDE), 30) for sign in (-1, 1)]
+        sides = [sp.Float(pool * (1 + sign * _BESIDE), _DIGITS) for sign in (-1, 1)]
         branches = [branch_at(spread, {n: side}) for side in sides]
         for k in range(order + 1):
             left, right = (
