@@ -97,7 +97,8 @@ def number(field: str, value: object, *, positive: bool = False, most: float = L
             f"{field} must be {'above 0' if positive else '0 or more'}, not {result:g}"
         )
     if result > most:
-        raise InputError(f"{field} must be at most {most:g}, not {result:g}")
+        digits = 15 if f"{most:g}" == f"{result:g}" else 6
+        raise InputError(f"{field} must be at most {most:.{digits}g}, not {result:.{digits}g}")
     if positive and result < SMALLEST:
         raise InputError(f"{field} must be at least {SMALLEST:g}, not {result:g}")
     return result

@@ -22,7 +22,7 @@ class Density(NamedTuple):
 
 
 def _require_between(name: str, value: sp.Expr, least: float = 1e-6, most: float = 1e6) -> None:
-    if value.is_number and not least <= value <= most:
+    if value.is_number and not least <= float(value) <= most:
         raise InputError(f"{name} must lie between {least:g} and {most:g}, not {float(value):g}")
 
 

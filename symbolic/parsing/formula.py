@@ -164,9 +164,14 @@ class _Builder:
             raise InputError(f"{name} may only be a limit of a density")
         if name == "E" and not self.parameters:  # as sympy prints e
             return sp.E
-        if self.parameters and _PARAMETER.fullmatch(name):
-            return sp.Symbol(name, positive=True)
-        raise unknown("name", name, [*self.variables, *_CONSTANTS])
+        if not self.parameters:
+            raise unknown("name", name, [*self.variables, *_CONSTANTS])
+        if not _PARAMETER.fullmatch(name):
+            raise InputError(
+                f"{quoted(name)} cannot name a symbol: write up to ten letters from a to z, and "
+                "then up to two digits"
+            )
+        return sp.Symbol(name, positive=True)
 
     def _call(self, name: str, args: list[ast.expr]) -> sp.Expr:
         if name == "Piecewise":

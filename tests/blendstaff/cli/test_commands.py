@@ -67,3 +67,8 @@ def test_a_dask_cluster_gives_the_serial_results(cli, scenario):
                 == cli(*job, "--json").json
             )
         assert cluster.scheduler.n_tasks == 5 + 50 + 4
+
+
+def test_a_refusal_tells_a_limit_from_a_value_beside_it(cli):
+    rates = ("--arrival-rate", 10, "--service-rate", 1, "--abandonment-rate", 1)
+    cli("queue", *rates, "--service-level", "100%", "--within", 2).refused("0.999999999999, not 1")

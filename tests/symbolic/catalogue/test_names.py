@@ -134,3 +134,9 @@ def test_notes_are_in_the_document_and_a_name_is_given_once(cli):
         assert "is not used" in cli(*command, "--format", format).out
     assert "xi is not used" in cli(*command, "--json").json["notes"][0]
     cli("derive", "--at", "c1=0.3,c1=0.2").refused("twice")
+
+
+@pytest.mark.parametrize("name", ["b_1", "coefficients", "b123"])
+def test_a_name_that_is_no_symbol_is_told_what_is(name):
+    with pytest.raises(InputError, match="up to ten letters"):
+        derive("theorem-3", spread=f"{name}*n^0.75")

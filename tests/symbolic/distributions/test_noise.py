@@ -27,3 +27,8 @@ from symbolic import InputError, as_noise
 def test_bad_noise_is_refused(spec, cause):
     with pytest.raises(InputError, match=cause):
         as_noise(spec)
+
+
+@pytest.mark.parametrize("spec", ["beta(0.1, 2)", "lognormal(0.01)", "truncnormal(0.001)"])
+def test_a_parameter_may_lie_at_its_stated_limit(spec):
+    assert as_noise(spec).pieces
