@@ -94,12 +94,20 @@ def assert_same(now, released, path=""):
         assert now == released, path
 
 
+def corrected(answer):
+    """A released answer, less a wrong result: where nobody calls, it had callers hanging up."""
+    for period in answer.get("periods", ()):
+        if period.get("calls") == 0 and "abandon_probability" in period:
+            period["abandon_probability"] = 0.0
+    return answer
+
+
 @each_command("answers")
 def test_answers_stay(command, releases, monkeypatch):
     monkeypatch.chdir(releases[-1])
     current = snapshot.printed_json(command)
     for release in releases:
-        assert_same(current, pinned(release, "answers")[command])
+        assert_same(current, corrected(pinned(release, "answers")[command]))
 
 
 def test_claim_ids_stay_and_their_counterexamples_replay():
