@@ -7,7 +7,7 @@ almost no cost, so the refusal comes before any of the work.
 
 import numpy as np
 
-from numeric._numerics.arrays import Array
+from numeric._numerics.arrays import Array, Integers
 from numeric.queueing.intervals import Intervals
 from symbolic.errors import InputError, counted
 
@@ -22,9 +22,9 @@ class BacklogError(InputError):
 
 
 def longest_queues(intervals: Intervals) -> Array:
-    """An estimate of the longest queue that is not negligible, at the end of each interval.
+    """An estimate of the longest queue that is not negligible, for each day and interval.
 
-    It is the fluid queue plus some standard deviations, on the worst of the days.
+    It is the fluid queue at the end of the interval, plus some standard deviations.
     """
     theta, deviations = intervals.theta, intervals.accuracy.deviations
     # The share of a queue that is still there after each interval, and the time for which the
@@ -34,7 +34,7 @@ def longest_queues(intervals: Intervals) -> Array:
     growth = (intervals.arrival_rates - intervals.capacities) * times
     added_variance = (intervals.arrival_rates + intervals.capacities) * times
     mean = margin = np.zeros(len(growth))
-    longest = np.empty(times.size)
+    longest = np.empty(growth.shape)
     for i in range(times.size):
         mean = mean * staying[i] + growth[:, i]
         margin = np.sqrt((margin * staying[i]) ** 2 + deviations**2 * added_variance[:, i])
@@ -42,33 +42,61 @@ def longest_queues(intervals: Intervals) -> Array:
         upper = np.maximum(mean + margin, 0)
         mean = np.maximum(mean, 0)
         margin = upper - mean
-        longest[i] = upper.max()
+        longest[:, i] = upper
     return longest
 
 
-def check_backlog(intervals: Intervals) -> None:
-    """Refuse a queue whose backlog would take more than a few seconds to follow."""
-    days, count = intervals.servers.shape
-    longest = longest_queues(intervals)
+def _usual_queue(intervals: Intervals) -> float:
     peak_load = (intervals.arrival_rates / intervals.service_rates).max()
-    usual = _USUAL_HANDLE_TIMES * peak_load + _USUAL_CALLERS
-    backlog = np.where(longest > usual, longest, 0)
+    return _USUAL_HANDLE_TIMES * peak_load + _USUAL_CALLERS
+
+
+def _work(intervals: Intervals, queues: Array) -> float:
+    """The work for the backlog of some days that are solved together, given their `queues`."""
+    longest = queues.max(axis=0)
+    backlog = np.where(longest > _usual_queue(intervals), longest, 0)
     departures = (intervals.capacities.max(axis=0) + intervals.theta * longest) * intervals.lengths
     steps = intervals.accuracy.steps + intervals.accuracy.per_width * 2 * np.sqrt(departures)
-    work = days * (backlog * steps).sum()
-    if work <= _MOST_WORK:
-        return
-    limit = max(usual, longest.max() * _MOST_WORK / work)
+    return len(queues) * float((backlog * steps).sum())
+
+
+def _refusal(intervals: Intervals, queues: Array, work: float) -> BacklogError:
+    (days, count), usual = queues.shape, _usual_queue(intervals)
+    limit = max(usual, queues.max() * _MOST_WORK / work)
     if intervals.abandonment_rate:
         cause, remedy = "few callers hang up", "a shorter `patience`"
     else:
         cause, remedy = "nobody hangs up", "a `patience`"
-    drawn = f" on {days:,} drawn days" if days > 1 else ""
-    raise BacklogError(
-        f"the staff cannot keep up and {cause}, so the queue can grow to about "
-        f"{_rounded(longest.max()):,} callers; over {counted(count, 'interval')}{drawn} the limit "
+    overloaded = np.count_nonzero(queues.max(axis=1) > usual)
+    drawn = f" on {overloaded:,} of {days:,} drawn days" if days > 1 else ""
+    return BacklogError(
+        f"the staff cannot keep up{drawn} and {cause}, so the queue can grow to about "
+        f"{_rounded(queues.max()):,} callers; over {counted(count, 'interval')} the limit "
         f"is about {_rounded(limit):,}. Give {remedy}, more staff or fewer intervals"
     )
+
+
+def check_backlog(intervals: Intervals) -> None:
+    """Refuse days whose backlog would take more than a few seconds to follow together."""
+    queues = longest_queues(intervals)
+    if (work := _work(intervals, queues)) > _MOST_WORK:
+        raise _refusal(intervals, queues, work)
+
+
+def groups_of_days(intervals: Intervals) -> list[Integers]:
+    """The days to solve together: all of them, unless their backlog is then too long to follow.
+
+    Days that are solved together each take as long as the worst. So they are then grouped by
+    their longest queue, to within a factor of 2, and refused only if that is too slow as well.
+    """
+    queues = longest_queues(intervals)
+    if _work(intervals, queues) <= _MOST_WORK:
+        return [np.arange(len(queues))]
+    sizes = np.ceil(np.log2(1 + queues.max(axis=1) / _USUAL_CALLERS))
+    groups = [np.flatnonzero(sizes == size) for size in np.unique(sizes)]
+    if (work := sum(_work(intervals, queues[days]) for days in groups)) > _MOST_WORK:
+        raise _refusal(intervals, queues, work)
+    return groups
 
 
 def _rounded(callers: float) -> int:

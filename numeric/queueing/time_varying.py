@@ -20,7 +20,7 @@ from numeric._numerics.parallel import Progress
 from numeric._numerics.quadrature import unit_rule
 from numeric._numerics.rounding import clip_rounding
 from numeric._numerics.tridiagonal import Bands, propagated
-from numeric.queueing.backlog import check_backlog
+from numeric.queueing.backlog import groups_of_days
 from numeric.queueing.intervals import EXACT, ROUGH, Accuracy, Intervals
 from numeric.queueing.state import State
 from numeric.queueing.waiting_caller import WaitingCaller, at_places
@@ -91,14 +91,16 @@ class VaryingQueue(Intervals):
         Raises:
             InputError: If so many callers are left waiting that they cannot be followed.
         """
-        check_backlog(self)
-        state, flows = self.empty(), []
-        for i in range(self.lengths.size):
-            state, flow = self.advance(i, state)
-            flows.append(flow)
-            if progress:
-                progress(i, self.lengths.size)
-        return np.stack(flows, axis=-1)
+        groups, count = groups_of_days(self), self.lengths.size
+        flows = np.empty((3, *self.servers.shape))
+        for done, days in enumerate(groups):
+            part = replace(self, arrival_rates=self.arrival_rates[days], servers=self.servers[days])
+            state = part.empty()
+            for i in range(count):
+                state, flows[:, days, i] = part.advance(i, state)
+                if progress:
+                    progress(done * count + i, len(groups) * count)
+        return flows
 
     def advance(self, i: int, state: State) -> tuple[State, Array]:
         """From the `state` as interval `i` starts: the next one's, and the `flows` of `i`."""

@@ -98,7 +98,7 @@ class WaitingCaller:
 
     @cached_property
     def _longest_queues(self) -> Array:
-        return longest_queues(self._intervals)
+        return longest_queues(self._intervals).max(axis=0)
 
     def _cleared_by(self, i: int, places: int) -> int:
         """The interval by whose end a queue of `places` at the start of `i` has surely gone.

@@ -238,7 +238,7 @@ def test_without_staff_everyone_waits_out_their_patience(patience):
     [
         (3360, 24, {}, "nobody hangs up"),
         (336, 0, {}, "nobody hangs up"),
-        (336, 24, {"forecast_error": 0.1}, "nobody hangs up.* drawn days"),
+        (336, 24, {"forecast_error": 0.1}, r"on \d+ of \d+ drawn days and nobody hangs up"),
         (3360, 24, {"patience": "1000h"}, "few callers hang up"),
     ],
 )
@@ -259,3 +259,15 @@ def test_an_overload_that_each_closing_clears_is_not_refused():
         replace(year, opens=np.arange(5840) % 4 == 0).flows(stop)
     with pytest.raises(InputError):
         year.flows(stop)
+
+
+def test_a_few_overloaded_days_among_many_are_each_followed_as_if_alone():
+    calm, swamped = (
+        replace(queue([calls] * 8, [30] * 8, 30, 5, np.inf, 1), accuracy=ROUGH)
+        for calls in (120, 700)
+    )
+    rates, servers = calm.arrival_rates.repeat(400, axis=0), calm.servers.repeat(400, axis=0)
+    rates[150] = swamped.arrival_rates
+    flows = replace(calm, arrival_rates=rates, servers=servers).flows()
+    alone = np.hstack([calm.flows(), swamped.flows(), calm.flows()])
+    assert flows[:, [0, 150, -1]] == pytest.approx(alone)
