@@ -9,6 +9,7 @@ import sympy as sp
 from numeric._numerics.arrays import Array, Values
 from symbolic.bounded import attempt
 from symbolic.errors import InputError
+from symbolic.parsing.spread import oscillates
 from symbolic.precision import Context, Real, lambdify_in
 from symbolic.theory.symbols import n
 
@@ -35,7 +36,7 @@ class Spread:
 
     def __init__(self, formula: sp.Expr, field: str = "spread", variable: str = "n") -> None:
         self.formula, self._field, self._variable = formula, field, variable
-        self.oscillates = formula.has(sp.sin, sp.cos)
+        self.oscillates = oscillates(formula)
 
     def __call__(self, size: Values, derivative: int = 0) -> Array:
         """The spread at `size`, or one of its derivatives. An mpmath number keeps its digits."""

@@ -51,6 +51,7 @@ RANDOM_DEMAND = "the arrival rate is λ + η(λ)δ, with E[δ] = 0 and δ like �
 _ANY_SPREAD = "theorem-2 takes any differentiable spread"
 _BY_SEARCH = "solve searches for a plan without this assumption"
 _SHARES = np.linspace(0, 1, 201)  # of the load, at which plans without noise are compared
+_JUST_ABOVE_0 = 1e-100  # where a term such as m·log(m) has its limit at 0
 _MULTIPLES = np.geomspace(1e-4, 1e3, 71)  # of the load, at which a cost is seen to rise
 _ROUNDING = 1e-12  # of a cost
 
@@ -256,7 +257,12 @@ def _differentiable(order: int, given: Given) -> Finding:
 
 def _on_a_grid(formula: sp.Expr, fixed: np.ndarray, pool: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
-        return sp.lambdify((m, n), formula, "numpy")(fixed, pool) + 0 * (fixed + pool)
+        values = sp.lambdify((m, n), formula, "numpy")(fixed + _JUST_ABOVE_0, pool + _JUST_ABOVE_0)
+    return values + np.zeros_like(fixed)
+
+
+def _without_a_value(what: str) -> Finding:
+    return Finding(None, f"it could not be settled, as {what} has no value at some staffing levels")
 
 
 def _has_cost_in_numbers(given: Given) -> bool:
@@ -267,11 +273,13 @@ def _rising_cost(given: Given) -> Finding:
     if not _has_cost_in_numbers(given):
         return OPEN
     fixed, pool = np.meshgrid(*[given.numbers["R"] * _MULTIPLES] * 2)
-    for staff in (m, n):
-        falls = _on_a_grid(given.bound.cost.diff(staff), fixed, pool) < 0
-        if falls.any():
+    slopes = {staff: _on_a_grid(given.bound.cost.diff(staff), fixed, pool) for staff in (m, n)}
+    for staff, slope in slopes.items():
+        if (falls := slope < 0).any():
             where = f"m = {number_text(fixed[falls][0])} and n = {number_text(pool[falls][0])}"
             return Finding(False, f"the cost falls with {staff} at {where}")
+    if any(np.isnan(slope).any() for slope in slopes.values()):
+        return _without_a_value("the slope of the cost")
     return HOLDS
 
 
@@ -300,9 +308,8 @@ def _pool_alone(given: Given) -> Finding:
     load, beta = given.numbers["R"], given.numbers["beta"]
     fixed, pool = np.meshgrid(load * _SHARES, load * _SHARES)
     costs = _on_a_grid(given.bound.cost, fixed, pool) + beta * np.maximum(load - fixed - pool, 0)
-    best = np.unravel_index(np.nanargmin(costs), costs.shape)
-    if not costs[best] < costs[-1, 0] - _ROUNDING * abs(costs[-1, 0]):
-        return HOLDS
+    if not (costs < costs[-1, 0] - _ROUNDING * abs(costs[-1, 0])).any():
+        return HOLDS if np.isfinite(costs).all() else _without_a_value("the cost")
     reason = f"without noise, another plan costs less than n = R at R = {number_text(load)}"
     return Finding(False, reason, "theorem-2 and lemma-2 give the plan at any load")
 

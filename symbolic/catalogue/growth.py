@@ -7,6 +7,7 @@ import sympy as sp
 
 from symbolic.bounded import attempt
 from symbolic.distributions.pieces import branch_at, switches_of, values_at
+from symbolic.parsing.spread import oscillates
 from symbolic.theory.symbols import n, x
 
 _SECONDS = 2.0
@@ -23,10 +24,6 @@ _ZOOMS = 4  # each narrows a change 4,000 times
 _BESIDE = 1e-12  # the share of a pool by which its two sides are set apart
 _DIGITS = 120  # beside a double root, a sum of terms loses most of them
 _BREAK = 1e-6  # the share by which the two sides must differ to show a kink
-
-
-def _oscillates(spread: sp.Expr) -> bool:
-    return any(wave.has(n) for wave in spread.atoms(sp.sin, sp.cos))
 
 
 def _at_huge_pools(formula: sp.Expr) -> list[sp.Expr] | None:
@@ -58,8 +55,9 @@ def power_of(spread: sp.Expr) -> sp.Expr | None:
         return sp.nan
     if max(powers) - min(powers) < _SAME:
         return sp.Rational(f"{float(powers[-1]):.9f}")
-    if _oscillates(spread):
-        return sp.nan
+    if oscillates(spread):
+        # Powers that drift one way may still settle, as they do beside a logarithm.
+        return None if sorted(powers) in (powers, powers[::-1]) else sp.nan
     limit = _limit(sp.log(_last_branch(spread)) / sp.log(n))
     return limit if limit is None or limit.is_real else sp.nan
 
@@ -73,7 +71,7 @@ def flattens(spread: sp.Expr) -> bool | None:
         return None
     if power.is_real and power > 1:
         return False
-    if _oscillates(spread):
+    if oscillates(spread):
         slopes = _at_huge_pools(spread.diff(n)) if spread.free_symbols == {n} else None
         return None if slopes is None else all(abs(slope) < _SAME for slope in slopes)
     if power.is_real and power < 1:

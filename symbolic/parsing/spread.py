@@ -39,3 +39,8 @@ def check_sign(spread: sp.Expr) -> sp.Expr:
 def spread_text(spread: sp.Expr, variable: str = "n") -> str:
     """The formula as text that `parse_spread` reads back."""
     return str(spread.xreplace({n: sp.Symbol(variable, positive=True)})).replace("**", "^")
+
+
+def oscillates(spread: sp.Expr) -> bool:
+    """Whether it holds a wave in n."""
+    return any(wave.has(n) for wave in spread.atoms(sp.sin, sp.cos))

@@ -63,9 +63,11 @@ def test_theorem_3_does_not_apply_to_a_linear_spread_in_any_format(cli):
         ("lemma-2", {"cost": "c0*m + c1*n - n^2/1000"}, "rises"),
         ("theorem-3", {"cost": "c0*m + 5*c1*n"}, "below β"),
         ("theorem-3", {"cost": "c0*m + c1*n + sqrt(n)"}, "a pool alone"),
+        ("theorem-3", {"cost": "c0*m + c1*n + m*log(m)/1000", "at": {"c1": 0.5}}, "a pool alone"),
     ],
     ids=str,
 )
+@pytest.mark.filterwarnings("ignore:the spread oscillates")
 def test_a_failed_assumption_is_named_and_leaves_no_numbers(name, given, assumption):
     (derivation,) = derive(name, **{"noise": "uniform"} | given)
     assert derivation.applies is False and assumption in failed(derivation)
@@ -132,3 +134,8 @@ def test_an_exported_module_says_what_does_not_fit_its_spread_or_cost():
     assert "gamma and nu" in head("n/4") and "kappa" not in head("n/4")
     assert "gamma and nu" not in head("n^0.75") and "kappa do not apply" in head("n^0.75")
     assert "c0 is not used" in head("n/4", "m + c1*n")
+
+
+def test_a_growth_that_a_small_wave_hides_is_left_open_and_not_denied():
+    (derivation,) = derive("theorem-3", "uniform", "n^0.75*log(n + 2) + sin(n)^2")
+    assert derivation.applies is None and "could not be settled" in derivation.caution
