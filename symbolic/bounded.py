@@ -35,12 +35,14 @@ def within(seconds: float, work: Callable[[], T]) -> T:
     class Stop(BaseException):
         """Not an Exception, so that sympy's handlers let it through; one class for each limit."""
 
-    clock, finished, running = _processor_clock(), threading.Event(), True
+    # A bare lock signals the end in one step. A stop could land halfway through setting an Event.
+    clock, finished, running = _processor_clock(), threading.Lock(), True
+    finished.acquire()
     deadline = clock() + seconds
     caller, stop = ctypes.c_ulong(threading.get_ident()), ctypes.py_object(Stop)
 
     def watch() -> None:
-        while not finished.wait(_WATCH_SECONDS) and running:
+        while not finished.acquire(timeout=_WATCH_SECONDS) and running:
             with _STOP_OR_START:
                 if clock() > deadline and running:
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(caller, stop)
@@ -54,7 +56,7 @@ def within(seconds: float, work: Callable[[], T]) -> T:
                 return work()
             finally:
                 running = False
-                finished.set()
+                finished.release()
                 if watchdog.ident:
                     watchdog.join()
         except Stop:
