@@ -1,5 +1,6 @@
 """The best pool for one load without fixed staff (Theorem 2): its candidates, and its check."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -84,4 +85,6 @@ def cheapest_pool(slope: Function, supply: Supply, wage: float, beta: float, loa
         best = cheapest_start
     if best:
         _check(best, cost, slope)
+    if supply.scale.oscillates:
+        warnings.warn("the spread oscillates, so a cheaper pool may exist", stacklevel=2)
     return best

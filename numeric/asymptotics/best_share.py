@@ -6,7 +6,7 @@ import numpy as np
 
 from numeric._numerics.roots import Function, NoRootError, bracket, check_root, find_root
 from numeric.asymptotics.quantiles import ROOT_WIDTH, ROUNDING, check_resolved
-from numeric.distributions.noise import Law, law_of
+from numeric.distributions.noise import law_of, lost_moments
 from symbolic.distributions.noise import Noise
 
 _FARTHEST_LOG = 128.0  # of η: beyond any ratio of the numbers that are accepted
@@ -25,15 +25,6 @@ def bracket_share(slope: Function) -> tuple[float, float]:
     return math.exp(low), math.exp(high)
 
 
-def _lost_moment(noise: Noise, law: Law) -> float:
-    """Roughly the part of E|ε| beyond the edges at which an unbounded law is cut off."""
-    if noise.values:
-        return 0.0
-    ends = noise.scipy.support if noise.scipy else (noise.pieces[0].lower, noise.pieces[-1].upper)
-    edges = law.edges[[0, -1]][np.isinf(np.array(ends, float))]
-    return float(edges**2 @ law.pdf(edges)) if edges.size else 0.0
-
-
 def _check_share(share: float, noise: Noise, wage: float, beta: float, a: float) -> None:
     """At η*, one more worker saves just their wage.
 
@@ -50,7 +41,7 @@ def _check_share(share: float, noise: Noise, wage: float, beta: float, a: float)
 
     check_root("η*", wage_less_saving, share, ROOT_WIDTH * share, ROUNDING * wage)
     # Both routes lack the far tails, so the change of sign must also outweigh what those hold.
-    if (doubt := beta * a * _lost_moment(noise, law)) > ROUNDING * wage:
+    if (doubt := beta * a * lost_moments(noise).sum()) > ROUNDING * wage:
         check_root("η*", wage_less_saving, share, _TAIL_WIDTH * share, -doubt)
 
 

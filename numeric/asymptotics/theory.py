@@ -12,12 +12,19 @@ from numeric._numerics.lambdified import value_of
 from numeric._numerics.roots import Function, NoRootError, check_root
 from numeric.asymptotics.best_pool import cheapest_pool
 from numeric.asymptotics.best_share import best_share, bracket_share
-from numeric.asymptotics.quantiles import ROUNDING, checked_quantile, warn_if_flat, width_of
-from numeric.distributions.noise import Law, law_of
+from numeric.asymptotics.quantiles import (
+    ROOT_WIDTH,
+    ROUNDING,
+    checked_quantile,
+    warn_if_flat,
+    width_of,
+)
+from numeric.distributions.noise import Law, cut_off_law, law_of
 from numeric.distributions.precise_noise import PreciseLaw, precise_law, precise_root
 from numeric.distributions.spreads import Spread
 from numeric.model import Supply
 from numeric.queueing.precise_erlang import GUARD_DIGITS, MAX_DIGITS, to_precise
+from symbolic.catalogue.growth import branch_changes
 from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.errors import InputError, number, whole
 from symbolic.inputs import FormulaLike, Number, Scalar
@@ -62,8 +69,10 @@ class Theory:
         # A pole of the density at an end of its support halves the digits of a quadrature.
         return self.digits and context_for(2 * self.digits + GUARD_DIGITS)
 
-    def _law(self) -> Law | PreciseLaw:
-        return precise_law(self.noise, self._mp) if self._mp else law_of(self.noise)
+    def _law(self, needs_loss: bool = False) -> Law | PreciseLaw:
+        # A tail that is too heavy for L, and so is refused, still has its quantiles.
+        floats = law_of(self.noise) if needs_loss else cut_off_law(self.noise)
+        return precise_law(self.noise, self._mp) if self._mp else floats
 
     def _number(self, name: str, value: Number) -> Real:
         checked = number(name, value, positive=True)
@@ -78,8 +87,8 @@ class Theory:
         return self._number(name, value)
 
     def _value(self, formula: sp.Expr, **values: object) -> Real:
-        beta = self._number("beta", self._beta)
-        return value_of(formula, self._law(), self._mp, beta=beta, Finv=self._quantile, **values)
+        beta, law = self._number("beta", self._beta), self._law(formula.has(symbols.L))
+        return value_of(formula, law, self._mp, beta=beta, Finv=self._quantile, **values)
 
     def _resolution(self, size: Real) -> tuple[Real, Real]:
         """The width to which a root of this `size` is wanted, and the rounding of its condition."""
@@ -102,7 +111,7 @@ class Theory:
             )
 
     def _quantile(self, level: Real) -> Real:
-        floats = law_of(self.noise)
+        floats = cut_off_law(self.noise)
         if not self._mp:
             return checked_quantile(floats, level)
         law = self._law()
@@ -251,6 +260,7 @@ class Theory:
         """The cheapest root of Theorem 2 for a load that fixed staff leave uncovered, or 0.
 
         Where the spread jumps, the pool beside the jump may be cheaper still, and is then given.
+        A spread that oscillates gets a warning, as the search may pass over a valley.
         """
         wage, load = self._wage("flexible_wage", flexible_wage), self._number("load", load)
         supply = Supply(spread, self.noise)
@@ -270,5 +280,13 @@ class Theory:
             return near
         start = self._mp.mpf(near)
         pool = precise_root(self._mp, slope, near, start / 2, start * 2)
-        self._check_digits("the best pool", slope, pool, pool, lambda: near)
+        try:
+            self._check_digits("the best pool", slope, pool, pool, lambda: near)
+        except NoRootError:
+            if np.isclose(near, branch_changes(supply.scale.formula), ROOT_WIDTH, 0).any():
+                raise NoRootError(
+                    f"the best pool lies beside a jump of the spread, at n = {near:g}, which is "
+                    "found only in floats; leave out `digits`"
+                ) from None
+            raise
         return self._plain(pool)

@@ -269,21 +269,29 @@ def _from_scipy(view: ScipyView) -> Law:
     return ContinuousLaw(density, edges[np.isfinite(edges)], view.cdf)
 
 
-def _check_tails(law: Law, support: Sequence[float]) -> None:
-    """A tail can hold next to no mass beyond its last edge, and yet much of the mean."""
-    cuts = law.edges[[0, -1]][np.isinf(support)]
-    if cuts.size and (law.pdf(cuts) * cuts**2).max() > _MOST_CUT_OFF * 2 * law.loss(0.0):
-        raise InputError("the tails of the noise are too heavy to integrate in floats")
+@lru_cache(maxsize=256)
+def cut_off_law(noise: Noise) -> Law:
+    """Bind a noise to numeric F, f and F⁻¹. Its L lacks the `lost_moments` of its tails."""
+    if noise.values:
+        return DiscreteLaw(noise.values, noise.weights)
+    return _from_scipy(noise.scipy) if noise.scipy else _from_pieces(noise)
+
+
+def lost_moments(noise: Noise) -> Array:
+    """Roughly the part of E|ε| beyond each edge at which an unbounded law is cut off."""
+    if noise.values:
+        return np.empty(0)
+    law = cut_off_law(noise)
+    ends = noise.scipy.support if noise.scipy else (noise.pieces[0].lower, noise.pieces[-1].upper)
+    cuts = law.edges[[0, -1]][np.isinf(np.array(ends, float))]
+    return cuts**2 * law.pdf(cuts) if cuts.size else cuts
 
 
 @lru_cache(maxsize=256)
 def law_of(noise: Noise) -> Law:
     """Bind a noise to numeric F, f, L and F⁻¹."""
-    if noise.values:
-        return DiscreteLaw(noise.values, noise.weights)
-    if noise.scipy:
-        law, support = _from_scipy(noise.scipy), noise.scipy.support
-    else:
-        law, support = _from_pieces(noise), (noise.pieces[0].lower, noise.pieces[-1].upper)
-    _check_tails(law, [float(end) for end in support])
+    law, lost = cut_off_law(noise), lost_moments(noise)
+    # A tail can hold next to no mass beyond its last edge, and yet much of the mean.
+    if lost.size and lost.max() > _MOST_CUT_OFF * 2 * law.loss(0.0):
+        raise InputError("the tails of the noise are too heavy to integrate in floats")
     return law

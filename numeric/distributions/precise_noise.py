@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 import sympy as sp
 
-from numeric.distributions.noise import law_of
+from numeric.distributions.noise import cut_off_law
 from symbolic.distributions.noise import Noise
 from symbolic.distributions.pieces import quadrature_ends
 from symbolic.errors import InputError
@@ -58,7 +58,7 @@ class PreciseLaw:
     def __init__(self, noise: Noise, mp: Context) -> None:
         if noise.scipy:
             raise InputError("scipy distributions work in floats only; give a density for digits")
-        self._noise, self._floats, self.mp = noise, law_of(noise), mp
+        self._noise, self._floats, self.mp = noise, cut_off_law(noise), mp
         self.discrete = bool(noise.values)
         self._atoms = [
             (self.mp.mpf(value), self.mp.mpf(weight))

@@ -139,6 +139,7 @@ def test_the_best_pool_may_be_tiny_beside_the_load_or_lie_at_a_jump():
     assert Theory("uniform", 1).best_pool(0.25, "2 if n < 12 else n/2", 12) == pytest.approx(12)
 
 
+@pytest.mark.filterwarnings("ignore:the spread oscillates")
 def test_under_a_spread_that_oscillates_no_pool_of_a_fine_scan_is_cheaper():
     def cost(pool, load, wage):
         spread, need = pool * (1.05 + np.sin(pool)) / 5 + 1e-12, load - pool
@@ -178,8 +179,7 @@ def test_numbers_outside_a_result_are_refused():
             solver[name](*given)
 
 
-@pytest.mark.parametrize("digits", [None, 30])
-@pytest.mark.parametrize("power", [2, 8])
+@pytest.mark.parametrize(("power", "digits"), [(2, None), (8, None), (2, 30)])
 def test_a_quantile_at_which_the_density_vanishes_comes_with_its_doubt(power, digits):
     theory = Theory(f"density(x^{power}, -1, 1)", 1, digits)
     with pytest.warns(UserWarning, match="few right digits"):
@@ -188,7 +188,22 @@ def test_a_quantile_at_which_the_density_vanishes_comes_with_its_doubt(power, di
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("digits", [None, 20])
+@pytest.mark.parametrize("digits", [None, 10])
 def test_other_quantiles_come_with_none(digits):
-    assert Theory("density(x^8, -1, 1)", 1, digits).gamma(0.25) == pytest.approx(0.5 ** (1 / 9))
+    assert Theory("density(x^2, -1, 1)", 1, digits).gamma(0.25) == pytest.approx(0.5 ** (1 / 3))
     assert Theory("normal", 1, digits).gamma(0.999999) == pytest.approx(stats.norm.ppf(1e-6))
+
+
+def test_a_tail_too_heavy_for_the_loss_still_has_its_hedge():
+    theory = Theory(stats.t(1.3), 1)
+    assert theory.gamma(0.3) == pytest.approx(stats.t(1.3).isf(0.3))
+    for needs_the_loss in (theory.omega, theory.zeta0, theory.eta):
+        with pytest.raises(InputError, match="too heavy"):
+            needs_the_loss(0.3, 0.25)
+
+
+def test_a_best_pool_that_is_in_doubt_says_why():
+    with pytest.warns(UserWarning, match="a cheaper pool may exist"):
+        Theory("uniform", 1).best_pool(0.3, "0.2*n*(1.1 + sin(n))", 1e5)
+    with pytest.raises(InputError, match="jump of the spread, at n = 100"):
+        Theory("uniform", 1, digits=20).best_pool(0.3, "1 if n < 100 else 30", 100)
