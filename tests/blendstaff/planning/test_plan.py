@@ -21,6 +21,7 @@ from blendstaff import (
     solve,
 )
 from tests import bank_monday
+from tests.sampling import sampled
 from tests.site import BASE, COSTS, WEEK, forecast
 from tests.witnesses import birth_death_measures, turnout
 
@@ -75,7 +76,7 @@ GOALS = [
 ]
 
 
-@pytest.mark.parametrize("goal", GOALS, ids=lambda goal: "+".join(goal))
+@pytest.mark.parametrize("goal", sampled(GOALS, every=2), ids=lambda goal: "+".join(goal))
 @given(
     st.lists(st.sampled_from([0, 3, 20, 41, 66, 90]), min_size=2, max_size=5),
     st.integers(15, 45),

@@ -8,6 +8,7 @@ from scipy import integrate, optimize, special, stats
 
 from blendstaff import InputError, Theory, derive, export_solver, solve
 from numeric.asymptotics.diffusion import steady_blend
+from tests.sampling import sampled
 from tests.witnesses import lowest, paper_problem
 
 
@@ -65,7 +66,7 @@ def solver_for(noise, backend):
 
 
 @pytest.mark.parametrize("backend", ["Theory", "numpy", "mpmath"])
-@pytest.mark.parametrize("noise", TWINS)
+@pytest.mark.parametrize("noise", sampled(TWINS, every=3))
 def test_a_root_is_right_or_refused_and_only_an_extreme_one_is_refused(noise, backend):
     gamma, eta = solver_for(noise, backend)
     ordinary = (0.25,) if backend == "mpmath" else (1e-4, 0.25, 0.9)

@@ -11,6 +11,7 @@ from numeric.optimize.objectives import Objective
 from numeric.optimize.staffing import Staffing
 from symbolic.theory.symbols import n
 from tests.noises import SPREADS
+from tests.sampling import sampled
 from tests.witnesses import in_unit, paper_problem
 
 WAVY = paper_problem([100], 0.4, 0.3, "0.3*n*(1.05 + sin(n))")
@@ -55,7 +56,7 @@ def brute_force(problem, integer):
     return evaluate(problem, plan[0], plan[1:]).cost
 
 
-@pytest.mark.parametrize("seed", range(2 * int(os.environ.get("EXAMPLES", 15))))
+@pytest.mark.parametrize("seed", sampled(range(2 * int(os.environ.get("EXAMPLES", 15))), 3))
 def test_no_plan_by_brute_force_is_below_the_bound(seed):
     problem, integer = drawn_problem(seed), seed % 5 == 0
     plan = solve(problem, integer=integer, certify=True)

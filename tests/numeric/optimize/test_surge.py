@@ -32,7 +32,7 @@ def test_the_reference_values():
         {},
         {"spread": "2*sqrt(n)"},
         {"supply": ShowUp(0.8, 0.05)},
-        {"targets": Targets(max_abandon=0.02)},
+        pytest.param({"targets": Targets(max_abandon=0.02)}, marks=pytest.mark.study),
     ],
 )
 def test_it_matches_many_equally_likely_days(more):

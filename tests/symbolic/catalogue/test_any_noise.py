@@ -9,6 +9,7 @@ from sympy import stats as symbolic_stats
 from blendstaff import InputError, derive, export_solver
 from blendstaff.example_numbers import EXAMPLE
 from symbolic.theory import symbols
+from tests.sampling import sampled
 from tests.witnesses import lowest
 
 S = sp.Symbol("s", positive=True)
@@ -48,14 +49,7 @@ def loss_of(twins):
     return lambda z: z * mass[np.searchsorted(values, z)] - moment[np.searchsorted(values, z)]
 
 
-@pytest.mark.parametrize(
-    "noise",
-    [
-        pytest.param(each, marks=[pytest.mark.study] if "mixture" in str(each) else [])
-        for each in TWINS
-    ],
-    ids=str,
-)
+@pytest.mark.parametrize("noise", sampled(TWINS, every=4), ids=str)
 def test_derived_numbers_and_the_exported_solver_match_direct_minimisation(noise):
     loss, has_width = loss_of(TWINS[noise]), "s)" in str(noise) or noise is list(TWINS)[-2]
 

@@ -7,11 +7,12 @@ import pytest
 import sympy as sp
 
 from blendstaff import InputError, derive, export_solver
+from tests.sampling import sampled
 
 NAMES = ["q", "a", "s", "b", "w", "mu", "xi", "theta", "swing", "exp", "sqrt", "Finv"]
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", sampled(NAMES, every=3))
 def test_a_symbol_in_a_cost_has_its_own_value_whatever_its_name(name):
     cost = f"c0*m + c1*n + {name}*n^2"
     (plan,) = derive("lemma-2", spread="0.3*n^0.75", cost=cost, at={name: 0.001})

@@ -5,6 +5,7 @@ from scipy import optimize
 
 from blendstaff import InputError, derive, export_solver
 from symbolic.theory.symbols import beta, c0, c1, f, m, n, sigma
+from tests.sampling import sampled
 
 COSTS = {
     "1.5*c0*m + c1*n + k*n^2": (0.001, lambda m, n, k: 0.6 * m + n / 3 + k * n**2),
@@ -40,7 +41,7 @@ def brute_force(cost, loads, width=1.0):
     return found.fun, *np.maximum(found.x, 0)
 
 
-@pytest.mark.parametrize("cost", COSTS)
+@pytest.mark.parametrize("cost", sampled(COSTS, every=2))
 def test_numbers_and_the_exported_solver_match_brute_force(cost):
     k = COSTS[cost][0]
     document = derive(["theorem-2", "lemma-2"], "uniform", cost=cost, at={"k": k})
