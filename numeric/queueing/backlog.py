@@ -11,7 +11,9 @@ from numeric._numerics.arrays import Array, Integers
 from numeric.queueing.intervals import Intervals
 from symbolic.errors import InputError, counted
 
-_MOST_WORK = 2.5e7  # waiting callers times days times time steps: it takes about five seconds
+_MOST_WORK = 2.5e7  # waiting callers times days times time steps: it takes 5 to 20 seconds
+# A site that keeps up on most days is a usual one, so its few bad days are worth a longer wait.
+_MOST_WORK_IF_DAYS_DIFFER = 4 * _MOST_WORK
 # A queue is no backlog up to the calls of so many handle times, plus so many callers. The work
 # for it is in proportion to the size of the site, and is never refused.
 _USUAL_HANDLE_TIMES, _USUAL_CALLERS = 10, 300
@@ -60,9 +62,10 @@ def _work(intervals: Intervals, queues: Array) -> float:
     return len(queues) * float((backlog * steps).sum())
 
 
-def _refusal(intervals: Intervals, queues: Array, work: float) -> BacklogError:
+def _refusal(intervals: Intervals, queues: Array, excess: float) -> BacklogError:
+    """The error for a backlog whose work is `excess` times the most that is allowed."""
     (days, count), usual = queues.shape, _usual_queue(intervals)
-    limit = max(usual, queues.max() * _MOST_WORK / work)
+    limit = max(usual, queues.max() / excess)
     if intervals.abandonment_rate:
         cause, remedy = "few callers hang up", "a shorter `patience`"
     else:
@@ -80,7 +83,7 @@ def check_backlog(intervals: Intervals) -> None:
     """Refuse days whose backlog would take more than a few seconds to follow together."""
     queues = longest_queues(intervals)
     if (work := _work(intervals, queues)) > _MOST_WORK:
-        raise _refusal(intervals, queues, work)
+        raise _refusal(intervals, queues, work / _MOST_WORK)
 
 
 def groups_of_days(intervals: Intervals) -> list[Integers]:
@@ -94,8 +97,10 @@ def groups_of_days(intervals: Intervals) -> list[Integers]:
         return [np.arange(len(queues))]
     sizes = np.ceil(np.log2(1 + queues.max(axis=1) / _USUAL_CALLERS))
     groups = [np.flatnonzero(sizes == size) for size in np.unique(sizes)]
-    if (work := sum(_work(intervals, queues[days]) for days in groups)) > _MOST_WORK:
-        raise _refusal(intervals, queues, work)
+    work = sum(_work(intervals, queues[days]) for days in groups)
+    most = _MOST_WORK_IF_DAYS_DIFFER if len(groups) > 1 else _MOST_WORK
+    if work > most:
+        raise _refusal(intervals, queues, work / most)
     return groups
 
 

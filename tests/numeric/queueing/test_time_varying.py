@@ -271,3 +271,10 @@ def test_a_few_overloaded_days_among_many_are_each_followed_as_if_alone():
     flows = replace(calm, arrival_rates=rates, servers=servers).flows()
     alone = np.hstack([calm.flows(), swamped.flows(), calm.flows()])
     assert flows[:, [0, 150, -1]] == pytest.approx(alone)
+
+
+@pytest.mark.study
+def test_a_day_that_is_overloaded_only_if_its_forecast_is_off_settles_to_its_steady_state():
+    site = {"interval": "30min", "handle_time": "5min", "forecast_error": 0.1}
+    last = assessed([540] * 48, [100] * 48, **site).iloc[-1]
+    assert last.service_level == pytest.approx(last.steady_service_level, abs=0.01)
