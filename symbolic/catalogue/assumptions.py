@@ -256,9 +256,11 @@ def _differentiable(order: int, given: Given) -> Finding:
 
 
 def _on_a_grid(formula: sp.Expr, fixed: np.ndarray, pool: np.ndarray) -> np.ndarray:
+    function = sp.lambdify((m, n), formula, "numpy")
     with np.errstate(all="ignore"):
-        values = sp.lambdify((m, n), formula, "numpy")(fixed + _JUST_ABOVE_0, pool + _JUST_ABOVE_0)
-    return values + np.zeros_like(fixed)
+        values = function(fixed, pool) + np.zeros_like(fixed)
+        limits = function(fixed + _JUST_ABOVE_0, pool + _JUST_ABOVE_0)
+    return np.where(np.isnan(values), limits, values)
 
 
 def _without_a_value(what: str) -> Finding:

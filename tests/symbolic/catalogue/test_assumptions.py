@@ -63,6 +63,7 @@ def test_theorem_3_does_not_apply_to_a_linear_spread_in_any_format(cli):
         ("lemma-2", {"cost": "c0*m + c1*n - n^2/1000"}, "rises"),
         ("theorem-3", {"cost": "c0*m + 5*c1*n"}, "below β"),
         ("theorem-3", {"cost": "c0*m + c1*n + sqrt(n)"}, "a pool alone"),
+        ("theorem-3", {"cost": "0.35*m + 0.3*n + 5*n^0.01"}, "a pool alone"),
         ("theorem-3", {"cost": "c0*m + c1*n + m*log(m)/1000", "at": {"c1": 0.5}}, "a pool alone"),
     ],
     ids=str,
