@@ -45,8 +45,8 @@ def warn_if_flat(excess: Function, score: float, width: float, rounding: float) 
     """Warn if F, less its level, is lost in `rounding` well beyond the `width` of a quantile."""
     if excess(score + _FLAT_WIDTHS * width) - excess(score - _FLAT_WIDTHS * width) <= 2 * rounding:
         warnings.warn(
-            f"the density of the noise all but vanishes at the quantile {float(score):.3g}, so "
-            "that has few right digits; the plans around it cost the same",
+            "the density of the noise all but vanishes at the quantile that sets the hedge, so "
+            "the hedge has few or no right digits; the plans around it cost the same",
             stacklevel=2,
         )
 

@@ -183,7 +183,7 @@ def test_numbers_outside_a_result_are_refused():
 @pytest.mark.parametrize(("power", "digits"), [(2, None), (8, None), (2, 30)])
 def test_a_quantile_at_which_the_density_vanishes_comes_with_its_doubt(power, digits):
     theory = Theory(f"density(x^{power}, -1, 1)", 1, digits)
-    with pytest.warns(UserWarning, match="few right digits"):
+    with pytest.warns(UserWarning, match="few or no right digits"):
         hedge = theory.gamma(0.5)
     assert abs(hedge) ** (power + 1) < 1e-14  # which is how far F is from 1/2 there
 
