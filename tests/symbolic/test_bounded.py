@@ -1,4 +1,5 @@
 import hashlib
+import itertools
 import threading
 import time
 
@@ -31,8 +32,11 @@ def busy_machine():
 
 
 def test_an_endless_attempt_is_stopped():
-    assert attempt(0.05, lambda: forever(int)) is None
+    turns = itertools.count()
+    assert attempt(0.05, lambda: forever(lambda: next(turns))) is None
+    before = next(turns)
     assert attempt(5, lambda: sum(range(10**6))) == 499999500000
+    assert next(turns) == before + 1
 
 
 def test_time_spent_waiting_for_the_processor_does_not_count():
