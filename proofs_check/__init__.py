@@ -1,6 +1,7 @@
 """Checks: the paper's claims as proofs and Hypothesis properties, and its tables."""
 
-from proofs_check.claims import Check, Claim, Growth, Verdict, for_all, of_order, proof
+from proofs_check.claims import Check, Claim, Verdict, for_all, of_order, proof
+from proofs_check.growth import Growth
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper import CLAIMS
 from proofs_check.readable import proofs

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from numeric._numerics.arrays import Array
-from proofs_check.claims import Growth, Verdict
+from proofs_check.claims import Verdict
+from proofs_check.growth import Growth
 from symbolic.bounded import within
 
 NEAR_LOADS = (1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8)

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from numeric.asymptotics.prescriptions import HedgedPlan
 from numeric.model import Demand, Supply
 from numeric.model.problem import MAX_STAFFED_LOAD
-from proofs_check.claims import Check, Claim, Growth, for_all, of_order
+from proofs_check.claims import Check, Claim, for_all, of_order
+from proofs_check.growth import Growth
 from proofs_check.ladder import NEAR_LOADS
 from proofs_check.large_loads import LargeSystem
 from proofs_check.oracle import Oracle, Real, system

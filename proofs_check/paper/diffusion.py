@@ -10,7 +10,8 @@ from numeric.asymptotics.diffusion import square_root_hedge, steady_blend
 from numeric.model import Problem, Supply
 from numeric.optimize.objectives import Objective
 from numeric.solvers import solve
-from proofs_check.claims import Claim, Growth, for_all, of_order
+from proofs_check.claims import Claim, for_all, of_order
+from proofs_check.growth import Growth
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper.shared import ANY, BOUNDED, DENSITY, with_corners
 from proofs_check.strategies import Money, costs, decimals, loads, spreads

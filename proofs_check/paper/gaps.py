@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from numeric.model import Supply
 from numeric.model.problem import MAX_STAFFED_LOAD
 from numeric.plans import Method
-from proofs_check.claims import Claim, Growth, of_order
+from proofs_check.claims import Claim, of_order
+from proofs_check.growth import Growth
 from proofs_check.ladder import FAR_LOADS
 from proofs_check.large_loads import LargeSystem
 from proofs_check.oracle import Oracle

@@ -10,7 +10,8 @@ from scipy import optimize
 
 from numeric.asymptotics.theory import Theory
 from numeric.model import Supply
-from proofs_check.claims import Claim, Growth, for_all, of_order
+from proofs_check.claims import Claim, for_all, of_order
+from proofs_check.growth import Growth
 from proofs_check.ladder import FAR_LOADS
 from proofs_check.large_loads import LargeSystem
 from proofs_check.oracle import Oracle

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from numeric.queueing.diffusion import unserved_load
 from numeric.queueing.precise_gamma import above, below
 from numeric.solvers import solve
-from proofs_check.claims import Check, Growth, for_all, of_order
+from proofs_check.claims import Check, for_all, of_order
+from proofs_check.growth import Growth
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper.shared import ANY, IMPATIENCE, at_most, close
 from proofs_check.strategies import Money, costs, decimals, loads, noises
