@@ -1,4 +1,4 @@
-"""What a claim is, and the three ways to state one."""
+"""What a claim is, and how to state one for sympy or for a search."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple
 
 from hypothesis.strategies import SearchStrategy
 
-from proofs_check.argument import Proof
+from proofs_check.prover.argument import Proof
+from proofs_check.prover.language import Statement
 from proofs_check.strategies import spreads
 
 Inputs = Mapping[str, Any]
@@ -49,14 +50,14 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement with the means to check it. Make one with `proof`, `for_all` or `of_order`.
+    """A statement with the means to check it. `theorem`, `for_all`, `of_order` and `proof` make one.
 
     Attributes:
         id: Its name.
         source: Its place in Dong and Ibrahim (2017).
         statement: What it says.
         kind: "proof", "property" or "order".
-        function: The check.
+        function: The check. Beside a `formula` it is a cross-check, and proves nothing.
         expected: The verdict that it should get.
         inputs: A strategy for each argument of the check.
         cases: The cases that the draws must reach.
@@ -64,8 +65,11 @@ class Claim:
         pinned: A known counterexample, tried if the search finds none.
         correction: For a printed error, the id of the claim that corrects it.
         corners: Values for some arguments, each of which is tried whatever is drawn.
-        needs: What it assumes of the noise: "a density", "a bounded density" or "ε ≥ −1".
-        argument: A proof, which the search then backs up.
+        needs: What `function` assumes of the noise: "a density", "a bounded density", "a density
+            without gaps", "ε ≥ −1" or "ε ≤ 1". A proof inherits its needs from its facts.
+        argument: The proof of the `formula`.
+        formula: What `statement` says, as the goal of the proof and what the search evaluates.
+        cross_check: Beside a `formula`, what `function` checks of the solvers, in words.
 
     >>> CLAIMS["lemma-1"].kind, CLAIMS["lemma-1"].source
     ('property', 'Lemma 1')
@@ -85,13 +89,15 @@ class Claim:
     corners: Sequence[Inputs] = ()
     needs: Sequence[str] = ()
     argument: Proof | None = None
+    formula: Statement | None = None
+    cross_check: str = ""
 
 
 Decorator = Callable[[Callable[..., Any]], Claim]
 
 
 def proof(id: str, statement: str, *, source: str = "own") -> Decorator:
-    """A claim for sympy. The function returns a list of `Eq(left, right)` or `left >= 0`.
+    """A claim for sympy. The function returns a list of equations and inequalities.
 
     Args:
         id: The claim's name.

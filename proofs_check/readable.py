@@ -1,78 +1,209 @@
 """Checked proofs, written out for a person."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import sympy as sp
 
-from proofs_check.argument import Argument, Proof
 from proofs_check.claims import Claim
 from proofs_check.paper import CLAIMS
-from proofs_check.paper.proofs.facts import MEANINGS
+from proofs_check.prover.argument import AXIOMS, Argument, ProofStep
+from proofs_check.prover.language import Statement
+from proofs_check.prover.terms import Defined, Name, parts
+from proofs_check.theorems import argument_of, needs_in_words
 from proofs_check.verification import chosen_claims
-from symbolic.errors import InputError
+from symbolic.errors import InputError, with_and
 from symbolic.render.derivation import Derivation, Formula, Step
-from symbolic.render.document import NOTATION, Document
-from symbolic.theory.thresholds import cancel_arguments
+from symbolic.render.document import Document
+from symbolic.render.prose import verbatim
+
+Definition = Any  # a `Name`, or a class of `Defined` functions
 
 _SIGNS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
-_FACTS = "; ".join(f"[{name}] {meaning}" for name, meaning in MEANINGS.items())
+_NOTATION = (
+    "The model is that of Dong and Ibrahim (2017). Of m employees at the wage c₀ and an expected n "
+    "flexible workers at the wage c₁, m + n + σ(n)ε show up. The load is R = λ/μ, or X where it may "
+    "be 0, or R + sδ where it is random. A unit of unserved load costs β. The noises ε and δ are "
+    "independent and have mean 0. F and f are the distribution function and the density of ε, and "
+    "L(z) = E[(z − ε)⁺]. Callers hang up at the rate θ, and v² = θ/μ. Of a load R, the part A(R, N) "
+    "hangs up in Erlang-A with N servers."
+)
+_CONVENTIONS = (
+    "Wages, β, v, a, lengths and loads R are positive; staff, spreads, X and the loads Rᵢ of a sum "
+    "over periods are not negative. A plan under study wears a hat, as in (m̂, n̂), and (m, n) is any "
+    "rival. The ratio of two numbers is their quotient, and 0 if the second is 0. Z3 has checked "
+    "that each step is defined, and follows from the assumptions and from what it cites."
+)
 
 
-def _lines(
-    relation: sp.Basic, names: Mapping[sp.Expr, sp.Symbol], lead: str = ""
-) -> Iterator[Formula]:
+def _line(relation: sp.Basic, lead: str) -> Formula:
+    return Formula(relation.lhs, relation.rhs, relation=_SIGNS[relation.rel_op], lead=lead)
+
+
+def _clauses(formula: sp.Basic) -> list[tuple[str, sp.Basic]] | None:
+    """Its relations, each with the word before it; None if words would not show the nesting."""
+
+    def joined(part: sp.Basic, word: str) -> list[tuple[str, sp.Basic]]:
+        first, *others = part.args if isinstance(part, sp.And) else (part,)
+        return [(word, first), *(("and", other) for other in others)]
+
+    if isinstance(formula, sp.Implies):
+        clauses = joined(formula.args[0], "if") + joined(formula.args[1], "then")
+    elif isinstance(formula, sp.Or | sp.Equivalent):
+        first, later = ("either", "or") if isinstance(formula, sp.Or) else ("", "exactly if")
+        clauses = [(later if i else first, part) for i, part in enumerate(formula.args)]
+    else:
+        clauses = joined(formula, "")
+    return clauses if all(part.is_Relational for _, part in clauses) else None
+
+
+def _displays(formulas: Iterable[sp.Basic]) -> tuple[Formula, ...]:
     """One equation or inequality a line, joined by words."""
-    joints = {
-        sp.And: (lead, "and"),
-        sp.Or: (f"{lead} either".strip(), "or"),
-        sp.Implies: (f"{lead} if".strip(), "then"),
-        sp.Equivalent: (lead, "exactly if"),
-    }
-    if type(relation) in joints:
-        first, later = joints[type(relation)]
-        for i, part in enumerate(relation.args):
-            yield from _lines(part, names, later if i else first)
-    elif relation is not sp.true:
-        short = {cancel_arguments(value): name for value, name in names.items()}
-        short |= {sp.cancel(value): name for value, name in names.items()}
-        left, right = (cancel_arguments(side).xreplace(short) for side in relation.args)
-        yield Formula(left, right, relation=_SIGNS[relation.rel_op], lead=lead)
+    lines: list[Formula] = []
+    is_after_clauses = False
+    for formula in formulas:
+        clauses = _clauses(formula)
+        if clauses is None:
+            lines.append(Formula("", formula, relation=""))
+            continue
+        (word, first), *others = clauses
+        lines.append(_line(first, f"also, {word}".strip() if is_after_clauses else word))
+        lines += [_line(relation, word) for word, relation in others]
+        is_after_clauses = bool(others)
+    return tuple(lines)
 
 
-def _written(claim: Claim, argument: Argument) -> Derivation:
-    names, steps = argument.names, []
-    if names:
-        steps.append(Step("Write:", tuple(Formula(name, value) for value, name in names.items())))
-    for text, relations in argument.assumptions:
-        lines = (line for relation in relations for line in _lines(relation, names))
-        steps.append(Step(f"Assume. {text}", tuple(lines)))
-    for number, step in enumerate(argument.steps, 1):
-        by = f", from {', '.join(f'[{name}]' for name in step.facts)}" if step.facts else ""
-        text = f"Step {number}. {step.text} (Checked by {step.checker}{by}.)"
-        steps.append(Step(text, tuple(_lines(step.relation, names))))
+def _definitions(formulas: Iterable[sp.Basic]) -> list[Definition]:
+    """The short names in some formulas, each after those that it uses."""
+    named = (part for each in formulas for part in parts(each) if isinstance(part, Name | Defined))
+    return list(dict.fromkeys(part.func if isinstance(part, Defined) else part for part in named))
+
+
+def _defining(name: Definition) -> Formula:
+    return Formula(name if isinstance(name, Name) else name(*name.parameters), name.value)
+
+
+def _stated(statement: Statement) -> list[sp.Basic]:
+    return [*statement.given, *statement.conclusion]
+
+
+def _in_steps(argument: Argument) -> list[sp.Basic]:
+    return [formula for step in argument.steps for formula in step.shown]
+
+
+def _statement(statement: Statement) -> Iterator[Step]:
+    if statement.given:
+        yield Step("Assume that", _displays(statement.given))
+    yield Step("Then" if statement.given else "In symbols:", _displays(statement.conclusion))
+
+
+def _citations(step: ProofStep, argument: Argument) -> str:
+    lemmas = {lemma.id for lemma in argument.lemmas}
+    cited = [
+        verbatim(name) if name in lemmas else f"[{name}]" if name in AXIOMS else name
+        for name in step.facts
+    ]
+    return f" (from {with_and(cited)})" if cited else ""
+
+
+def _written(claim: Claim, argument: Argument, known: list[Definition]) -> Derivation:
+    def new_names(lead: str, formulas: Iterable[sp.Basic]) -> Iterator[Step]:
+        new = [name for name in _definitions(formulas) if name not in known]
+        known.extend(new)
+        if new:
+            yield Step(lead, tuple(map(_defining, new)))
+
+    steps = [Step(f"Claim. {claim.statement}"), *new_names("Write", _stated(argument.statement))]
+    steps += [
+        *_statement(argument.statement),
+        *new_names("For the proof, write", _in_steps(argument)),
+    ]
+    *earlier, last = argument.steps
+    for number, step in enumerate(earlier, 1):
+        text = f"Step {number}{_citations(step, argument)}. {step.text}"
+        steps.append(Step(text, _displays(step.shown)))
+    steps.append(
+        Step(f"{'Conclusion' if earlier else 'Proof'}{_citations(last, argument)}. {last.text}")
+    )
     source = "Beyond the paper" if claim.source == "own" else claim.source
-    return Derivation(claim.id, f"{claim.id}: {claim.statement}", source, (), tuple(steps))
+    needs = needs_in_words(argument.needs)
+    return Derivation(claim.id, claim.id, source, (needs,) if needs else (), tuple(steps))
 
 
-def proofs(claims: Iterable[str] | str = ()) -> Document:
-    """Check the proofs of claims, and write them out.
+def _shared_names(arguments: Iterable[Argument]) -> list[Definition]:
+    """Those that more than one proof uses, or that come with a meaning."""
+    used = [_definitions([*_stated(each.statement), *_in_steps(each)]) for each in arguments]
+    counts = Counter(name for names in used for name in names)
+    shared = [name for name, count in counts.items() if name.meaning and count > 1]
+    return _definitions(_defining(name).name for name in shared)
+
+
+def _trusted(arguments: Iterable[Argument]) -> Iterator[Step]:
+    cited = {name for argument in arguments for step in argument.steps for name in step.facts}
+    for name, statement, needs in AXIOMS.values():
+        if name in cited:
+            words = f" It needs {needs_in_words(needs)}." if needs else ""
+            formulas = statement.conclusion
+            if statement.given:
+                formulas = (sp.Implies(sp.And(*statement.given), sp.And(*formulas)),)
+            yield Step(f"[{name}] {statement.words}{words}", _displays(formulas))
+
+
+def _lemmas_first(claims: list[Claim]) -> dict[str, tuple[Claim, Argument]]:
+    chosen = {claim.id: claim for claim in claims}
+    ordered: dict[str, tuple[Claim, Argument]] = {}
+    visited: set[str] = set()
+
+    def visit(claim: Any) -> None:
+        if claim.id not in visited:
+            visited.add(claim.id)
+            argument = argument_of(claim)
+            for lemma in argument.lemmas:
+                visit(chosen.get(lemma.id, lemma))
+            if claim.id in chosen:
+                ordered[claim.id] = claim, argument
+
+    for claim in claims:
+        visit(claim)
+    return ordered
+
+
+def proofs(claims: Iterable[str | Claim] | str | Claim = ()) -> Document:
+    """Check the proofs of claims, and write them out, each after those that it uses.
 
     Args:
-        claims: Ids, or starts of ids such as "lemma-5"; by default every claim that has a proof.
+        claims: Ids, starts of ids such as "lemma-5", or your own claims; by default every claim
+            that has a proof.
 
     Returns:
         A `Document`, which renders as text, Markdown, LaTeX or HTML, and in a notebook.
 
     >>> print(proofs("omega-negative")[0].steps[-1].text)
-    Step 2. The bracket is positive. (Checked by Z3, from [partial-mean].)
+    Conclusion (from step 1, [quantile] and `partial-mean`). M is positive there.
     """
-    chosen, proved = [CLAIMS[id] for id in chosen_claims(claims)], dict[Proof, Argument]()
-    written = [
-        _written(claim, Argument(claim.argument, proved)) for claim in chosen if claim.argument
+    chosen = [
+        CLAIMS[each] if isinstance(each, str) else each for each in chosen_claims(claims).values()
     ]
-    if not written:
-        raise InputError(f"{chosen[0].id} has no proof; it is checked by a search alone")
-    notation = (
-        f"{NOTATION} A step may rest on these facts, or on another claim by its id: {_FACTS}."
+    proved = _lemmas_first([claim for claim in chosen if claim.argument]).values()
+    if not proved:
+        raise InputError(f"{chosen[0].id} has no proof in steps to write out")
+    arguments = [argument for _, argument in proved]
+    shared = _shared_names(arguments)
+    sections = {
+        ("notation", "Notation", "These names stand in more than one proof"): [
+            Step(name.meaning or "Write", (_defining(name),)) for name in shared
+        ],
+        ("facts", "Facts", "These are taken on trust, wherever their terms are defined"): list(
+            _trusted(arguments)
+        ),
+    }
+    return Document(
+        "Proofs",
+        tuple(_written(claim, argument, list(shared)) for claim, argument in proved),
+        f"{_NOTATION} {_CONVENTIONS}",
+        preliminaries=tuple(
+            Derivation(*head, (), tuple(steps)) for head, steps in sections.items() if steps
+        ),
+        numbered=False,
     )
-    return Document("Proofs, for any noise", tuple(written), notation)

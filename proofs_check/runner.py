@@ -1,19 +1,23 @@
 """From a claim to its verdict."""
 
 import json
+import os
+import sysconfig
+import traceback
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
-import sympy as sp
 from hypothesis import strategies as st
 
-from proofs_check.argument import Argument, UnprovedStepError
 from proofs_check.claims import Check, Claim, Inputs, Verdict
-from proofs_check.domain import fit_to, searched_domain
+from proofs_check.domain import Fit, fit_to, searched_domain
+from proofs_check.identities import why_not_closed
 from proofs_check.ladder import Ladder
+from proofs_check.prover.unproved import UnprovedStepError
 from proofs_check.search import Search, fails_in_mpmath
-from symbolic.bounded import attempt
+from proofs_check.theorems import ALL_NEEDS, argument_of, completed, formula_search
 from symbolic.distributions.noise import NoiseLike
 from symbolic.results import Result, Row
 
@@ -21,7 +25,14 @@ EXAMPLES_PER_LADDER = 30  # a ladder costs about as much as this many plain exam
 _HUNT = 20  # times the examples, for a property that is expected to fall
 _SECOND_WITNESS = 2  # a proved claim is searched with this many times fewer examples
 _MOST_TURNS = 30
-_PROOF_SECONDS = 20
+_OWN_FOLDERS = (
+    *(
+        str(Path(__file__).parent.with_name(name)) + os.sep
+        for name in ("proofs_check", "numeric", "symbolic")
+    ),
+    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+    "<lambdifygenerated",
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +61,9 @@ class Finding(Result):
         ladders: The measurements of an order claim.
         note: How a counterexample was found, or why there is no verdict.
         domain: The range of each argument over the examples that were checked.
+        needs: What its proof assumes of the noise and the spread.
+        formula_examples: On how many examples its formula was evaluated. Where the claim has a
+            cross-check of the solvers too, `examples`, `cases`, `ladders` and `domain` are of that.
 
     >>> verify("hedge-convex")[0]
     <Finding id=hedge-convex, verdict=proved, expected=proved>
@@ -66,6 +80,8 @@ class Finding(Result):
     ladders: tuple[Ladder, ...] = ()
     note: str = ""
     domain: str = ""
+    needs: tuple[str, ...] = ()
+    formula_examples: int = 0
 
     @property
     def as_expected(self) -> bool:
@@ -80,20 +96,12 @@ class Finding(Result):
         return {name: getattr(self, name) for name in ("id", "verdict", "expected")}
 
 
-def _closes(statement: sp.Basic) -> bool:
-    if isinstance(statement, sp.Eq):
-        return bool(sp.simplify(statement.lhs - statement.rhs) == 0)
-    if isinstance(statement, sp.GreaterThan):
-        return bool(sp.factor(statement.lhs - statement.rhs).is_nonnegative)
-    return statement is sp.true
-
-
 def _run_search(claim: Claim, own: Inputs, options: Options) -> Search:
     budget = options.examples
+    if claim.argument:
+        budget = -(-budget // _SECOND_WITNESS)
     if claim.kind == "order":
         budget = -(-budget // EXAMPLES_PER_LADDER)
-    elif claim.argument:
-        budget = -(-budget // _SECOND_WITNESS)
     elif claim.expected is Verdict.REFUTED and not own:
         budget *= _HUNT
     search = Search(claim)
@@ -149,40 +157,95 @@ def _searched(claim: Claim, own: Inputs, options: Options, blank: Finding) -> Fi
     return replace(found, verdict=Verdict.SUPPORTED)
 
 
-def _with_proof(claim: Claim, found: Finding) -> Finding:
-    """A proof counts only if the search, which shares nothing with it, agrees."""
-    if claim.argument is None or found.verdict is not Verdict.SUPPORTED:
-        return found
+def _joined(*notes: str) -> str:
+    return "; ".join(dict.fromkeys(filter(None, notes)))
+
+
+def _not_applicable(blank: Finding, obstacle: str) -> Finding:
+    return replace(blank, verdict=Verdict.NOT_APPLICABLE, expected=None, note=obstacle)
+
+
+def _for_the_user(found: Finding, fit: Fit) -> Finding:
+    """A printed error may be harmless for the user's noise, and their limit may set in too late."""
+    unsure = found.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE)
+    is_open = fit.doubt or (fit.inputs and (found.expected is Verdict.REFUTED or unsure))
+    unused = f"it does not depend on the {' or '.join(fit.unused)}" if fit.unused else ""
+    note = _joined(found.note, fit.doubt, unused)
+    return replace(found, expected=None if is_open else found.expected, note=note)
+
+
+def _by_search(claim: Claim, options: Options, blank: Finding) -> Finding:
+    fit = fit_to(claim, options.noise, options.spread)
+    if obstacle := fit.obstacle or fit.ladder_obstacle:
+        return _not_applicable(blank, obstacle)
+    found = _searched(claim, fit.inputs, options, blank)
+    if claim.argument:
+        untied = "its proof was not read, as it has no formula to prove; state it with `theorem`"
+        found = replace(found, note=_joined(found.note, untied))
+    return _for_the_user(found, fit)
+
+
+def _cross_checked(found: Finding, claim: Claim, fit: Fit, options: Options) -> Finding:
+    """A cross-check of the solvers can take a verdict away, but only by a counterexample."""
+    if reason := fit.ladder_obstacle or fit.doubt:
+        return replace(found, note=_joined(found.note, f"it was not cross-checked, as {reason}"))
+    crossed = _searched(
+        claim, fit.inputs, options, replace(found, verdict=Verdict.INCONCLUSIVE, note="")
+    )
+    remark = crossed.note and f"its cross-check ({claim.cross_check.rstrip('.')}): {crossed.note}"
+    verdict = crossed.verdict if crossed.counterexample else found.verdict
+    return replace(crossed, verdict=verdict, note=_joined(found.note, remark))
+
+
+def _by_proof(claim: Claim, options: Options, blank: Finding) -> Finding:
+    """A proof counts only if the search, which shares nothing with it but the formula, agrees."""
     try:
-        Argument(claim.argument)
-    except UnprovedStepError as gap:
-        return replace(found, note=f"its proof fails: {gap}")
-    return replace(found, verdict=Verdict.PROVED)
+        needs, gap = tuple(sorted(argument_of(claim).needs)), ""
+    except UnprovedStepError as error:
+        needs, gap = (), f"its proof fails: {error}"
+    formula = formula_search(claim, ALL_NEEDS if gap else needs)
+    cross_check = replace(claim, formula=None)
+    fit, cross_fit = (
+        fit_to(each, options.noise, options.spread) for each in (formula, cross_check)
+    )
+    if obstacle := fit.obstacle or cross_fit.obstacle or (fit.doubt and cross_fit.ladder_obstacle):
+        return _not_applicable(blank, obstacle)
+    found = _searched(formula, fit.inputs, options, blank)
+    is_proved = found.verdict is Verdict.SUPPORTED and not (gap or fit.doubt)
+    found = replace(
+        found,
+        verdict=Verdict.PROVED if is_proved else found.verdict,
+        counterexample=found.counterexample and completed(formula, found.counterexample),
+        note=_joined(found.note, gap),
+        needs=needs,
+        formula_examples=found.examples,
+    )
+    if claim.inputs and found.verdict in (Verdict.PROVED, Verdict.SUPPORTED):
+        found = _cross_checked(found, cross_check, cross_fit, options)
+        fit = fit._replace(unused=tuple(name for name in fit.unused if name in cross_fit.unused))
+    return _for_the_user(found, fit)
+
+
+def _described(error: Exception) -> str:
+    """An error, and the last line outside this package and its libraries that led to it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    foreign = [frame for frame in frames if not frame.filename.startswith(_OWN_FOLDERS)]
+    place = f" (line {foreign[-1].lineno} of {Path(foreign[-1].filename).name})" if foreign else ""
+    return f"{type(error).__name__}: {error}{place}"
 
 
 def check(claim: Claim, options: Options) -> Finding:
     """Prove, support or refute one claim."""
     blank = Finding(claim.id, claim.source, claim.statement, Verdict.INCONCLUSIVE, claim.expected)
-    if claim.kind == "proof":
-        if attempt(_PROOF_SECONDS, lambda: min(map(_closes, claim.function()))):
-            return replace(blank, verdict=Verdict.PROVED)
-        return replace(blank, note="sympy did not close it")
-    fit = fit_to(claim, options.noise, options.spread)
-    if fit.obstacle:
-        return replace(blank, verdict=Verdict.NOT_APPLICABLE, expected=None, note=fit.obstacle)
     try:
-        found = _searched(claim, fit.inputs, options, blank)
-        found = found if fit.doubt else _with_proof(claim, found)
-    except Exception as failure:  # one broken claim must not cost the verdicts on the rest
-        found = replace(blank, note=f"the check stopped: {type(failure).__name__}: {failure}")
-    # A printed error may be harmless for the user's noise, and their limit may set in too late.
-    unsure = (
-        found.verdict in (Verdict.INCONCLUSIVE, Verdict.NOT_APPLICABLE)
-        and "stopped" not in found.note
-    )
-    is_open = fit.doubt or (fit.inputs and (claim.expected is Verdict.REFUTED or unsure))
-    note = "; ".join(filter(None, [found.note, fit.doubt, fit.unused]))
-    return replace(found, expected=None if is_open else claim.expected, note=note)
+        if claim.kind == "proof":
+            gap = why_not_closed(claim.function)
+            return replace(blank, note=gap) if gap else replace(blank, verdict=Verdict.PROVED)
+        return (_by_proof if claim.formula else _by_search)(claim, options, blank)
+    except Exception as error:  # one broken claim must not cost the verdicts on the rest
+        return replace(
+            blank, note=f"the check stopped on an error in its code: {_described(error)}"
+        )
 
 
 def as_json(inputs: Inputs) -> str:

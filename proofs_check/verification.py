@@ -10,6 +10,7 @@ from proofs_check.claims import Claim, Inputs
 from proofs_check.paper import CLAIMS
 from proofs_check.runner import Finding, Options, check
 from proofs_check.search import fails_in_mpmath
+from proofs_check.theorems import formula_search
 from symbolic.distributions.noise import NoiseLike
 from symbolic.errors import InputError, unknown, whole
 from symbolic.results import Results
@@ -49,8 +50,8 @@ def verify(
 
     Args:
         claims: Ids, starts of ids such as "lemma-5", or your own claims; by default all ids.
-        examples: How many to draw for a claim; half as many back up a proof, and an order claim
-            climbs one ladder for every 30, besides those at the edges of its domain.
+        examples: How many to draw for a claim, and half as many for one with a proof. An order
+            claim climbs one ladder for every 30, besides those at the edges of its domain.
         seed: Any whole number from 0 up.
         noise: Use this ε in place of drawn ones.
         spread: Use this σ in place of drawn ones, where a claim is about such a spread; any other
@@ -93,6 +94,8 @@ def replay(claim: str | Claim, counterexample: Inputs) -> bool:
         if claim not in CLAIMS:
             raise unknown("claim", claim, CLAIMS)
         claim = CLAIMS[claim]
+    if claim.formula and (not claim.inputs or "values" in (counterexample or ())):
+        claim = formula_search(claim)
     arguments = inspect.signature(claim.function).parameters.values()
     optional = {each.name for each in arguments if each.default is not each.empty}
     if (
@@ -103,5 +106,5 @@ def replay(claim: str | Claim, counterexample: Inputs) -> bool:
         raise InputError(f"{claim.id} takes the arguments: {', '.join(claim.inputs) or 'none'}")
     try:
         return fails_in_mpmath(claim, counterexample)
-    except (TypeError, KeyError, AttributeError, ArithmeticError) as error:
+    except (TypeError, LookupError, AttributeError, ArithmeticError) as error:
         raise InputError(f"the example does not fit {claim.id}: {error!r}") from None

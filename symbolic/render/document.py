@@ -82,6 +82,8 @@ class Document:
         derivations: In the order that they were asked for.
         notation: The paragraph that defines the symbols.
         notes: What was given and is not used, and names that could be mistaken.
+        preliminaries: Sections that stand before the derivations, such as definitions.
+        numbered: Whether plain text numbers the steps; not if they carry their own numbers.
 
     >>> from symbolic import derive_formulas
     >>> document = derive_formulas(["lemma-2", "lemma-4"])
@@ -95,6 +97,8 @@ class Document:
     derivations: tuple[Derivation, ...]
     notation: str
     notes: tuple[str, ...] = ()
+    preliminaries: tuple[Derivation, ...] = ()
+    numbered: bool = True
 
     def __iter__(self) -> Iterator[Derivation]:
         return iter(self.derivations)
@@ -126,20 +130,25 @@ class Document:
     def __str__(self) -> str:
         return self.render()
 
+    @property
+    def _sections(self) -> tuple[Derivation, ...]:
+        return self.preliminaries + self.derivations
+
     def _text(self) -> Iterator[str]:
         yield self.title
         yield from map(_paragraph, (self.notation, *self.notes))
-        for derivation in self:
+        for derivation in self._sections:
             yield f"{derivation.title}\n{'─' * len(derivation.title)}"
             yield from map(_paragraph, filter(None, (derivation.preface, derivation.caution)))
             for number, step in enumerate(derivation.steps, 1):
-                yield _paragraph(f"{number}. {step.text}", indent="   ")
+                label, indent = (f"{number}. ", "   ") if self.numbered else ("", "")
+                yield _paragraph(label + step.text, indent)
                 yield from (textwrap.indent(str(formula), " " * 6) for formula in step.formulas)
 
     def _markdown(self) -> Iterator[str]:
         yield from (f"# {escape_markdown(self.title)}", prose_markdown(self.notation))
         yield from (f"> {prose_markdown(note)}" for note in self.notes)
-        yield from (derivation.markdown() for derivation in self)
+        yield from (derivation.markdown() for derivation in self._sections)
 
     def _latex(self) -> Iterator[str]:
         yield _LATEX_PREAMBLE + r"\begin{document}"
@@ -148,7 +157,7 @@ class Document:
             prose_latex(self.notation),
             *map(prose_latex, self.notes),
         )
-        for derivation in self:
+        for derivation in self._sections:
             yield rf"\section{{{escape_latex(derivation.title)}}}"
             yield rf"{{\small {prose_latex(derivation.preface)}\par}}"
             if derivation.caution:
@@ -160,7 +169,9 @@ class Document:
 
     def _html(self) -> Iterator[str]:
         title = html.escape(self.title)
-        links = "".join(f'<a href="#{d.id}">{prose_html(d.title)}</a>' for d in self)
+        links = "".join(
+            f'<a href="#{html.escape(d.id)}">{prose_html(d.title)}</a>' for d in self._sections
+        )
         yield (
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -168,8 +179,8 @@ class Document:
             f"<h1>{title}</h1><p>{prose_html(self.notation)}</p><nav>{links}</nav>"
         )
         yield from (f'<p class="caution">{prose_html(note)}</p>' for note in self.notes)
-        for derivation in self:
-            yield f'<h2 id="{derivation.id}">{prose_html(derivation.title)}</h2>'
+        for derivation in self._sections:
+            yield f'<h2 id="{html.escape(derivation.id)}">{prose_html(derivation.title)}</h2>'
             yield f'<p class="source">{prose_html(derivation.preface)}</p>'
             if derivation.caution:
                 yield f'<p class="caution">{prose_html(derivation.caution)}</p>'

@@ -6,7 +6,7 @@ import unicodedata
 _GREEK = {
     "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ζ": "zeta",
     "η": "eta", "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi",
-    "σ": "sigma", "φ": "varphi", "Φ": "Phi",
+    "ρ": "rho", "σ": "sigma", "τ": "tau", "ℓ": "ell", "φ": "varphi", "Φ": "Phi",
     "ω": "omega", "Ξ": "Xi", "Π": "Pi", "Λ": "Lambda", "Σ": "Sigma",
     "≠": "neq",
     "≤": "leq", "≥": "geq", "≈": "approx", "·": "cdot", "→": "to", "∞": "infty", "∂": "partial",
@@ -15,17 +15,18 @@ _MATH = {
     **{glyph: f"\\{name}" for glyph, name in _GREEK.items()},
     **{chr(0x2080 + digit): f"_{digit}" for digit in range(10)},
     **{"ᵢ": "_i", "ⱼ": "_j", "⁺": "^+", "′": "'", "″": "''", "−": "-", "<": "<", ">": ">"},
-    **{"|": "|", "⁻¹": "^{-1}", "Π̄": r"\bar\Pi", "²": "^2", "⁻": "^-", "√": r"\surd"},
+    **{"|": "|", "⁻¹": "^{-1}", "²": "^2", "⁻": "^-", "√": r"\surd"},
 }
-MATH_GLYPHS = "".join(glyph for glyph in _MATH if not glyph.isascii())
+_ACCENTS = {"\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar"}  # as in n̂, ñ and n̄
+MATH_GLYPHS = "".join(glyph for glyph in (*_MATH, *_ACCENTS) if not glyph.isascii())
 _TEXT = {
     **{special: f"\\{special}" for special in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"…": r"\dots{}", "[": "{[}", "]": "{]}"},
+    **{"…": r"\dots{}", "–": "--", "[": "{[}", "]": "{]}"},
 }
 _SUBSCRIPT = re.compile(r"\b([A-Zλ])_(H|L|W|j|above)\b")
 _DERIVATIVE = re.compile(r"([∂d][^\s/]+)/([∂d][^\s/]+)")
-_TOKEN = re.compile(rf"{_SUBSCRIPT.pattern}|⁻¹|Π̄|.", re.DOTALL)
+_TOKEN = re.compile(rf"{_SUBSCRIPT.pattern}|⁻¹|[A-Za-zα-ωΠ][{''.join(_ACCENTS)}]|.", re.DOTALL)
 
 
 def escape_markdown(text: str) -> str:
@@ -36,6 +37,8 @@ def escape_markdown(text: str) -> str:
 def _symbol(match: re.Match[str]) -> str | None:
     if match[1]:
         return rf"{_MATH.get(match[1], match[1])}_\mathrm{{{match[2]}}}"
+    if len(match[0]) == 2 and (accent := _ACCENTS.get(match[0][1])):
+        return accent + _MATH.get(match[0][0], f" {match[0][0]}")
     return _MATH.get(match[0])
 
 

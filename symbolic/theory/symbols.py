@@ -95,10 +95,6 @@ class F(Abstract):
 
     tex = glyph = "F"
 
-    @classmethod
-    def eval(cls, argument: sp.Expr) -> sp.Expr | None:
-        return argument.args[0] if isinstance(argument, Finv) else None
-
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return f(self.args[0])
 

@@ -1,1 +1,1 @@
-"""The proofs of the claims, for any noise. A proof has the name of its claim."""
+"""The paper's results and our own, each as a formula with its proof."""

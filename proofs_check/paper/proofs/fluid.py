@@ -2,80 +2,99 @@
 
 import sympy as sp
 
-from proofs_check.argument import Argument, equal
-from symbolic.theory import conditions
-from symbolic.theory.symbols import R_H, R_L, T_H, T_L, R, beta, c0, c1, m, n
+from proofs_check.claims import Claim
+from proofs_check.paper.proofs.notation import CAN_PAY, fluid, load, n_H, n_L, two_periods
+from proofs_check.prover.argument import Argument
+from proofs_check.prover.language import Statement
+from proofs_check.symbols import R_H, R_L, T_H, T_L, R, beta, c0, c1, m, n, plus
+from proofs_check.theorems import theorem
 
-POOL, POOL_H, POOL_L = sp.symbols("n n_H n_L", nonnegative=True)
-WAGES = "Either kind of worker can pay (Assumption 1)."
+# The three cases of Lemma 4, and of Theorem 4.
+ALL_FIXED = [c0 * (T_H + T_L) <= c1 * T_H]
+BLENDED = [c1 * T_H < c0 * (T_H + T_L), c0 <= c1]
+ALL_FLEXIBLE = [c1 < c0]
+PEAK = [*CAN_PAY, R_L < R_H]
 
 
-def fluid_cost(load: sp.Expr, fixed: sp.Expr, pool: sp.Expr) -> sp.Expr:
-    return conditions.fluid_objective().xreplace({R: load, m: sp.S(fixed), n: sp.S(pool)})
-
-
+@theorem(
+    "fluid-cover",
+    Statement(
+        "Without noise, each unit of load that the employees leave costs at least c₁.",
+        fluid(load, m, n) >= c0 * m + c1 * plus(load - m),
+        given=c1 < beta,
+    ),
+)
 def fluid_cover(p: Argument) -> None:
-    p.assume(WAGES, c0 < beta, c1 < beta)
+    p.conclude("A unit that the pool covers costs c₁, and one that it leaves costs β.")
+
+
+@theorem(
+    "lemma-2-a",
+    Statement(
+        "For c₀ ≤ c₁, the fluid plan is m = R.",
+        fluid(R, R, 0) <= fluid(R, m, n),
+        given=[*CAN_PAY, c0 <= c1],
+    ),
+    source="Lemma 2(a)",
+)
+def lemma_2_a(p: Argument) -> None:
     p.conclude(
-        "A flexible worker costs less than the load that they serve, so it is best to cover just "
-        "what the employees leave.",
-        fluid_cost(R, m, POOL) >= c0 * m + c1 * sp.Max(R - m, 0),
+        "No unit of load costs less than c₀, as each does here.", p.use(fluid_cover, {load: R})
     )
 
 
-def _one_period(p: Argument, case: sp.Basic, fixed: sp.Expr, wage: sp.Symbol) -> None:
-    p.assume(WAGES, c0 < beta, c1 < beta)
-    p.assume("The case:", case)
-    p.conclude("The plan costs:", equal(fluid_cost(R, fixed, R - fixed), wage * R))
-    p.conclude("No plan costs less.", fluid_cost(R, m, POOL) >= wage * R, p.use(fluid_cover))
-
-
-def lemma_2_a(p: Argument) -> None:
-    _one_period(p, c0 <= c1, R, c0)
-
-
+@theorem(
+    "lemma-2-b",
+    Statement(
+        "For c₁ < c₀, the fluid plan is n = R.",
+        fluid(R, 0, R) <= fluid(R, m, n),
+        given=[*CAN_PAY, c1 < c0],
+    ),
+    source="Lemma 2(b)",
+)
 def lemma_2_b(p: Argument) -> None:
-    _one_period(p, c1 < c0, sp.S(0), c1)
+    p.conclude(
+        "No unit of load costs less than c₁, as each does here.", p.use(fluid_cover, {load: R})
+    )
 
 
 def newsvendor(fixed: sp.Expr, wage: sp.Expr) -> sp.Expr:
     """Two periods, when each unit of load that the employees leave costs `wage`."""
-    left = T_H * sp.Max(R_H - fixed, 0) + T_L * sp.Max(R_L - fixed, 0)
-    return c0 * (T_H + T_L) * fixed + wage * left
+    return c0 * (T_H + T_L) * fixed + wage * (T_H * plus(R_H - fixed) + T_L * plus(R_L - fixed))
 
 
-def _two_periods(
-    p: Argument, case: sp.Basic, fixed: sp.Expr, pools: tuple[sp.Expr, sp.Expr]
-) -> None:
-    def cost(level: sp.Expr, high: sp.Expr, low: sp.Expr) -> sp.Expr:
-        return T_H * fluid_cost(R_H, level, high) + T_L * fluid_cost(R_L, level, low)
+def _lemma_4(case: str, words: str, wages: list[sp.Basic], *plan: sp.Expr) -> Claim:
+    best, rival = two_periods(fluid, *plan), two_periods(fluid, m, n_H, n_L)
+    source = f"Lemma 4({case.replace('-', '.')})"
 
-    p.assume(WAGES, c0 < beta, c1 < beta, R_L < R_H)
-    p.assume("The case:", case)
-    covers = [
-        p.use(fluid_cover, {R: load, POOL: pool}) for load, pool in ((R_H, POOL_H), (R_L, POOL_L))
-    ]
-    text = "In each period, what the employees leave costs at least c₁ a unit."
-    bound = p.show(text, cost(m, POOL_H, POOL_L) >= newsvendor(m, c1), *covers)
-    text = "That bound is piecewise linear in m, and least at the plan's level."
-    least = p.show(text, newsvendor(m, c1) >= newsvendor(fixed, c1))
-    attained = p.show("The plan attains it.", equal(cost(fixed, *pools), newsvendor(fixed, c1)))
-    p.conclude(
-        "So no plan costs less.",
-        cost(m, POOL_H, POOL_L) >= cost(fixed, *pools),
-        bound,
-        least,
-        attained,
-    )
+    @theorem(f"lemma-4-{case}", Statement(words, best <= rival, [*PEAK, *wages]), source=source)
+    def proof(p: Argument) -> None:
+        bound = p.show(
+            "In each period, what the employees leave costs at least c₁ a unit.",
+            rival >= newsvendor(m, c1),
+            p.use(fluid_cover, {load: R_H, n: n_H}),
+            p.use(fluid_cover, {load: R_L, n: n_L}),
+        )
+        p.conclude(
+            "That bound is piecewise linear in m. In this case it is least at the stated level, "
+            "where it is the cost of the stated plan.",
+            bound,
+        )
+
+    return proof
 
 
-def lemma_4_i_a(p: Argument) -> None:
-    _two_periods(p, c0 <= c1 * T_H / (T_H + T_L), R_H, (0, 0))
-
-
-def lemma_4_i_b(p: Argument) -> None:
-    _two_periods(p, sp.And(c1 * T_H / (T_H + T_L) < c0, c0 <= c1), R_L, (R_H - R_L, 0))
-
-
-def lemma_4_ii(p: Argument) -> None:
-    _two_periods(p, c1 < c0, sp.S(0), (R_H, R_L))
+lemma_4_i_a = _lemma_4(
+    "i-a", "For c₀(T_H + T_L) ≤ c₁T_H, the fluid plan is m = R_H.", ALL_FIXED, R_H, 0, 0
+)
+lemma_4_i_b = _lemma_4(
+    "i-b",
+    "For c₁T_H/(T_H + T_L) < c₀ ≤ c₁, the fluid plan is m = R_L, with a pool R_H − R_L at the peak.",
+    BLENDED,
+    R_L,
+    R_H - R_L,
+    0,
+)
+lemma_4_ii = _lemma_4(
+    "ii", "For c₁ < c₀, the fluid plan is a pool for each load.", ALL_FLEXIBLE, 0, R_H, R_L
+)

@@ -1,0 +1,231 @@
+"""What a formula is made of, beyond arithmetic and the abstract F, f, L, F⁻¹ and σ."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar
+
+import sympy as sp
+from sympy.printing.pretty.stringpict import prettyForm
+
+from symbolic.errors import InputError, quoted
+from symbolic.render.escaping import MATH_GLYPHS, math_latex
+from symbolic.theory.symbols import Abstract, delta, epsilon, v
+
+_LABEL = re.compile(rf"[A-Za-z{re.escape(MATH_GLYPHS)}][A-Za-z0-9{re.escape(MATH_GLYPHS)}*]*(_\w)?")
+
+
+def _checked_label(label: str) -> str:
+    marked = unicodedata.normalize("NFD", label) if isinstance(label, str) else ""
+    if not _LABEL.fullmatch(marked):
+        raise InputError(f"a name is a letter with marks, such as n̂ or c₀′, not {quoted(label)}")
+    return marked
+
+
+class _Labelled:
+    """A symbol that is printed as its name is typed, such as n̂ or c₀′."""
+
+    name: str
+
+    def _latex(self, _: Any) -> str:
+        return "{" + math_latex(self.name).strip() + "}"
+
+    def _pretty(self, _: Any) -> prettyForm:
+        return prettyForm(self.name)
+
+    def _sympystr(self, _: Any) -> str:
+        return self.name
+
+
+class Variable(_Labelled, sp.Symbol):
+    """A real number of which a statement speaks."""
+
+
+class PerPeriod(Variable):
+    """A number that each period has its own value of. It stands inside a `Total`."""
+
+
+class Name(_Labelled, sp.Dummy):
+    """A short name for the `value`."""
+
+    value: sp.Expr
+    meaning: str
+
+
+class Defined(sp.Function):
+    """A short name for the `value`, as a function of its `parameters`."""
+
+    name: ClassVar[str]
+    value: ClassVar[sp.Expr]
+    meaning: ClassVar[str]
+    parameters: ClassVar[tuple[sp.Symbol, ...]]
+
+    def _eval_is_real(self) -> bool:
+        return True
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return _call_latex(printer, math_latex(self.name).strip(), self.args, exp)
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._helper_print_function(self.func, self.args, func_name=self.name)
+
+
+def _call_latex(printer: Any, name: str, arguments: Sequence[sp.Basic], exp: str | None) -> str:
+    inner = ", ".join(map(printer._print, arguments))
+    call = rf"{name}\left({inner}\right)" if r"\frac" in inner else f"{name}({inner})"
+    return call if exp is None else f"{call}^{{{exp}}}"
+
+
+def variable(name: str, *, per_period: bool = False, **sign: bool) -> sp.Symbol:
+    """A real symbol that is printed as `name` is typed. Give `positive` or `nonnegative`."""
+    return (PerPeriod if per_period else Variable)(_checked_label(name), real=True, **sign)
+
+
+def define(name: str, value: sp.Expr, of: Sequence[sp.Symbol] = (), meaning: str = "") -> Any:
+    """A name for `value`, or with `of` a function of those symbols. A proof sees through it.
+
+    The `meaning` is a sentence for the reader of the proof.
+    """
+    name, value = _checked_label(name), sp.sympify(value, strict=True)
+    if not of:
+        short = Name(name, real=True)
+        short.value, short.meaning = value, meaning
+        return short
+    if len(set(of)) < len(of) or any(not s.is_Symbol or isinstance(s, Name) for s in of):
+        raise InputError(f"the parameters of {name} must be distinct symbols")
+    members = {"name": name, "value": value, "meaning": meaning, "parameters": tuple(of)}
+    return type(name, (Defined,), {**members, "nargs": len(of)})
+
+
+class QueueMeasure(Abstract):
+    """A measure of Erlang-A, as a function of the load R, the real servers N, and v = √(θ/μ)."""
+
+    nargs = 3
+
+    @property
+    def _shown(self) -> tuple[sp.Basic, ...]:
+        return self.args[:2] if self.args[2] == v else self.args
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return _call_latex(printer, self.tex, self._shown, exp)
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._helper_print_function(self.func, self._shown, func_name=self.glyph)
+
+
+class A(QueueMeasure):
+    """The load that hangs up. It alone is defined without load, too."""
+
+    tex = glyph = "A"
+
+
+class W(QueueMeasure):
+    """The chance that some caller is waiting."""
+
+    tex = glyph = "W"
+
+
+class Q2(QueueMeasure):
+    """The mean square of the number who wait."""
+
+    tex, glyph = "Q_2", "Q₂"
+
+
+class B(QueueMeasure):
+    """Erlang B: the chance that all servers are busy, given that nobody waits."""
+
+    tex = glyph = "B"
+
+
+class Tau(QueueMeasure):
+    """The mean of the density R·B·e^(−Rt)(1 + t)^N on t ≥ 0, which defines B for a real N."""
+
+    tex, glyph = r"\tau", "τ"
+
+
+class Ratio(Abstract):
+    """x/y, and 0 where y is 0."""
+
+    nargs = 2
+    glyph = "ratio"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return _call_latex(printer, r"\operatorname{ratio}", self.args, exp)
+
+
+class Average(Abstract):
+    """A weighted sum over the values of the symbols that it `binds`."""
+
+    @staticmethod
+    def binds(symbol: sp.Basic) -> bool:
+        raise NotImplementedError
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        call = rf"{self.tex}\left[{printer._print(self.args[0])}\right]"
+        return call if exp is None else f"{call}^{{{exp}}}"
+
+
+class E(Average):
+    """The mean over the independent noises ε and δ."""
+
+    tex, glyph = r"\mathrm{E}", "E"
+
+    @staticmethod
+    def binds(symbol: sp.Basic) -> bool:
+        return symbol in (epsilon, delta)
+
+
+class Total(Average):
+    """The sum over any number of periods, each weighted by its length."""
+
+    tex, glyph = r"\sum_i T_i", "ΣᵢTᵢ"
+
+    @staticmethod
+    def binds(symbol: sp.Basic) -> bool:
+        return isinstance(symbol, PerPeriod)
+
+
+class Root(Abstract):
+    """Root(g, t, low, high): a t in that range where g is 0. It is defined if g changes sign."""
+
+    nargs = 4
+    glyph = "root"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        function, unknown, low, high = map(printer._print, self.args)
+        call = rf"\left(\text{{a }} {unknown} \in [{low}, {high}] \text{{ with }} {function} = 0"
+        return call + (r"\right)" if exp is None else rf"\right)^{{{exp}}}")
+
+
+def unfolded(term: sp.Basic) -> sp.Basic:
+    """`term` with every short name written out."""
+    if isinstance(term, Name):
+        return unfolded(term.value)
+    if isinstance(term, Defined):
+        arguments = dict(zip(term.parameters, map(unfolded, term.args), strict=True))
+        return unfolded(term.value).xreplace(arguments)
+    return term.func(*map(unfolded, term.args)) if term.args else term
+
+
+def parts(term: sp.Basic) -> Iterator[sp.Basic]:
+    """`term` and all that is in it or in its names; the inner ones first."""
+    if isinstance(term, Name | Defined):
+        yield from parts(term.value)
+    for argument in term.args:
+        yield from parts(argument)
+    yield term
+
+
+def free_symbols(term: sp.Basic) -> set[sp.Symbol]:
+    """The symbols on which its value depends."""
+    if isinstance(term, Name):
+        return free_symbols(term.value)
+    if term.is_Symbol:
+        return {term}
+    inner = [free_symbols(argument) for argument in term.args]
+    if isinstance(term, Defined):
+        inner.append(free_symbols(term.value) - set(term.parameters))
+    if isinstance(term, Root):
+        inner[:2] = [inner[0] - inner[1]]
+    binds = term.binds if isinstance(term, Average) else lambda _: False
+    return {symbol for symbols in inner for symbol in symbols if not binds(symbol)}
