@@ -47,7 +47,7 @@ def _with_step(derivation: Derivation, text: str, formulas: Iterable[Formula] = 
 
 def _worked(derivation: Derivation, example: Example, model: Model) -> Derivation:
     open_checks = [each.assumption for each in derivation.checks if each.holds is None]
-    if unsettled := [each for each in open_checks if each != assumptions.LINEAR_BUT_FOR_GAMMA]:
+    if unsettled := [each for each in open_checks if each not in assumptions.FOR_A_PART]:
         return _with_step(derivation, f"No worked numbers: it is not known that {unsettled[0]}.")
     try:
         values, condition, remark = example.work(model)

@@ -12,11 +12,14 @@ from blendstaff.example_numbers import ExampleNumbers
 from blendstaff.own_cost import cheapest_plan
 from numeric._numerics.lambdified import value_of
 from numeric.asymptotics.diffusion import square_root_hedge, steady_blend
-from numeric.asymptotics.prescriptions import demand_hedge
+from numeric.asymptotics.prescriptions import NoPrescriptionError, demand_hedge
 from numeric.asymptotics.quantiles import ROOT_WIDTH, ROUNDING, checked_quantile, width_of
 from numeric.asymptotics.statics import at_root, score_at
 from numeric.asymptotics.theory import Theory
 from numeric.distributions.noise import Law, law_of
+from numeric.gap_bounds import queue_term
+from numeric.model import Costs, Period, Problem, Supply
+from numeric.solvers import PAPER_METHODS, solve
 from symbolic.caching import cached_property
 from symbolic.catalogue import assumptions, growth
 from symbolic.catalogue.assumptions import HOLDS, Finding
@@ -274,6 +277,36 @@ def _seen_demand(model: Model) -> Worked:
     return Worked([Value("kappa", "κ", kappa), Value("fixed", "m", level)], remark=remark)
 
 
+def _one_period(model: Model) -> Problem:
+    """The example as a problem, in which all of β is the cost of callers who hang up."""
+    mu = model["mu"]
+    return Problem(
+        service_rate=mu,
+        patience=f"exponential(rate={model['theta']!r})",
+        costs=Costs(*model.wages, abandonment=model["beta"] / mu),
+        supply=Supply(model.spread, model.noise),
+        periods=[Period(model["R"] * mu)],
+    )
+
+
+def _gap_bound(model: Model) -> Worked:
+    problem, remarks = _one_period(model), []
+    values = [Value("queue", "Q", queue_term(problem))]
+    for place, method in enumerate(PAPER_METHODS[1:], 1):
+        label = f"G{chr(0x2080 + place)}"
+        try:
+            plan = solve(problem, method)
+        except NoPrescriptionError:
+            remarks.append(f"There is no {method} plan for this spread.")
+            continue
+        if plan.gap_bound is None:
+            remarks.append(f"The {method} plan has no bound, as {plan.gap_reason}.")
+        else:
+            remarks.append(f"The {method} plan is within {label}, by {plan.gap_reason}.")
+            values.append(Value(method.replace("-", "_"), label, plan.gap_bound))
+    return Worked(values, " and a known, steady demand", " ".join(remarks))
+
+
 def _own_plan(noisy: bool, model: Model) -> Worked:
     law, spread = (model.law, model.spread) if noisy else (None, sp.S(0))
     best = cheapest_plan(model.cost, law, spread, model["beta"], model["R"])
@@ -309,6 +342,7 @@ EXAMPLES = {
     "comparative-statics": Example(_comparative_statics, "c0 c1 beta a T_H T_L noise"),
     "diffusion": Example(_diffusion, "c0 c1 beta a theta mu noise"),
     "seen-demand": Example(_seen_demand, "c0 c1 beta a R swing noise demand_noise"),
+    "gap-bound": Example(_gap_bound, "c0 c1 beta theta mu R spread noise"),
 }
 OWN_COST_EXAMPLES = {
     "theorem-2": Example(partial(_own_plan, True), "cost beta R spread noise"),

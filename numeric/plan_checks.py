@@ -13,7 +13,7 @@ from numeric._numerics.arrays import Array
 from numeric.evaluation.pricing import expected_service
 from numeric.evaluation.targets import bounds_of
 from numeric.model import Problem
-from numeric.plans import Plan
+from numeric.plans import Plan, without_gap_bound
 from symbolic.errors import first_few
 
 _SAME_COST = 1e-6  # of the cost: a search's own figure is at least this close to the true one
@@ -82,11 +82,20 @@ def beaten_by(plan: Plan, rival: str, cost: float, tolerance: float = SAME_OPTIM
     return []
 
 
+def beyond_its_bound(plan: Plan, exact: Plan) -> list[str]:
+    """A phrase if `plan` is further above the `exact` plan than its `gap_bound` allows."""
+    gap = plan.cost - exact.cost
+    if plan.gap_bound is None or gap <= plan.gap_bound + SAME_OPTIMUM * exact.cost:
+        return []
+    return [f"it costs {gap:.9g} more than the exact plan, and its bound is {plan.gap_bound:.9g}"]
+
+
 def withdrawn(plan: Plan, faults: Sequence[str]) -> Plan:
-    """`plan` without its status and its bound, and with a warning, if there are any `faults`."""
+    """`plan` without its status and its bounds, and with a warning, if there are any `faults`."""
     if not faults:
         return plan
     warning = f"the plan failed its check, so it is not claimed to be the best: {'; '.join(faults)}"
+    plan = without_gap_bound(plan, "the plan failed its check")
     return replace(
         plan, status="failed check", lower_bound=None, warnings=(warning, *plan.warnings)
     )

@@ -1,6 +1,6 @@
 """What the solvers return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -82,12 +82,18 @@ class Plan(Result):
             formula for large systems; or "failed check", for the cause in the first warning.
         lower_bound: No plan costs less than this; None unless the plan was certified.
         surge: If demand is seen, the pool for each demand, and what seeing it is worth.
+        gap_reason: The result behind `gap_bound`, or why there is none; empty for `exact`.
+        gap_bound: The most by which `cost` can exceed the exact optimum under the same caps, in
+            whole workers if the plan is. It is as sure as `status`. None for `exact`, and where
+            no theorem applies.
 
     >>> plan = solve(example_problem(), integer=True)
     >>> plan
     <Plan method=exact, fixed=112, flexible=[99, 0], cost=121.754, status=best found>
     >>> plan.pool, plan.caps, plan.kind
     (99, (1.0, 0.0), 'blended')
+    >>> round(solve(example_problem(), "stochastic-fluid").gap_bound, 2)
+    20.41
     """
 
     method: Method
@@ -101,6 +107,8 @@ class Plan(Result):
     status: Status = "best found"
     lower_bound: float | None = None
     surge: Surge | None = None
+    gap_reason: str = ""
+    gap_bound: float | None = None
 
     @property
     def pool(self) -> float:
@@ -128,6 +136,11 @@ class Plan(Result):
         return {k: getattr(self, k) for k in ("method", "fixed", "flexible", "cost", "status")}
 
 
+def without_gap_bound(plan: Plan, reason: str) -> Plan:
+    """`plan` with no `gap_bound`, for this `reason`. The exact plan needs neither."""
+    return plan if plan.method == "exact" else replace(plan, gap_bound=None, gap_reason=reason)
+
+
 @dataclass(frozen=True, repr=False)
 class Comparison(Result):
     """What `compare` returns. Its data frame has a row for each method.
@@ -136,12 +149,12 @@ class Comparison(Result):
         plans: The `Plan` of each method, exact first.
         notes: Why any method has none.
 
-    >>> compare(example_problem()).to_frame()[["method", "gap"]].round(2)
-                 method   gap
-    0             exact  0.00
-    1  stochastic-fluid  2.94
-    2             fluid  4.03
-    3        asymptotic  2.94
+    >>> compare(example_problem()).to_frame()[["method", "gap", "gap_bound"]].round(2)
+                 method   gap  gap_bound
+    0             exact  0.00        NaN
+    1  stochastic-fluid  2.94      20.41
+    2             fluid  4.03      28.74
+    3        asymptotic  2.94      20.41
     """
 
     plans: tuple[Plan, ...]
@@ -155,7 +168,8 @@ class Comparison(Result):
     def _rows(self) -> list[Row]:
         names = ("method", "fixed", "pool", "cost", "status")
         return [
-            {name: getattr(plan, name) for name in names} | {"gap": gap}
+            {name: getattr(plan, name) for name in names}
+            | {"gap": gap, "gap_bound": plan.gap_bound}
             for plan, gap in zip(self.plans, self.gaps, strict=True)
         ]
 

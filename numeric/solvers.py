@@ -20,6 +20,7 @@ from numeric.evaluation.pricing import mean_outcome, target_time, wage_rates
 from numeric.evaluation.seen_demand import Days
 from numeric.evaluation.targets import SLACK
 from numeric.evaluation.warnings import expected_turnout, plan_warnings
+from numeric.gap_bounds import with_gap_bound
 from numeric.model import Problem, ShowUp, Supply
 from numeric.optimize.bounds import NoCertificateError
 from numeric.optimize.certificate import certified
@@ -32,12 +33,13 @@ from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch, 
 from numeric.plan_checks import (
     SAME_OPTIMUM,
     beaten_by,
+    beyond_its_bound,
     broken_limits,
     missed_targets,
     withdrawn,
     wrong_costs,
 )
-from numeric.plans import Comparison, Method, Plan, Surge
+from numeric.plans import Comparison, Method, Plan, Surge, without_gap_bound
 from numeric.queueing.diffusion import initial_hazard
 from symbolic.errors import InputError, quoted, unknown, whole
 from symbolic.inputs import Number, Numbers
@@ -253,7 +255,8 @@ def _checked_plan(
         faults += missed_targets(problem, fixed, pools)
     if method == "exact":
         faults += _beaten_by_the_fluid_plan(problem, plan, integer)
-    return withdrawn(plan, faults)
+    relaxed_cost = partial(plan_cost, problem, fixed, pools, "stochastic-fluid")
+    return with_gap_bound(problem, withdrawn(plan, faults), integer, relaxed_cost)
 
 
 def _rival_tolerance(problem: Problem) -> float:
@@ -290,6 +293,8 @@ def _with_surge(problem: Problem, days: Days, plan: Plan, integer: bool) -> Plan
 
 def _claimed_for_its_days(plan: Plan, count: int) -> Plan:
     """What was proved for some values of demand is not proved for its density."""
+    if plan.gap_bound is not None:
+        plan = without_gap_bound(plan, "the plan is worked out for only some values of demand")
     if plan.lower_bound is not None:
         scope = f"the bound holds for the {count:,} values of demand that stand for its density"
         return replace(plan, warnings=(*plan.warnings, scope))
@@ -347,6 +352,7 @@ def solve(
     Returns:
         A `Plan`, whose `status` says how sure it is. It was priced afresh and held to its caps,
         its targets and its bound. A failure makes the status "failed check", with a warning.
+        An approximate plan has a `gap_bound` if a theorem covers it.
 
     References:
         Dong and Ibrahim (2017), whose equation numbers these are.
@@ -374,7 +380,8 @@ def compare(
 
     Returns:
         A `Comparison` of the plans, all at their exact cost. If another plan obeys the caps and
-        the targets and is cheaper than the exact one, that one's status is "failed check".
+        the targets and is cheaper than the exact one, that one's status is "failed check". So is
+        that of a plan whose gap is above its `gap_bound`.
 
     >>> compare(example_problem())
     <Comparison exact=121.751, stochastic-fluid=124.686, fluid=125.781, asymptotic=124.686>
@@ -393,7 +400,7 @@ def compare(
         except UnreachableTargetError as refusal:
             notes.append(f"the {method} method has no plan: in its model, {refusal}")
         else:
-            rivals.append(rival.plan)
+            rivals.append(withdrawn(rival.plan, beyond_its_bound(rival.plan, exact)))
             beaten = beaten_by(exact, f"the {method} plan", rival.plan.cost, tolerance)
             if beaten and rival.is_valid():
                 faults += beaten

@@ -14,7 +14,7 @@ _LAW_METHODS = {"F": "cdf", "L": "loss", "Finv": "quantile"}
 
 @lru_cache(maxsize=512)
 def _lambdified(
-    formulas: tuple[sp.Expr, ...], mp: Context | None
+    formulas: tuple[sp.Expr, ...], mp: Context | None, library: str = "math"
 ) -> tuple[list[str], Callable[..., Any]]:
     """The abstract functions become arguments like the symbols, so one compilation serves all."""
     both = sp.Tuple(*formulas)
@@ -23,7 +23,7 @@ def _lambdified(
     names = [str(argument) for argument in arguments]
     if mp:
         return names, lambdify_in(mp, arguments, both)
-    return names, sp.lambdify(arguments, list(formulas), "math", cse=True)
+    return names, sp.lambdify(arguments, list(formulas), library, cse=True)
 
 
 def _bound(name: str, law: Any) -> Callable[..., object]:
@@ -52,3 +52,9 @@ def value_of(
 ) -> Any:
     """`values_of` for one formula."""
     return values_of((formula,), law, mp, **values)[0]
+
+
+def on_arrays(formula: sp.Expr, law: object = None, /, **values: object) -> Any:
+    """`value_of` in numpy, for a formula whose roots and maxima are taken of arrays."""
+    names, code = _lambdified((formula,), None, "numpy")
+    return code(*[values[name] if name in values else _bound(name, law) for name in names])[0]

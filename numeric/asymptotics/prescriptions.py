@@ -1,7 +1,7 @@
 """Plans that come from a formula: the fluid plan, and the paper's plan for each regime."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -185,19 +185,32 @@ def _fixed_hedge(problem: Problem, demand: Demand, base: float) -> float:
     return max(hedge * float(demand.scale(base * per_head)), -base)  # as `is_cut_off` tells
 
 
+def hedged_against(
+    supply_power: float, demand_power: float, spread: float, swing: float
+) -> Literal["demand", "turnout", "both"]:
+    """Theorem 6(b): a pool is hedged against the noise that grows faster, or against both.
+
+    `spread` and `swing` are the spreads of its turnout and of its load.
+    """
+    if demand_power > supply_power or not spread:
+        return "demand"
+    return "both" if demand_power == supply_power and swing else "turnout"
+
+
 def _demand_hedges(
     problem: Problem, supply: Supply, demand: Demand, supply_power: float, demand_power: float
 ) -> HedgedPlan:
-    """Theorem 6: each pool is hedged against the noise that grows faster, or against both."""
+    """Theorem 6, for each period."""
     base, needs, *_ = fluid_plan(problem)
     fixed_hedge = base and _fixed_hedge(problem, demand, base)
     swings = demand.scale(problem.rates) / problem.worker_rates
     surpluses, wage, beta = np.zeros(needs.size), problem.costs.flexible, problem.beta
     for i in np.flatnonzero(needs):
         spread = float(supply.scale(max(needs[i] - fixed_hedge, 0)))
-        if demand_power > supply_power or not spread:
+        noise = hedged_against(supply_power, demand_power, spread, swings[i])
+        if noise == "demand":
             surpluses[i] = demand_hedge(wage, beta, demand.law, swings[i])
-        elif demand_power == supply_power and swings[i]:
+        elif noise == "both":
             surpluses[i] = spread * demand_hedge(
                 wage, beta, demand.law, swings[i] / spread, supply.law
             )

@@ -61,6 +61,11 @@ class Spread:
         formula = derivative_formula(self.formula, derivative)
         return lambdify_in(mp, [n], formula)(size) if size else size
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether it is exactly a·n."""
+        return bool(self.formula.as_independent(n, as_Add=False)[1] == n)
+
     def growth(self) -> tuple[float, float]:
         """q and a in σ(n) ≈ a·n^q for large n. Both are NaN if the formula has no such form."""
         sizes = np.array([1e60, 1e90, 1e120])

@@ -5,7 +5,15 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symbolic.catalogue import beyond, hedging, linear_spread, one_period, own_cost, statics
+from symbolic.catalogue import (
+    beyond,
+    gap_bound,
+    hedging,
+    linear_spread,
+    one_period,
+    own_cost,
+    statics,
+)
 from symbolic.catalogue.assumptions import ON_GROWTH, Given, checked
 from symbolic.catalogue.notes import notes_on
 from symbolic.catalogue.setting import Setting
@@ -39,6 +47,7 @@ CATALOGUE: dict[str, Callable[[Setting], Derivation]] = {
     "diffusion-limit": beyond.diffusion_limit,
     "diffusion": beyond.diffusion_plan,
     "seen-demand": beyond.seen_demand,
+    "gap-bound": gap_bound.gap_bound,
 }
 
 

@@ -40,11 +40,15 @@ RISING_COST = "W is smooth, and rises with m and n"
 LINEAR_COST = "W is linear in m and n"
 LIMIT_WAGE = "the marginal wage of a large pool is below β"
 POOL_ALONE = "a pool alone covers the load"
+HEDGE_IS_BOUNDED = "for the hedged pool, ε has a density, and σ is concave and never falls"
+# These hold in part where they do not hold in full, so the rest is still worked out.
+FOR_A_PART = (LINEAR_BUT_FOR_GAMMA, HEDGE_IS_BOUNDED)
 # These say which model a derivation is about. Nothing that a user gives can contradict them.
 FLUID = "the fluid problem, which leaves the noise out"
 STEADY = "steady demand"
 TWO_LOADS = "loads R_H > R_L that last T_H and T_L"
 EXPONENTIAL_PATIENCE = "exponential patience"
+NO_TARGETS = "no service targets"
 DIFFUSION_LOSS = "g is the lost load of the diffusion limit"
 RANDOM_DEMAND = "the arrival rate is λ + η(λ)δ, with E[δ] = 0 and δ like ε unless it is given"
 
@@ -242,6 +246,17 @@ def _linear_but_for_gamma(given: Given) -> Finding:
     return linear
 
 
+def _hedge_is_bounded(given: Given) -> Finding:
+    spread, left_out = given.spread, "the bound for a hedged pool is not claimed, as"
+    if given.setting.discrete:
+        return Finding(None, f"{left_out} the given noise has no density")
+    if spread is not None and growth.is_concave_and_rising(spread):
+        return _density(given)
+    if spread is None or spread.free_symbols - {n}:
+        return OPEN
+    return Finding(None, f"{left_out} {given.spread_words} is not shown to be concave and to rise")
+
+
 def _differentiable(order: int, given: Given) -> Finding:
     """Of the spread; `parse_cost` has refused a cost with a kink."""
     if (spread := given.spread) is None:
@@ -323,7 +338,15 @@ class Test(NamedTuple):
     reads: str = ""  # "spread" and "cost" stand for the symbols in them
 
 
-_MODELS = (FLUID, STEADY, TWO_LOADS, EXPONENTIAL_PATIENCE, DIFFUSION_LOSS, RANDOM_DEMAND)
+_MODELS = (
+    FLUID,
+    STEADY,
+    TWO_LOADS,
+    EXPONENTIAL_PATIENCE,
+    NO_TARGETS,
+    DIFFUSION_LOSS,
+    RANDOM_DEMAND,
+)
 TESTS: dict[str, Test] = {
     **dict.fromkeys(_MODELS, Test(_of_the_model)),
     CENTRED: Test(_centred),
@@ -341,6 +364,7 @@ TESTS: dict[str, Test] = {
     FLATTENS: Test(_flattens, "spread"),
     LINEAR: Test(_linear, "a"),
     LINEAR_BUT_FOR_GAMMA: Test(_linear_but_for_gamma, "a"),
+    HEDGE_IS_BOUNDED: Test(_hedge_is_bounded, "spread"),
     DIFFERENTIABLE: Test(partial(_differentiable, 1), "spread"),
     TWICE_DIFFERENTIABLE: Test(partial(_differentiable, 2), "spread"),
     BOTH_DIFFERENTIABLE: Test(partial(_differentiable, 1), "spread"),

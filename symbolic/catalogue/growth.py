@@ -1,4 +1,4 @@
-"""What a given spread is like: how fast it grows, and where it has a kink."""
+"""What a given spread is like: how fast it grows, how it bends, and where it has a kink."""
 
 from functools import lru_cache
 
@@ -78,6 +78,27 @@ def flattens(spread: sp.Expr) -> bool | None:
         return True
     limit = _limit(_last_branch(spread).diff(n))
     return None if limit is None else bool(limit == 0)
+
+
+@lru_cache(maxsize=256)
+def is_concave_and_rising(spread: sp.Expr) -> bool:
+    """Whether the form of a spread proves that it is concave, never falls and is never negative.
+
+    Sums, minima and positive multiples keep all three, and so do roots, tanh, and the logarithm
+    of what is at least 1. False means only that these rules do not show it.
+    """
+    if not spread.has(n):
+        return bool(spread.is_nonnegative)
+    if isinstance(spread, sp.Mul) and sum(factor.has(n) for factor in spread.args) > 1:
+        return False
+    if isinstance(spread, sp.Add | sp.Mul | sp.Min | sp.tanh):
+        return all(map(is_concave_and_rising, spread.args))
+    if isinstance(spread, sp.Pow):
+        is_root = spread.exp.is_number and 0 < spread.exp <= 1
+        return bool(is_root) and is_concave_and_rising(spread.base)
+    if isinstance(spread, sp.log):
+        return is_concave_and_rising(spread.args[0] - 1)
+    return bool(spread == n)
 
 
 def _change_between(switch: sp.Expr, low: float, high: float) -> float:

@@ -1,6 +1,7 @@
 """`blendstaff compare`."""
 
 from argparse import Namespace
+from collections.abc import Iterable
 
 from blendstaff.cli.commands.solve import exit_status, plan_json
 from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar, warn
@@ -15,6 +16,15 @@ def _pools(plan: Plan) -> str:
     if len(plan.flexible) > _MOST_POOLS:
         return f"up to {figure(plan.pool, 5)}"
     return ", ".join(figure(size, 5) for size in plan.flexible)
+
+
+def _notes_on_bounds(plans: Iterable[Plan]) -> list[str]:
+    """A note for each reason why approximate plans have no bound."""
+    methods: dict[str, list[str]] = {}
+    for plan in plans:
+        if plan.gap_bound is None and plan.gap_reason:
+            methods.setdefault(plan.gap_reason, []).append(plan.method)
+    return [f"no gap bound for {', '.join(names)}: {why}" for why, names in methods.items()]
 
 
 def run(arguments: Namespace) -> int:
@@ -39,7 +49,7 @@ def run(arguments: Namespace) -> int:
         print_json({"plans": listed, "reason": best.reason, "notes": comparison.notes})
         return exit_status(comparison.plans)
     print_table(
-        ["method", "fixed", "flexible", "exact cost", "gap", "gap %"],
+        ["method", "fixed", "flexible", "exact cost", "gap", "gap %", "gap bound"],
         (
             [
                 plan.method,
@@ -48,9 +58,11 @@ def run(arguments: Namespace) -> int:
                 figure(plan.cost, 7),
                 figure(gap, 4),
                 f"{share:.3%}",
+                "" if plan.gap_bound is None else figure(plan.gap_bound, 4),
             ]
             for (plan, gap), share in zip(plans, shares, strict=True)
         ),
     )
-    print("", best.reason, *(f"Note: {note}." for note in comparison.notes), sep="\n")
+    notes = [*comparison.notes, *_notes_on_bounds(comparison.plans)]
+    print("", best.reason, *(f"Note: {note}." for note in notes), sep="\n")
     return exit_status(comparison.plans)

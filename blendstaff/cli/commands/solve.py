@@ -64,6 +64,11 @@ def _print_plan(problem: Problem, plan: Plan) -> None:
     if plan.lower_bound is not None:
         assumes = "" if isinstance(problem.supply, ShowUp) else _ASSUMES
         print(f"bound    {figure(plan.lower_bound, 8)}{assumes}")
+    if plan.gap_bound is not None:
+        most = figure(plan.gap_bound, 4)
+        print(f"gap      at most {most} above the exact optimum, by {plan.gap_reason}")
+    elif plan.gap_reason:
+        print(f"gap      no bound: {plan.gap_reason}")
     print()
     if plan.surge:
         _print_surge(problem, plan.surge)

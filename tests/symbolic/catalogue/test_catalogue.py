@@ -149,7 +149,8 @@ def test_every_worked_number_follows_a_change_of_currency():
     def power(key):
         """How many times money enters the unit of a value."""
         quantity, _, parameter = key.partition("_")
-        return (quantity in ("omega", "zeta0", "zeta1", "kappa")) - (parameter in money)
+        bounds = ("queue", "stochastic", "fluid", "asymptotic")
+        return (quantity in ("omega", "zeta0", "zeta1", "kappa", *bounds)) - (parameter in money)
 
     assert sum(len(derivation.values) for derivation in before) > 35
     for old, new in zip(before, after, strict=True):

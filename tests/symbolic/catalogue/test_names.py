@@ -49,6 +49,9 @@ def test_symbols_in_a_spread_may_play_any_part(name, spread, at, plain):
         ("seen-demand", "s", {"noise": "uniform({})"}),
         ("seen-demand", "s", {"cost": "c0*m + c1*n + {}*m"}),
         ("diffusion", "k", {"cost": "c0*m + c1*n + {}*m"}),
+        ("gap-bound", "s", {"noise": "uniform({})"}),
+        ("gap-bound", "v", {"spread": "{}*sqrt(n)"}),
+        ("gap-bound", "k", {"cost": "c0*m + c1*n + {}*n"}),
     ],
 )
 def test_our_letters_give_way_to_the_users(name, letter, template):
