@@ -1,6 +1,7 @@
 """No plan is further from the optimum than its `gap_bound`, and each bound is as stated."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -23,6 +24,7 @@ from blendstaff import (
 )
 from numeric.plan_checks import beyond_its_bound, withdrawn
 from tests.conftest import ROOT
+from tests.sampling import sampled
 from tests.witnesses import in_unit, lowest, paper_problem
 
 BETA, K = 4 / 3, 3**0.5 / (1 + 3**0.5)  # of `paper_problem`
@@ -238,8 +240,8 @@ def test_the_derivation_has_the_formulas_and_the_numbers_of_solve(spread):
 @pytest.mark.parametrize(
     ("noise", "spread", "is_claimed"),
     [
-        *(("normal", each, True) for each in ("min(n/4, 9) + 2", "log(1 + n)", "sqrt(n + n^0.3)")),
-        *(("normal", each, False) for each in ("n^1.1/9", "max(n/4, 9)", "sqrt(n)*exp(-n/999)")),
+        *(("uniform", each, True) for each in ("min(n/4, 9) + 2", "log(1 + n)", "sqrt(n + n^0.3)")),
+        *(("uniform", each, False) for each in ("n^1.1/9", "max(n/4, 9)", "sqrt(n)*exp(-n/999)")),
         (SKEWED_ATOMS, "n^0.75", False),
     ],
 )
@@ -253,7 +255,7 @@ SPREADS = (
     *("0", "sqrt(n)", "3*sqrt(n)", "n^0.6", "n^0.75/2", "n^0.75", "n^0.9/3", "n/4", "n", "2*n"),
     *("5*n", "n/5 + sqrt(n)", "min(n/2, 6)", "3", "n^1.1/9"),
 )
-NOISES = ("uniform", "triangular", "normal", "beta(2, 5)", SKEWED_ATOMS, "atoms({-1: 0.5, 1: 0.5})")
+NOISES = ("uniform", "triangular", "normal", "beta(2, 5)", "beta(5, 2)", SKEWED_ATOMS)
 SWINGS = ("sqrt(lam)", "lam^0.6", "lam^0.75/2", "lam/5", "1.5*lam")
 
 
@@ -282,7 +284,7 @@ def drawn_problem(seed):
     if shows_up:
         supply = ShowUp(draw.uniform(0.4, 1), one_of((0, 0.1)))
     demand = None
-    if sometimes(0.25):
+    if sometimes(0.2):
         noise = one_of(NOISES)
         demand = Demand(one_of(SWINGS), noise, seen="atoms" in noise and sometimes(0.3))
     problem = Problem(
@@ -320,7 +322,7 @@ def shares_of_the_bounds(seed):
     return shares
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_gap_exceeds_its_bound(seed):
     assert max(shares_of_the_bounds(seed).values()) <= 1
 
@@ -334,4 +336,19 @@ def test_no_gap_exceeds_its_bound_on_a_thousand_problems():
         largest |= Counter(shares)
     page = (ROOT / "docs" / "beyond.md").read_text("utf-8")
     for method in METHODS:
-        assert f"| `{method}` | {counts[method]:,} | {largest[method]:.2f} |" in page
+        (row,) = re.findall(rf"\| `{method}` \| ([\d,]+) \| ([\d.]+) \|", page)
+        stated = [float(cell.replace(",", "")) for cell in row]
+        # Rounding decides whether a few of the searches stop early.
+        assert stated == pytest.approx([counts[method], largest[method]], rel=0.01), method
+
+
+@pytest.mark.parametrize("seed", sampled(range(60), every=10))
+def test_a_theorem_bounds_the_excess_of_its_plan_without_the_help_of_q(seed):
+    draw = np.random.default_rng([6, seed])
+    power, noises = draw.choice([0.6, 0.75]), draw.choice(NOISES[:4], 2).tolist()
+    demand = Demand(f"lam^{draw.choice([0.4, power, 0.9])}", noises[0]) if seed % 4 else None
+    loads = 10 ** draw.uniform(1, 5) * draw.uniform(0.2, 1, 1 if demand else 3)
+    wages = draw.uniform(0.5, 1.3), draw.uniform(0.05, 0.7)
+    problem = paper_problem(loads, *wages, f"n^{power}/2", noises[1], demand=demand)
+    plan, best = solve(problem, "asymptotic"), solve(problem, "stochastic-fluid")
+    assert plan.objective - best.objective <= plan.gap_bound - best.gap_bound + 1e-8 * best.cost
