@@ -49,13 +49,14 @@ def _queue_steps(names: dict[sp.Symbol, sp.Symbol]) -> tuple[Step, ...]:
         Step(
             f"Write Π for the exact cost, Π̄ for the stochastic-fluid cost, and {names[v]}² = θ/μ. "
             "With N servers, let A be the load that hangs up and I the mean number idle, so that "
-            "A − I = R − N. The number of callers and its square are stationary, and "
-            "Cauchy–Schwarz on each side of N then gives:",
+            "A − I = R − N. The number of callers and its square are stationary, and the "
+            "Cauchy-Schwarz inequality on each side of N then gives:",
             (Formula("R", slack, relation="≥"),),
         ),
         Step(
-            "So A·I ≤ K²R. A exceeds (R − N)⁺ by the smaller of A and I, and so Π ≤ Π̄ + Q for "
-            "every plan. By Jensen's inequality this also holds for a random load R + "
+            "So A·I ≤ K²R. The load that hangs up exceeds (R − N)⁺ by the smaller of those two "
+            "factors, and so Π ≤ Π̄ + Q for every plan. "
+            "By Jensen's inequality this also holds for a random load R + "
             f"{names[SWING]}δ that has the mean R and is never negative.",
             (Formula("K", constant), Formula("Q", term)),
         ),

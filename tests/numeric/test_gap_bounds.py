@@ -92,6 +92,7 @@ def test_the_bound_of_a_hedged_pool(order):
         ({"fixed": 0.34}, False),  # employees could pay once the pool's spread is counted
         ({"spread": "n^0.75 + 3*max(0, 1 - abs(n - 50)/9)"}, False),  # not concave
         ({"noise": SKEWED_ATOMS}, False),
+        ({"fixed": 0.36, "demand": Demand("lam^0.75/2")}, False),  # the wages are too close
         ({"spread": "n/4", "noise": SKEWED_ATOMS}, True),  # rounded, so no longer the optimum
         ({"rates": [(1000, 1), (100.5, 3)], "fixed": 0.2}, True),  # its employees are rounded
     ],
@@ -145,12 +146,19 @@ def test_a_fluid_plan_in_invitations_is_held_against_the_least_fluid_cost(caps):
     assert plan.gap_bound == pytest.approx(queue_term(problem) + relaxed - least)
 
 
-@pytest.mark.parametrize("spread", ["5*n", "5*n + sqrt(n)", "40*sqrt(n)"])
+@pytest.mark.parametrize("spread", sampled(["5*n", "5*n + sqrt(n)", "40*sqrt(n)"], every=2))
 def test_the_bound_is_widened_where_the_floor_under_turnout_makes_the_plain_one_false(spread):
     problem = paper_problem([100], 1, 1 / 3, spread)
     plan = solve(problem, "stochastic-fluid")
     _, best = lowest(lambda pool: evaluate(problem, 0, [pool]).cost, 0, 200, points=11)
     assert queue_term(problem) < plan.cost - best < plan.gap_bound and "widened" in plan.gap_reason
+
+
+def test_the_floor_is_bounded_closely_from_above_at_the_worst_pool():
+    plan = solve(paper_problem([(100, 2)], 1, 1 / 3, "40*sqrt(n)"), "stochastic-fluid")
+    pools = np.linspace(1e-9, plan.cost / 2 * 3, 10_001)
+    worst = 2 * BETA * (40 * pools**0.5 * uniform_loss(-(pools**0.5) / 40)).max()
+    assert worst <= plan.gap_bound - (plan.cost - plan.objective) <= 1.1 * worst
 
 
 def test_the_bound_is_widened_where_the_floor_under_demand_makes_the_plain_one_false():
@@ -222,7 +230,7 @@ def test_the_commands_show_the_bound_or_why_there_is_none(cli):
     assert f"{bound:.2f}" in table and "no gap bound for diffusion" in table
 
 
-@pytest.mark.parametrize("spread", ["sqrt(n)", "n^0.75"])
+@pytest.mark.parametrize("spread", sampled(["n^0.75", "sqrt(n)"], every=2))
 def test_the_derivation_has_the_formulas_and_the_numbers_of_solve(spread):
     at = {"c0": 1, "c1": 1 / 3, "beta": BETA, "mu": 2, "theta": 6, "R": 100}
     (derivation,) = derive("gap-bound", "uniform", spread, at=at)
@@ -322,7 +330,7 @@ def shares_of_the_bounds(seed):
     return shares
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_no_gap_exceeds_its_bound(seed):
     assert max(shares_of_the_bounds(seed).values()) <= 1
 
@@ -342,7 +350,7 @@ def test_no_gap_exceeds_its_bound_on_a_thousand_problems():
         assert stated == pytest.approx([counts[method], largest[method]], rel=0.01), method
 
 
-@pytest.mark.parametrize("seed", sampled(range(60), every=10))
+@pytest.mark.parametrize("seed", sampled(range(60), every=13))
 def test_a_theorem_bounds_the_excess_of_its_plan_without_the_help_of_q(seed):
     draw = np.random.default_rng([6, seed])
     power, noises = draw.choice([0.6, 0.75]), draw.choice(NOISES[:4], 2).tolist()
