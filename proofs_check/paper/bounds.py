@@ -14,7 +14,6 @@ from proofs_check.growth import Growth
 from proofs_check.ladder import NEAR_LOADS
 from proofs_check.large_loads import LargeSystem
 from proofs_check.oracle import Oracle, Real, system
-from proofs_check.paper.proofs import any_spread
 from proofs_check.paper.shared import (
     ANY,
     BOUNDED,
@@ -224,7 +223,6 @@ upper_bounds = [
     "(R − m − n)⁺ ≤ E[(R − N)⁺] ≤ (R − m − n)⁺ + σ·E[ε⁺].",
     source="Lemma EC.3",
     cases=("covered", "uncertain", "short"),
-    argument=any_spread.lemma_ec3,
     noise=noises(),
     score=decimals(-2, 2),
     width=loads(),
@@ -238,7 +236,6 @@ def jensen(oracle: Oracle, noise: Any, score: float, width: float) -> Check:
 @for_all(
     "shortage-rises-in-spread",
     "For any noise with mean 0, a wider spread leaves more load unserved on average.",
-    argument=any_spread.shortage_rises_in_spread,
     noise=noises(),
     need=decimals(-2, 2),
     widths=st.lists(decimals(0.01, 3), min_size=2, max_size=2),

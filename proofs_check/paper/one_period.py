@@ -12,7 +12,6 @@ from numeric.solvers import solve
 from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, Real, system
 from proofs_check.paper import printed
-from proofs_check.paper.proofs import any_spread, linear_spread
 from proofs_check.paper.shared import (
     ANY,
     CHEAP_FLEXIBLE,
@@ -161,7 +160,6 @@ lemma_3 = [
         source=f"Lemma 3({case})",
         cases=[case],
         load=loads(),
-        argument=getattr(linear_spread, f"lemma_3_{case}"),
         **LINEAR,
     )(partial(_lemma_3, case))
     for case, statement in (
@@ -186,7 +184,6 @@ eta_side = for_all(
     "η* ≥ 1 exactly when c₁ ≤ βF(0) − βaL(0).",
     source="Lemmas 3 and 5",
     cases=("η* > 1", "η* < 1"),
-    argument=linear_spread.lemma_3_eta_side,
     **LINEAR,
 )(partial(_side_of_one, False))
 eta_side_printed = for_all(
@@ -204,7 +201,6 @@ eta_side_printed = for_all(
     "omega-negative",
     "ω < 0.",
     source="Section 5.2",
-    argument=linear_spread.omega_negative,
     **LINEAR,
 )
 def omega_negative(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
@@ -216,7 +212,6 @@ def omega_negative(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     "γ* = −F⁻¹(c₁/β) minimises c₁γ + βE[(−γ − ε)⁺].",
     noise=noises(),
     costs=costs(),
-    argument=any_spread.gamma_closed_form,
     needs=[DENSITY],
 )
 def gamma_closed_form(oracle: Oracle, noise: Any, costs: Money) -> bool:
@@ -259,7 +254,6 @@ never_blends = for_all(
     "stationary-never-blends-relaxed",
     "For steady demand and a concave spread, no blend beats both pure plans in problem (3).",
     source="Section 5",
-    argument=any_spread.stationary_never_blends_relaxed,
     needs=[DENSITY],
     **_STEADY,
 )(partial(_never_blends, "stochastic-fluid"))

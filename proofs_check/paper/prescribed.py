@@ -15,7 +15,6 @@ from numeric.model import Demand, Supply
 from numeric.solvers import solve
 from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, Real, system
-from proofs_check.paper.proofs import any_spread
 from proofs_check.paper.regimes import problem_at, regime_of
 from proofs_check.paper.shared import (
     DEMAND_NOISES,
@@ -136,7 +135,6 @@ def demand_hedges(oracle: Oracle, **given: Any) -> Check | None:
     "fixed-hedge-closed-form",
     "Theorem 6(a): under steady demand the employees' hedge is the newsvendor's quantile of δ/μ.",
     source="Theorem 6(a)",
-    argument=any_spread.fixed_hedge_closed_form,
     costs=costs((1, 3)),
     demand_noise=DEMAND_NOISES,
     service_rate=SERVICE_RATES,
@@ -156,7 +154,6 @@ def fixed_hedge(oracle: Oracle, costs: Money, demand_noise: str, service_rate: f
     "blended-hedge-closed-form",
     "In (EC.6) the employees take no hedge, and the pool takes γ*.",
     source="Theorem 4(b.II)",
-    argument=any_spread.blended_hedge_closed_form,
     needs=[DENSITY],
     noise=noises(),
     costs=costs((1, 3)),

@@ -10,7 +10,6 @@ from numeric.solvers import solve
 from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper import printed
-from proofs_check.paper.proofs import any_spread, fluid, linear_spread
 from proofs_check.paper.shared import (
     DENSITY,
     LARGE,
@@ -118,9 +117,6 @@ def _by_case(lemma: int, function: Any, statements: dict[str, str], **inputs: An
             text,
             source=f"Lemma {lemma}({case})",
             cases=[case],
-            argument=getattr(
-                linear_spread if lemma == 5 else fluid, f"lemma_{lemma}_{case}".replace("-", "_")
-            ),
             **inputs,
         )(partial(function, case))
         for case, text in statements.items()
@@ -162,7 +158,6 @@ lemma_5 = _by_case(
     "lemma-5-zeta1",
     "With c₀′ for c₀ throughout, ζ₁ is where the pool goes out of use.",
     source="Lemma 5",
-    argument=linear_spread.lemma_5_zeta1,
     **_THRESHOLD,
 )
 def zeta1(
@@ -196,7 +191,6 @@ def zeta1_printed(
     "zeta0-below-zeta1",
     "ζ₀ is below the corrected ζ₁.",
     source="Section 6.1.2",
-    argument=linear_spread.zeta0_below_zeta1,
     **_THRESHOLD,
 )
 def ordered(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
@@ -207,7 +201,6 @@ def ordered(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length:
 @for_all(
     "printed-zeta1-below-zeta0",
     "The printed ζ₁ is never above ζ₀, so it leaves no wage for the blend of Lemma 5(b).",
-    argument=linear_spread.printed_zeta1_below_zeta0,
     **_THRESHOLD,
 )
 def no_room(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
@@ -233,7 +226,6 @@ def below_c0(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length
     "effective-wage",
     "For σ = a·n and any number of periods, the newsvendor plan at the wage κ is the best.",
     cases=("fixed", "blended", "flexible"),
-    argument=linear_spread.effective_wage,
     periods=st.lists(st.tuples(loads(1, 1000), decimals(0.5, 3, 1)), min_size=2, max_size=6),
     **LINEAR,
 )
@@ -255,7 +247,6 @@ def effective_wage(oracle: Oracle, noise: Any, a: float, costs: Money, periods: 
     ratio=PEAK["ratio"],
     power=decimals(0.51, 0.99),
     powers=LARGE,
-    argument=any_spread.capped_hedges_closed_form,
     needs=[DENSITY],
 )
 def capped_hedges(oracle: Oracle, noise: Any, costs: Money, ratio: float, power: float) -> bool:
