@@ -1,10 +1,11 @@
 """What a claim computes with: the same few tools in floats for the search, in mpmath to confirm."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, cast
 
 import numpy as np
+import sympy as sp
 
 from numeric._numerics.arrays import Array
 from numeric.asymptotics.theory import Theory
@@ -18,6 +19,7 @@ from numeric.plans import Method
 from numeric.queueing.erlang import erlang_a
 from numeric.queueing.general import Queue
 from numeric.solvers import plan_cost, solve
+from proofs_check.growth import Estimate
 from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.errors import InputError
 from symbolic.precision import Context, Real, context_for
@@ -26,6 +28,12 @@ DIGITS = 30
 _FLOAT_RESOLUTION = 1e-10  # of a cost: the tolerance of the search for the optimum
 _GOLDEN = (3 - 5**0.5) / 2
 _SMALL_LOAD = 400  # up to here mpmath's incomplete gamma functions are quick
+
+
+@lru_cache(maxsize=1024)
+def _parsed(spread: str) -> sp.Expr:
+    """A search builds many systems with one spread, which is read only once."""
+    return Supply(spread).spread
 
 
 def system(
@@ -63,7 +71,7 @@ def system(
         service_rate,
         Exponential(1 / theta),
         Costs(costs["fixed"], costs["flexible"], waiting=half * theta, abandonment=half),
-        Supply(spread, noise),
+        Supply(_parsed(spread), noise),
         [Period(load * service_rate, length) for load, length in periods],
         demand,
     )
@@ -132,9 +140,12 @@ class Oracle:
         """The derived thresholds and hedges."""
         return Theory(noise, beta, self.digits)
 
-    def queue(self, load: float, impatience: float, servers: float) -> Queue:
-        """Erlang-A at μ = 1."""
-        return erlang_a(load, 1, impatience, servers, self.digits)
+    def queue(
+        self, load: float, impatience: float, servers: float, service_rate: float = 1.0
+    ) -> Queue:
+        """Erlang-A with λ = load·μ and θ = impatience·μ, where μ is the `service_rate`."""
+        arrival_rate, theta = load * service_rate, impatience * service_rate
+        return erlang_a(arrival_rate, service_rate, theta, servers, self.digits)
 
     def mean(
         self, noise: NoiseLike, function: Callable[[Real], Real], kinks: Sequence[Real] = ()
@@ -226,6 +237,11 @@ class Oracle:
 
     def gap(self, problem: Problem, method: Method, order: int = 1) -> float:
         """What the plan of `method` costs above the exact optimum; 0 if too small to resolve."""
+        gap, error = self.estimated_gap(problem, method, order)
+        return gap if gap > error else 0.0
+
+    def estimated_gap(self, problem: Problem, method: Method, order: int = 1) -> Estimate:
+        """The `value` of that gap, and its `error`, which is the tolerance of the search."""
         plan, best = solve(problem, method, order=order), solve(problem)
         gap, floor = plan.cost - best.cost, _FLOAT_RESOLUTION * best.cost
         if gap < -100 * floor:
@@ -233,4 +249,5 @@ class Oracle:
         if self.digits and not (problem.demand or _supply(problem).noise.scipy):
             costs = [self.cost(problem, each.fixed, each.flexible) for each in (plan, best)]
             gap = float(costs[0] - costs[1])
-        return gap if gap > floor else 0.0
+        # A gap below 0 shows by how much the search has missed the optimum.
+        return Estimate(max(gap, 0.0), max(floor, -gap))

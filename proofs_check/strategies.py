@@ -97,7 +97,8 @@ def noises() -> st.SearchStrategy[str]:
     >>> find(noises(), lambda noise: True)
     'uniform'
     """
-    shapes = decimals(0.5, 6, 1)
+    # A law takes sympy some time to set up, so these few shapes recur: a pole, a jump, and slopes.
+    shapes = st.sampled_from([0.5, 0.8, 1.0, 1.2, 2.0, 3.0, 4.5, 6.0])
     return st.one_of(
         st.sampled_from(["uniform", "triangular"]),
         st.builds("beta({}, {})".format, shapes, shapes),

@@ -10,10 +10,11 @@ from numeric.asymptotics.prescriptions import HedgedPlan
 from numeric.model import Demand, Supply
 from numeric.model.problem import MAX_STAFFED_LOAD
 from proofs_check.claims import Check, Claim, for_all, of_order
-from proofs_check.growth import Growth
+from proofs_check.growth import Estimate, Growth, growth_of
 from proofs_check.ladder import NEAR_LOADS
 from proofs_check.large_loads import LargeSystem
-from proofs_check.oracle import Oracle, Real, system
+from proofs_check.oracle import Oracle, system
+from proofs_check.paper.regimes import refined_ceiling
 from proofs_check.paper.shared import (
     ANY,
     BOUNDED,
@@ -37,6 +38,7 @@ _PLANS: dict[str, Any] = {
     "powers": ANY,
     "staffed": decimals(0.5, 1.5),
     "fixed_share": decimals(0, 0.9, 1),
+    "service_rate": SERVICE_RATES,
 }
 _BOUNDED = noises().filter(lambda noise: not noise.startswith("beta(0.") and ", 0." not in noise)
 
@@ -50,11 +52,11 @@ def _above_relaxation(
     fixed_share: float,
     impatience: float = 1.0,
     demand_noise: str | None = None,
+    service_rate: float = 1.0,
 ) -> bool | None:
-    demand = demand_noise and Demand("0.3*lam^0.75", demand_noise)
-    problem = system(
-        _CUSTOMERS, noise, spread, [load], impatience=impatience, demand=demand or None
-    )
+    rates: dict[str, Any] = {"impatience": impatience, "service_rate": service_rate}
+    rates["demand"] = Demand("0.3*lam^0.75", demand_noise) if demand_noise else None
+    problem = system(_CUSTOMERS, noise, spread, [load], **rates)
     fixed, pool = fixed_share * staffed * load, (1 - fixed_share) * staffed * load
     supply = Supply(spread, noise)
     if supply.law.cdf(-(fixed + pool) / (supply.scale(pool) + 1e-100)) > 1e-12:
@@ -65,12 +67,17 @@ def _above_relaxation(
 lower_bounds = [
     for_all(id, statement, source=source, **_PLANS, **inputs)(_above_relaxation)
     for id, source, statement, inputs in (
-        ("lemma-ec1-lower", "Lemma EC.1", "For θ = μ, E[Q] ≥ E[(R − N)⁺].", {}),
-        ("lemma-ec2-lower", "Lemma EC.2", "For any θ, Π ≥ Π̄.", {"impatience": IMPATIENCE}),
+        ("lemma-ec1-lower", "Lemma EC.1", "For θ = μ and N ≥ 0, E[Q] ≥ E[(R − N)⁺].", {}),
+        (
+            "lemma-ec2-lower",
+            "Lemma EC.2",
+            "For any θ and N ≥ 0, Π ≥ Π̄.",
+            {"impatience": IMPATIENCE},
+        ),
         (
             "lemma-ec8-lower",
             "Lemma EC.8",
-            "For θ = μ, E[Q] ≥ E[(Λ/μ − N)⁺].",
+            "For θ = μ and N ≥ 0, E[Q] ≥ E[(Λ/μ − N)⁺].",
             {"demand_noise": DEMAND_NOISES},
         ),
     )
@@ -116,28 +123,38 @@ def _excess_growth(
     rates: dict[str, Any] = {"impatience": impatience, "service_rate": service_rate}
     rates["demand"] = None if lead is None else demand_like(p, demand_noise)
 
-    def excess(load: float) -> Real:
+    unit = system(_CUSTOMERS, noise, spread, [1], **rates)
+
+    def excess(load: float) -> Estimate:
         fixed = -score * float(supply.scale(load))
+        plan = HedgedPlan(0, np.array([load]), fixed, np.array([fixed]))
+        in_the_limit = LargeSystem(unit, load).queueing_cost(plan)
         if load > MAX_STAFFED_LOAD:
-            plan = HedgedPlan(0, np.array([load]), fixed, np.array([fixed]))
-            return LargeSystem(system(_CUSTOMERS, noise, spread, [1], **rates), load).queueing_cost(
-                plan
-            )
+            return in_the_limit
         problem = system(_CUSTOMERS, noise, spread, [load], **rates)
         if oracle.digits:
-            return oracle.cost(problem, fixed, [load]) - oracle.relaxed_cost(problem, fixed, [load])
-        return oracle.excess(problem, fixed, [load])
+            exact = oracle.cost(problem, fixed, [load]) - oracle.relaxed_cost(
+                problem, fixed, [load]
+            )
+        else:
+            exact = oracle.excess(problem, fixed, [load])
+        # The two share no quadrature, and the exact queue is the nearer to the truth.
+        return Estimate(float(exact), abs(float(exact) - in_the_limit.value))
 
     if not level:  # floats cannot come closer to a pole than the exact queue does here
-        return Growth(excess, 1 - q, loads=NEAR_LOADS)
-    # For θ = μ the queue is (X − N)⁺ for a Poisson X, whose variance R adds R·f/(2σ) to its mean.
-    predicted = refined and impatience == 1 and lead is None
-    limit = float(supply.law.pdf(score)) / (2 * a) if predicted else None
-    return Growth(excess, 1 - max(p, q) if refined else 0.5, limit=limit, loads=LADDER)
+        return growth_of(excess, 1 - q, loads=NEAR_LOADS)
+    if not refined:
+        return growth_of(excess, 0.5, loads=LADDER)
+    if impatience == 1 and lead is None:
+        # The queue is then (X − N)⁺ for a Poisson X, whose variance R adds R·f/(2σ) to its mean.
+        return growth_of(excess, 1 - q, limit=float(supply.law.pdf(score)) / (2 * a), loads=LADDER)
+    ceiling = refined_ceiling(unit, demand_leads=p > q)
+    return growth_of(excess, 1 - max(p, q), ceiling=ceiling, loads=LADDER)
 
 
 def _upper(id: str, source: str, statement: str, refined: bool, **options: Any) -> Claim:
-    inputs = {"noise": _BOUNDED, "level": decimals(0.05, 0.5), "service_rate": SERVICE_RATES}
+    inputs: dict[str, Any] = {"level": decimals(0.05, 0.5), "service_rate": SERVICE_RATES}
+    inputs["noise"] = _BOUNDED if BOUNDED in options.get("needs", ()) else noises()
     inputs |= {"demand_noise": DEMAND_NOISES} if "lead" in options else {}
     options = with_corners(**inputs | options)
     return of_order(id, statement, source=source, **options)(partial(_excess_growth, refined))
@@ -155,7 +172,7 @@ upper_bounds = [
     _upper(
         "lemma-ec1-refined",
         "Lemma EC.1",
-        "For q > 1/2 and a bounded density, Π exceeds Π̄ by O(λ/σ).",
+        "For θ = μ, q > 1/2 and a bounded density, Π exceeds Π̄ by O(λ/σ).",
         True,
         powers=_ABOVE_HALF,
         needs=[DENSITY, BOUNDED],
@@ -193,7 +210,7 @@ upper_bounds = [
     _upper(
         "lemma-ec8-upper",
         "Lemma EC.8",
-        "With random demand, E[Q] exceeds its relaxation by O(√λ).",
+        "For θ = μ and random demand, E[Q] exceeds its relaxation by O(√λ).",
         False,
         powers=ANY,
         lead=decimals(-0.6, 0.6),
@@ -201,7 +218,7 @@ upper_bounds = [
     _upper(
         "lemma-ec8-demand",
         "Lemma EC.8",
-        "For p above q and 1/2, Π exceeds Π̄ by O(λ/η).",
+        "For θ = μ, p above q and 1/2, and a bounded density of δ, Π exceeds Π̄ by O(λ/η).",
         True,
         powers=(0, 0.98),
         lead=decimals(0.02, 0.8),
@@ -209,7 +226,7 @@ upper_bounds = [
     _upper(
         "lemma-ec8-supply",
         "Lemma EC.8",
-        "For q above p and 1/2, Π exceeds Π̄ by O(λ/σ).",
+        "For θ = μ, q above p and 1/2, and a bounded density of ε, Π exceeds Π̄ by O(λ/σ).",
         True,
         powers=_ABOVE_HALF,
         lead=decimals(-0.8, -0.02),

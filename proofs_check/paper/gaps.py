@@ -11,11 +11,11 @@ from numeric.model import Supply
 from numeric.model.problem import MAX_STAFFED_LOAD
 from numeric.plans import Method
 from proofs_check.claims import Claim, of_order
-from proofs_check.growth import Growth
+from proofs_check.growth import Estimate, Growth, growth_of
 from proofs_check.ladder import FAR_LOADS
 from proofs_check.large_loads import LargeSystem
 from proofs_check.oracle import Oracle
-from proofs_check.paper.regimes import Regime, problem_at, regime_of
+from proofs_check.paper.regimes import Regime, problem_at, refined_ceiling, regime_of
 from proofs_check.paper.shared import (
     ANY,
     CHEAP_FIXED,
@@ -33,16 +33,21 @@ from proofs_check.strategies import Money, costs, decimals, noises
 
 
 def _gap(
-    method: Method, oracle: Oracle, inputs: dict[str, Any]
-) -> tuple[Callable[[float], float], ...]:
+    method: Method, oracle: Oracle, inputs: dict[str, Any], solves_relaxation: bool
+) -> tuple[Callable[[float], Estimate], Callable[[float], float]]:
     """An upper and a lower bound on a plan's gap. Within reach of the solver, both are exact."""
-    unit = problem_at(1, **inputs)
-    large = cache(partial(LargeSystem, unit))
-    exact = cache(lambda load: oracle.gap(problem_at(load, **inputs), method))
-    return (
-        lambda load: large(load).gap_at_most(method) if load > MAX_STAFFED_LOAD else exact(load),
-        lambda load: large(load).gap_at_least(method) if load > MAX_STAFFED_LOAD else exact(load),
-    )
+    large = cache(partial(LargeSystem, problem_at(1, **inputs)))
+    exact = cache(lambda load: oracle.estimated_gap(problem_at(load, **inputs), method))
+
+    def at_most(load: float) -> Estimate:
+        if load <= MAX_STAFFED_LOAD:
+            return exact(load)
+        return large(load).gap_at_most(method, solves_relaxation)
+
+    def at_least(load: float) -> float:
+        return large(load).gap_at_least(method) if load > MAX_STAFFED_LOAD else exact(load).value
+
+    return at_most, at_least
 
 
 def _fluid_limit(oracle: Oracle, noise: Any, spread: str, costs: Money) -> float:
@@ -50,6 +55,19 @@ def _fluid_limit(oracle: Oracle, noise: Any, spread: str, costs: Money) -> float
     unhedged = costs["beta"] * oracle.shortfall(noise, 0, 1)
     _, hedged = best_hedge(oracle, noise, costs["flexible"], costs["beta"])
     return float(unhedged - hedged) * Supply(spread).scale.growth()[1]
+
+
+def _refined_constant(regime: Regime, inputs: dict[str, Any]) -> float:
+    """That of O(λ/σ) or O(λ/η). Near a power of 1/2, the ratio takes beyond 1e300 to settle."""
+    return refined_ceiling(problem_at(1, **inputs), demand_leads=regime.p > regime.q)
+
+
+def _newsvendor_constant(regime: Regime, inputs: dict[str, Any]) -> float:
+    """That of O(λ/η), or else βK of the bound βK√R, where K = v/(1 + v) and v² = θ/μ."""
+    if regime.p > 0.5:
+        return refined_ceiling(problem_at(1, **inputs), demand_leads=True)
+    v = inputs["impatience"] ** 0.5
+    return float(inputs["costs"]["beta"] * v / (1 + v))
 
 
 def _gap_claim(
@@ -61,6 +79,8 @@ def _gap_claim(
     where: Callable[[Regime], bool] = lambda _: True,
     *,
     strictly: bool = False,
+    solves_relaxation: bool = False,
+    constant: Callable[[Regime, dict[str, Any]], float] | None = None,
     **options: Any,
 ) -> Claim:
     options |= {"demand_noise": DEMAND_NOISES} if "lead" in options else {}
@@ -75,13 +95,20 @@ def _gap_claim(
         regime = regime_of(given["costs"], given["spread"], given.get("lead"), idle)
         if regime is None or not where(regime):
             return None
-        at_most, at_least = _gap(
-            method, oracle, given | {"service_rate": service_rate, "low_length": low_length}
-        )
+        given |= {"service_rate": service_rate, "low_length": low_length}
+        at_most, at_least = _gap(method, oracle, given, solves_relaxation)
         limit = None
         if id == "theorem-1-fluid" and regime.workforce == "flexible" and 0.5 < regime.q < 1:
             limit = _fluid_limit(Oracle(), given["noise"], given["spread"], given["costs"])
-        return Growth(at_most, exponent(regime), strictly, limit, LADDER, at_least)
+        return growth_of(
+            at_most,
+            exponent(regime),
+            strictly=strictly,
+            limit=limit,
+            ceiling=constant(regime, given) if constant else None,
+            loads=LADDER,
+            at_least=at_least,
+        )
 
     return claim
 
@@ -100,6 +127,10 @@ def _largest(regime: Regime) -> float:
 
 def _refined(regime: Regime) -> float:
     return 1 - _largest(regime)
+
+
+def _newsvendor(regime: Regime) -> float:
+    return min(0.5, 1 - regime.p)
 
 
 def _is(workforce: str) -> Callable[[Regime], bool]:
@@ -141,7 +172,20 @@ theorems = [
         "With a large pool and σ above √n, the stochastic-fluid gap is O(λ/σ).",
         _RELAXED,
         _refined,
+        constant=_refined_constant,
         powers=LARGE,
+        **_POOL,
+    ),
+    _gap_claim(
+        "theorem-1-refined-pole",
+        "Theorem 1",
+        "For the arcsine law, whose density has a pole, the stochastic-fluid gap is still O(λ/σ).",
+        _RELAXED,
+        _refined,
+        constant=_refined_constant,
+        noise=st.just("beta(0.5, 0.5)"),
+        powers=LARGE,
+        corners=(),
         **_POOL,
     ),
     _gap_claim(
@@ -156,7 +200,7 @@ theorems = [
     _gap_claim(
         "theorem-3-b-i",
         "Theorem 3(b.I)",
-        "For q ≤ 1/2, n = R is O(√λ) optimal.",
+        "For c₁ < c₀ and q ≤ 1/2, n = R is O(√λ) optimal.",
         "asymptotic",
         _root,
         powers=SMALL,
@@ -165,7 +209,7 @@ theorems = [
     _gap_claim(
         "theorem-3-b-ii",
         "Theorem 3(b.II)",
-        "For 1/2 < q < 1, n = R + γ*σ is o(σ) optimal.",
+        "For c₁ < c₀ and 1/2 < q < 1, n = R + γ*σ is o(σ) optimal.",
         "asymptotic",
         _spread,
         **_HEDGED,
@@ -205,7 +249,7 @@ theorems = [
     _gap_claim(
         "theorem-4-b-iii",
         "Theorem 4(b.III)",
-        "For σ(n)/n^q that has a limit, a hedged pool and cap are o(σ) optimal.",
+        "For c₁ < c₀ and σ(n)/n^q that has a limit, a hedged pool and cap are o(σ) optimal.",
         "asymptotic",
         _spread,
         **_HEDGED,
@@ -231,18 +275,20 @@ theorems = [
     _gap_claim(
         "theorem-5-a",
         "Theorem 5(a)",
-        "Where demand is the noisier, the stochastic-fluid gap is O(λ/η).",
+        "For p above q and 1/2, the stochastic-fluid gap is O(λ/η).",
         _RELAXED,
         _refined,
         _noisy,
+        constant=_refined_constant,
         **NOISIER_DEMAND,
     ),
     _gap_claim(
         "theorem-5-b",
         "Theorem 5(b)",
-        "Where a large pool is the noisier, the stochastic-fluid gap is O(λ/σ).",
+        "With a large pool and q above p and 1/2, the stochastic-fluid gap is O(λ/σ).",
         _RELAXED,
         _refined,
+        constant=_refined_constant,
         **NOISIER_SUPPLY,
         **_POOL,
     ),
@@ -251,14 +297,16 @@ theorems = [
         "Theorem 6(a)",
         "For c₀ ≤ c₁, the newsvendor m is O(min(√λ, λ/η)) optimal.",
         "asymptotic",
-        lambda regime: min(0.5, 1 - regime.p),
+        _newsvendor,
+        solves_relaxation=True,
+        constant=_newsvendor_constant,
         costs=CHEAP_FIXED,
         **_ANY_DEMAND,
     ),
     _gap_claim(
         "theorem-6-b-i",
         "Theorem 6(b.I)",
-        "For p above q and 1/2, γ₁*η is o(η) optimal.",
+        "For c₁ < c₀ and p above q and 1/2, γ₁*η is o(η) optimal.",
         "asymptotic",
         _spread,
         _noisy,
@@ -269,7 +317,7 @@ theorems = [
     _gap_claim(
         "theorem-6-b-ii",
         "Theorem 6(b.II)",
-        "For q above p and 1/2, γ₂*σ is o(σ) optimal.",
+        "For c₁ < c₀ and q above p and 1/2, γ₂*σ is o(σ) optimal.",
         "asymptotic",
         _spread,
         strictly=True,
@@ -279,7 +327,7 @@ theorems = [
     _gap_claim(
         "theorem-6-b-iii",
         "Theorem 6(b.III)",
-        "For p = q > 1/2, γ₃*σ is o(σ) optimal.",
+        "For c₁ < c₀ and p = q > 1/2, γ₃*σ is o(σ) optimal.",
         "asymptotic",
         _spread,
         lead=st.just(0.0),
@@ -311,7 +359,7 @@ theorems = [
     _gap_claim(
         "theorem-6-several-periods",
         "own",
-        "Theorem 6, period by period, is o(max(σ, η)) optimal.",
+        "For c₀ < c₁ and q > 1/2, Theorem 6, period by period, is o(max(σ, η)) optimal.",
         "asymptotic",
         _spread,
         costs=costs((1.05, 6)),
@@ -351,18 +399,21 @@ theorems = [
     noise=noises(),
     wave=decimals(0.05, 0.12),
     ratio=PEAK["ratio"],
+    service_rate=SERVICE_RATES,
 )
-def wavy_spread(_: Oracle, noise: Any, wave: float, ratio: float) -> Growth:
+def wavy_spread(
+    _: Oracle, noise: Any, wave: float, ratio: float, service_rate: float = 1.0
+) -> Growth:
     """The cap assumes σ(ξR)/σ(R) → ξ^q. Along loads with one phase of the sine, it is another."""
     money = {"fixed": 0.5, "flexible": 0.25, "beta": 1.0}
     waving, plain = (
-        problem_at(1, noise, spread, money, ratio)
+        problem_at(1, noise, spread, money, ratio, service_rate=service_rate)
         for spread in (f"n^0.75*(1 + {wave}*sin(log(n)))", "n^0.75")
     )
     loads = tuple(math.exp(2 * math.pi * (math.log(load) // (2 * math.pi))) for load in FAR_LOADS)
 
-    def gap(load: float) -> float:
+    def gap(load: float) -> Estimate:
         # Where the sine is 0, the prescription is the same for both spreads.
         return LargeSystem(waving, load).relaxed_gap(LargeSystem(plain, load).plan("asymptotic"))
 
-    return Growth(gap, 0.75, strictly=True, loads=loads[:6])
+    return growth_of(gap, 0.75, strictly=True, loads=loads[:6])

@@ -1,6 +1,8 @@
 """The stochastic-fluid optimum at large loads: equation (6), Lemmas EC.4 to EC.11, the series."""
 
+import sys
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -11,9 +13,9 @@ from scipy import optimize
 from numeric.asymptotics.theory import Theory
 from numeric.model import Supply
 from proofs_check.claims import Claim, for_all, of_order
-from proofs_check.growth import Growth
+from proofs_check.growth import Estimate, Growth, growth_of
 from proofs_check.ladder import FAR_LOADS
-from proofs_check.large_loads import LargeSystem
+from proofs_check.large_loads import LargeSystem, by_both_rules
 from proofs_check.oracle import Oracle
 from proofs_check.paper.gaps import NOISIER_DEMAND, NOISIER_SUPPLY
 from proofs_check.paper.regimes import problem_at, regime_of
@@ -38,7 +40,8 @@ from symbolic.precision import context_for
 _HEDGED: dict[str, Any] = {"noise": noises(), "costs": CHEAP_FLEXIBLE, "powers": LARGE}
 _HEDGED["service_rate"] = SERVICE_RATES
 _FLOATS = Oracle()  # at these loads only floats reach, so there is nothing more to confirm
-_RESOLUTION = 1e-8  # of a scaled cost
+_TELLS_A_LIMIT = 0.01  # half of what a ladder allows between a ratio and its limit
+_FEW_BITS = 8 * sys.float_info.epsilon  # the rounding of a short formula
 
 
 def _hedge_is_bounded(
@@ -48,12 +51,17 @@ def _hedge_is_bounded(
         return None
     unit = problem_at(1, noise, spread, costs, service_rate=service_rate)
 
-    def size(load: float) -> float:
-        best = LargeSystem(unit, load).relaxed_optimum
-        return 1 + float((best.base + abs(best.surpluses[0])) / Supply(spread).scale(load))
+    scale = Supply(spread).scale
+
+    def size(load: float) -> Estimate:
+        large = LargeSystem(unit, load)
+        best, (cost, error) = large.relaxed_optimum, large.least_relaxed_cost
+        hedge = float((best.base + abs(best.surpluses[0])) / scale(load))
+        # The floor of a smooth valley is placed to half the digits of its height.
+        return Estimate(1 + hedge, (1 + hedge) * (error / cost) ** 0.5 if cost else 0.0)
 
     limit = 1 + abs(best_hedge(_FLOATS, noise, costs["flexible"], costs["beta"])[0])
-    return Growth(size, 0, limit=limit, loads=FAR_LOADS[::2])
+    return growth_of(size, 0, limit=limit, loads=FAR_LOADS[::2])
 
 
 bounded = [
@@ -61,18 +69,24 @@ bounded = [
         _hedge_is_bounded
     )
     for id, source, statement, powers in (
-        ("theorem-2-hedge-order", "Theorem 2, equation (6)", "m̄ + n̄ = R + O(σ).", (0, 0.98)),
+        (
+            "theorem-2-hedge-order",
+            "Theorem 2, equation (6)",
+            "For c₁ < c₀ and q < 1, m̄ + n̄ = R + O(σ).",
+            (0, 0.98),
+        ),
         (
             "lemma-ec4",
             "Lemma EC.4",
-            "In units of σ(R), m̄ and n̄ − R stay bounded.",
+            "For c₁ < c₀, in units of σ(R), m̄ and n̄ − R stay bounded.",
             (LARGE[0], 0.98),
         ),
     )
 ]
 
 # From the arguments of a claim: the unit of its cost at a load, and the limit in that unit.
-Limit = Callable[..., tuple[Callable[[float], Any], float]]
+Scaled = tuple[Callable[[float], Any], Estimate]
+Limit = Callable[..., Scaled]
 
 
 def _converges(
@@ -94,26 +108,30 @@ def _converges(
             given |= {"service_rate": service_rate, "low_length": low_length}
             (unit, limit), problem = limit_of(**given), problem_at(1, **given)
 
-            def distance(load: float) -> float:
-                large = LargeSystem(problem, load)
-                gap = abs(large.relaxed_cost(large.relaxed_optimum) / float(unit(load)) / limit - 1)
-                return gap if gap > _RESOLUTION else 0
+            def distance(load: float) -> Estimate:
+                cost, size = LargeSystem(problem, load).least_relaxed_cost, float(unit(load))
+                error = cost.error / size + limit.error
+                return Estimate(abs(cost.value / size / limit.value - 1), error / limit.value)
 
-            return Growth(distance, 0, strictly=True, loads=(1e4, 1e8, *FAR_LOADS))
+            return growth_of(distance, 0, strictly=True, loads=(1e4, 1e8, *FAR_LOADS))
 
         return claim
 
     return decorate
 
 
-def _least(noise: Any, costs: Money, scale: float = 1) -> float:
-    return best_hedge(_FLOATS, noise, costs["flexible"], costs["beta"], scale)[1]
+def _least(noise: Any, costs: Money, scale: float = 1) -> Estimate:
+    """The least cost of a hedge by direct search. Its error is how far the newsvendor's differs."""
+    wage, beta = costs["flexible"], costs["beta"]
+    searched = float(best_hedge(_FLOATS, noise, wage, beta, scale)[1])
+    law, level = _FLOATS.law(noise), wage / beta if scale > 0 else 1 - wage / beta
+    z = law.quantile(level)
+    closed_form = beta * abs(scale) * float(law.loss(z) - level * z)
+    return Estimate(searched, abs(searched - closed_form) + _FEW_BITS * searched)
 
 
-@_converges("lemma-ec5", "The scaled optimum tends to that of γ*.")
-def one_period(
-    noise: Any, spread: str, costs: Money, **_: Any
-) -> tuple[Callable[[float], Any], float]:
+@_converges("lemma-ec5", "For c₁ < c₀, the scaled optimum tends to that of γ*.")
+def one_period(noise: Any, spread: str, costs: Money, **_: Any) -> Scaled:
     return Supply(spread).scale, _least(noise, costs)
 
 
@@ -124,9 +142,7 @@ def one_period(
     costs=CHEAP_FIXED,
     **PEAK,
 )
-def blended(
-    noise: Any, spread: str, costs: Money, ratio: float, **_: Any
-) -> tuple[Callable[[float], Any], float]:
+def blended(noise: Any, spread: str, costs: Money, ratio: float, **_: Any) -> Scaled:
     scale = Supply(spread).scale
     return lambda load: scale((1 - ratio) * load), _least(noise, costs)
 
@@ -136,27 +152,28 @@ def blended(
 )
 def capped(
     noise: Any, spread: str, costs: Money, ratio: float, low_length: float, **_: Any
-) -> tuple[Callable[[float], Any], float]:
-    quiet = _least(noise, costs, ratio ** power_of(spread))
-    return Supply(spread).scale, _least(noise, costs) + low_length * quiet
+) -> Scaled:
+    peak, quiet = _least(noise, costs), _least(noise, costs, ratio ** power_of(spread))
+    total = Estimate(peak.value + low_length * quiet.value, peak.error + low_length * quiet.error)
+    return Supply(spread).scale, total
 
 
 @_converges(
     "lemma-ec9",
-    "Where demand is the noisier, the scaled optimum tends to that of γ₁*.",
+    "For c₁ < c₀ and p > q, the scaled optimum tends to that of γ₁*.",
     demand_noise=DEMAND_NOISES,
     **NOISIER_DEMAND,
 )
 def demand_leads(
     spread: str, costs: Money, lead: float, demand_noise: str, service_rate: float, **_: Any
-) -> tuple[Callable[[float], Any], float]:
+) -> Scaled:
     swing = demand_like(power_of(spread) + lead, demand_noise).scale
     return lambda load: swing(load * service_rate), _least(demand_noise, costs, -1 / service_rate)
 
 
 supply_leads = _converges(
     "lemma-ec10",
-    "Where supply is the noisier, the scaled optimum tends to that of γ₂*.",
+    "For c₁ < c₀ and q > p, the scaled optimum tends to that of γ₂*.",
     demand_noise=DEMAND_NOISES,
     **NOISIER_SUPPLY,
 )(lambda noise, spread, costs, **_: (Supply(spread).scale, _least(noise, costs)))
@@ -164,24 +181,26 @@ supply_leads = _converges(
 
 @_converges(
     "lemma-ec11",
-    "For η = aσ, the scaled optimum tends to that of γ₃*.",
+    "For c₁ < c₀ and η = aσ, the scaled optimum tends to that of γ₃*.",
     demand_noise=DEMAND_NOISES,
     lead=st.just(0.0),
 )
 def both(
     noise: Any, spread: str, costs: Money, demand_noise: str, service_rate: float, **_: Any
-) -> tuple[Callable[[float], Any], float]:
+) -> Scaled:
     scale = Supply(spread).scale
     power, size = scale.growth()
     weight = float(demand_like(power, demand_noise).scale(service_rate)) / service_rate / size
-    cost = joint_hedge_cost(_FLOATS, noise, demand_noise, weight, costs["flexible"], costs["beta"])
+    cost = partial(joint_hedge_cost, noise, demand_noise, weight, costs["flexible"], costs["beta"])
     reach = hedge_reach(noise) + 2 * weight
-    return scale, _FLOATS.minimise(cost, -reach, reach)[1]
+    hedge = _FLOATS.minimise(cost(), -reach, reach)[0]
+    return scale, by_both_rules(lambda order: cost(order)(hedge))
 
 
 @of_order(
     "hedge-series-order",
-    "With k terms of the series, the pool is off by O(σ·σ′ᵏ), and by the next term in the limit.",
+    "With k ≤ 3 terms of the series, the pool is off by O(σ·σ′ᵏ), and in the limit by the next "
+    "term, where that is large enough to tell from the later ones.",
     noise=st.sampled_from(["uniform", "beta(2, 5)", "density(1 + x^2, -1, 1)", "truncnormal(0.5)"]),
     costs=CHEAP_FLEXIBLE,
     terms=st.integers(1, 3),
@@ -206,7 +225,7 @@ def series_order(_: Oracle, noise: Any, spread: str, costs: Money, terms: int) -
     def series(load: float, order: int) -> float:
         return float(theory.hedges(wage, spread, np.array(load), order) / scale(load))
 
-    def error(load: float) -> float:
+    def miss(load: float, order: int = terms) -> Estimate:
         def slope(hedge: float) -> float:
             """Of c₁n + βσ(n)L(z), with n = R + hedge·σ(R)."""
             pool = load + hedge * float(scale(load))
@@ -215,18 +234,28 @@ def series_order(_: Oracle, noise: Any, spread: str, costs: Money, terms: int) -
             return float(wage - costs["beta"] * saved)
 
         near = series(load, 1)
-        return abs(optimize.brentq(slope, near - 2, near + 2, xtol=1e-16) - series(load, terms))
+        root = optimize.brentq(slope, near - 2, near + 2, xtol=1e-16)
+        # The rounding of F moves the root by that over the density.
+        error = _FEW_BITS * (abs(root) + 1 / float(law.pdf(-near)))
+        return Estimate(abs(root - series(load, order)), error)
 
     loads = tuple(np.exp(logs).tolist())
     # The next term is read one rung below the top, so one of the wrong order misses its limit.
     exponent, rung = terms * (power - 1), loads[-2]
     limit = abs(series(rung, terms + 1) - series(rung, terms)) / rung**exponent
-    return Growth(error, exponent, limit=limit, loads=loads)
+    # The later terms fall with σ′, so the lowest rung tells how much of them is left at the top.
+    later = miss(loads[0], terms + 1).value / loads[0] ** exponent
+    later *= (loads[-1] / loads[0]) ** (power - 1)
+    blur = later + miss(loads[-1]).error / loads[-1] ** exponent
+    if blur > _TELLS_A_LIMIT * limit:
+        return growth_of(miss, exponent, ceiling=limit + 2 * blur, loads=loads)
+    return growth_of(miss, exponent, limit=limit, loads=loads)
 
 
 @for_all(
     "hedge-series-terms",
-    "Each of the first four terms of the series is all but the whole error of those before it.",
+    "For σ = 0.6n^0.55 and R = 1e9, each of the first four terms of the series is the error of "
+    "those before it, to 0.1%.",
     source="own",
     needs=[DENSITY],
     noise=st.just("beta(2, 5)"),

@@ -18,6 +18,7 @@ from proofs_check.paper.shared import (
     DENSITY,
     IMPATIENCE,
     LINEAR,
+    SERVICE_RATES,
     at_most,
     best_hedge,
     best_share,
@@ -27,7 +28,11 @@ from proofs_check.paper.shared import (
 )
 from proofs_check.strategies import Money, costs, decimals, loads, noises
 
-_CONCAVE: dict[str, Any] = {"noise": noises(), "powers": (0.01, 1 - 1e-6)}
+_CONCAVE: dict[str, Any] = {
+    "noise": noises(),
+    "powers": (0.01, 1 - 1e-6),
+    "service_rate": SERVICE_RATES,
+}
 _SHAPE: dict[str, Any] = {"pool": loads(2, 300), "score": decimals(-0.9, 0.9), **_CONCAVE}
 _UNIT_COSTS = {"fixed": 0.5, "flexible": 0.25, "beta": 1.0}
 _U_SHAPE = {
@@ -48,18 +53,26 @@ def _at_pool(oracle: Oracle, formula: sp.Expr, noise: Any, spread: str, **values
     return formula_value(oracle, formula, noise, m=0, **spreads, **values)
 
 
-def _pool_only(oracle: Oracle, noise: Any, spread: str, costs: Money, load: float) -> Real | None:
+def _pool_only(
+    oracle: Oracle, noise: Any, spread: str, costs: Money, load: float, service_rate: float
+) -> Real | None:
     """The best pool without fixed staff, by search; None where the optimum is not within it."""
-    problem = system(costs, noise, spread, [load])
+    problem = system(costs, noise, spread, [load], service_rate=service_rate)
     high = load + 4 * float(Supply(spread).scale(load))
     pool, _ = oracle.minimise(lambda n: oracle.relaxed_cost(problem, 0, [n]), 0, high)
     return pool if 0.05 * load < pool < 0.99 * high else None
 
 
 def _equation_5(
-    fractile: sp.Expr, oracle: Oracle, noise: Any, spread: str, costs: Money, load: float
+    fractile: sp.Expr,
+    oracle: Oracle,
+    noise: Any,
+    spread: str,
+    costs: Money,
+    load: float,
+    service_rate: float = 1.0,
 ) -> bool | None:
-    pool = _pool_only(oracle, noise, spread, costs, load)
+    pool = _pool_only(oracle, noise, spread, costs, load, service_rate)
     if pool is None or oracle.law(noise).discrete:
         return None
     level = _at_pool(
@@ -89,14 +102,14 @@ theorem_2_holds = for_all(
 
 
 def _second_difference(
-    oracle: Oracle, noise: Any, spread: str, pool: float, score: float
+    oracle: Oracle, noise: Any, spread: str, pool: float, score: float, service_rate: float
 ) -> tuple[Real | None, Real]:
     """The load that lies `score` spreads above the pool, and the bend of Π̄ there."""
     scale = float(Supply(spread).scale(pool))
     load = pool + scale * score
     if load <= 0:
         return None, 0
-    problem = system(_UNIT_COSTS, noise, spread, [load])
+    problem = system(_UNIT_COSTS, noise, spread, [load], service_rate=service_rate)
     step = oracle.number(min(scale, pool)) / 200
     low, middle, high = (oracle.relaxed_cost(problem, 0, [pool + i * step]) for i in (-1, 0, 1))
     return load, (low - 2 * middle + high) / step**2
@@ -112,9 +125,9 @@ def _second_difference(
     **_SHAPE,
 )
 def printed_curvature(
-    oracle: Oracle, noise: Any, spread: str, pool: float, score: float
+    oracle: Oracle, noise: Any, spread: str, pool: float, score: float, service_rate: float = 1.0
 ) -> bool | None:
-    load, bend = _second_difference(oracle, noise, spread, pool, score)
+    load, bend = _second_difference(oracle, noise, spread, pool, score, service_rate)
     if load is None or abs(bend) < 1e-6 or oracle.law(noise).discrete:
         return None
     stated, corrected = (
@@ -134,20 +147,28 @@ def printed_curvature(
     pinned=_U_SHAPE,
     **_SHAPE,
 )
-def convex_in_n(oracle: Oracle, noise: Any, spread: str, pool: float, score: float) -> bool | None:
-    load, bend = _second_difference(oracle, noise, spread, pool, score)
+def convex_in_n(
+    oracle: Oracle, noise: Any, spread: str, pool: float, score: float, service_rate: float = 1.0
+) -> bool | None:
+    load, bend = _second_difference(oracle, noise, spread, pool, score, service_rate)
     return None if load is None else bool(bend > -1e-6)
 
 
 def _lemma_3(
-    case: str, oracle: Oracle, noise: Any, a: float, costs: Money, load: float
+    case: str,
+    oracle: Oracle,
+    noise: Any,
+    a: float,
+    costs: Money,
+    load: float,
+    service_rate: float = 1.0,
 ) -> Check | None:
     theory = oracle.theory(noise, costs["beta"])
     fixed_only = costs["flexible"] > costs["fixed"] + theory.omega(costs["fixed"], a)
     if fixed_only != (case == "a"):
         return None
     stated = (load, [0]) if fixed_only else (0, [load * theory.eta(costs["flexible"], a)])
-    problem = system(costs, noise, f"{a}*n", [load])
+    problem = system(costs, noise, f"{a}*n", [load], service_rate=service_rate)
     best = solve(problem, "stochastic-fluid")
     found = oracle.relaxed_cost(problem, best.fixed, best.flexible)
     return Check(close(oracle.relaxed_cost(problem, *stated), found), case)
@@ -160,6 +181,7 @@ lemma_3 = [
         source=f"Lemma 3({case})",
         cases=[case],
         load=loads(),
+        service_rate=SERVICE_RATES,
         **LINEAR,
     )(partial(_lemma_3, case))
     for case, statement in (
@@ -228,8 +250,9 @@ def _never_blends(
     costs: Money,
     load: float,
     impatience: float,
+    service_rate: float = 1.0,
 ) -> bool:
-    problem = system(costs, noise, spread, [load], impatience=impatience)
+    problem = system(costs, noise, spread, [load], impatience=impatience, service_rate=service_rate)
     blend = solve(problem, method)
     if blend.kind != "blended":
         return True
@@ -249,6 +272,7 @@ _STEADY: dict[str, Any] = {
     "load": loads(20, 300),
     "impatience": IMPATIENCE,
     "powers": ANY,
+    "service_rate": SERVICE_RATES,
 }
 never_blends = for_all(
     "stationary-never-blends-relaxed",

@@ -48,7 +48,7 @@ def _minimises(
 
 @for_all(
     "prescribed-supply-hedges",
-    "The asymptotic plan has the fluid m, and the hedges that minimise the limit objectives.",
+    "At R = 1e8, the asymptotic plan has the fluid m, and its hedges minimise their limit costs.",
     source="Theorems 3 and 4",
     cases=("no hedge", "fixed", "blend", "flexible"),
     **with_corners(costs=costs((0.3, 5)), powers=(0.3, 0.99), **_PLANS),
@@ -78,7 +78,7 @@ def supply_hedges(oracle: Oracle, **given: Any) -> Check | None:
 
 @for_all(
     "prescribed-demand-hedges",
-    "Under random demand, each hedge of the asymptotic plan minimises its limit objective.",
+    "Under random demand at R = 1e8, each hedge of the asymptotic plan minimises its limit cost.",
     source="Theorem 6",
     cases=("fixed", "blend", "p > q", "p < q", "p = q"),
     costs=costs((0.3, 5)),
@@ -122,7 +122,7 @@ def demand_hedges(oracle: Oracle, **given: Any) -> Check | None:
         elif regime.p < regime.q:
             holds &= _minimises(oracle, surplus, noise, wage, beta, spread)
         else:
-            cost = joint_hedge_cost(oracle, noise, demand_noise, swings[i] / spread, wage, beta)
+            cost = joint_hedge_cost(noise, demand_noise, swings[i] / spread, wage, beta)
             step = 1e-3 * (hedge_reach(noise) + swings[i] / spread)
             holds &= cost(surplus / spread) <= min(
                 cost(surplus / spread + s) for s in (-step, step)
@@ -177,10 +177,14 @@ def blended_hedge(
     noise=st.sampled_from(["uniform", "beta(2, 5)"]),
     costs=costs((0.3, 0.9)),
     powers=(0.3, LARGE[1]),
+    service_rate=SERVICE_RATES,
     needs=[DENSITY],
 )
-def series(oracle: Oracle, noise: Any, spread: str, costs: Money, order: int) -> bool:
-    plan = solve(system(costs, noise, spread, [_LOAD, _LOAD / 3]), "asymptotic", order=order)
+def series(
+    oracle: Oracle, noise: Any, spread: str, costs: Money, order: int, service_rate: float = 1.0
+) -> bool:
+    problem = system(costs, noise, spread, [_LOAD, _LOAD / 3], service_rate=service_rate)
+    plan = solve(problem, "asymptotic", order=order)
     theory = Oracle().theory(noise, costs["beta"])
     pools = [
         max(theory.hedged_pool(costs["flexible"], spread, load, order), 0)
@@ -193,12 +197,16 @@ def series(oracle: Oracle, noise: Any, spread: str, costs: Money, order: int) ->
     "threshold-margins",
     "The margins that a sweep draws pass 0 at ζ₀ and at ζ₁.",
     **LINEAR | {"costs": costs((1, 1)), "low_length": decimals(0.2, 1, 1)},
+    service_rate=SERVICE_RATES,
 )
-def margins(oracle: Oracle, noise: Any, a: float, costs: Money, low_length: float) -> bool | None:
+def margins(
+    oracle: Oracle, noise: Any, a: float, costs: Money, low_length: float, service_rate: float = 1.0
+) -> bool | None:
     beta, wages = costs["beta"], np.array([1, 1 + low_length]) * costs["fixed"]
     if wages[1] > 0.95 * beta:
         return None
-    problem = system(costs, noise, f"{a}*n", [100, 40, 0], [1, low_length, 1e-12])
+    periods = [100, 40, 0], [1, low_length, 1e-12]
+    problem = system(costs, noise, f"{a}*n", *periods, service_rate=service_rate)
     for i, wage in enumerate(wages):
         threshold = float(switching_wage(oracle, noise, a, wage / beta)) * beta
         below, above = (

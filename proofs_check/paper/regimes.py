@@ -3,7 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
-from numeric.model import Problem
+from numeric.model import Problem, Supply
+from proofs_check.large_loads import queueing_ceiling
 from proofs_check.oracle import system
 from proofs_check.paper.shared import (
     demand_like,
@@ -48,3 +49,14 @@ def problem_at(
     demand = None if lead is None else demand_like(power_of(spread) + lead, demand_noise)
     periods = ([load], [1.0]) if ratio is None else ([load, ratio * load], [1.0, low_length])
     return system(costs, noise, spread, *periods, demand=demand, **rates)
+
+
+def refined_ceiling(problem: Problem, demand_leads: bool) -> float:
+    """The constant of Π − Π̄ = O(λ/σ) in one period, or of O(λ/η) if `demand_leads`."""
+    assert isinstance(problem.supply, Supply)
+    noisier = problem.demand if demand_leads and problem.demand else problem.supply
+    power, size = noisier.scale.growth()
+    if noisier is problem.demand:
+        size *= problem.service_rate ** (power - 1)  # η(Rμ)/μ is the spread of the load
+    impatience = 1 / (problem.patience.mean * problem.service_rate)
+    return problem.beta * queueing_ceiling(noisier.law, impatience) / size

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from numeric._numerics.lambdified import value_of
 from numeric.model import Demand, Supply
 from proofs_check.ladder import FAR_LOADS
+from proofs_check.large_loads import COARSE, bends_of
 from proofs_check.oracle import Oracle, Real, positive_part
 from proofs_check.strategies import Money, costs, decimals, noises
 from symbolic.precision import context_for
@@ -18,7 +20,7 @@ from symbolic.precision import context_for
 IMPATIENCE = st.sampled_from([1.0, 3.0, 0.5, 0.1, 10.0])  # θ/μ
 SLOPES = decimals(0.05, 0.9)  # a in σ = a·n
 CHEAP_FLEXIBLE, CHEAP_FIXED = costs((0.3, 0.95)), costs((1.0, 3.0))
-SERVICE_RATES = st.sampled_from([1.0, 2.0, 0.5])
+SERVICE_RATES = st.sampled_from([1.0, 2.0, 0.5, 60.0, 0.25])  # μ, in some unit of time
 DEMAND_NOISES = st.sampled_from(["uniform", "triangular", "beta(2, 5)", "beta(4, 2)"])
 PEAK: dict[str, Any] = {
     "ratio": decimals(0.1, 0.9),
@@ -65,11 +67,13 @@ def formula_value(oracle: Oracle, formula: sp.Expr, noise: Any, **values: Any) -
     )
 
 
+@lru_cache(maxsize=1024)
 def power_of(spread: str) -> float:
     """q, for a spread that grows like n^q."""
     return Supply(spread).scale.growth()[0]
 
 
+@lru_cache(maxsize=1024)
 def demand_like(power: float, noise: str) -> Demand:
     """Random demand whose spread grows like λ^power."""
     return Demand(f"0.5*lam^{round(power, 9)}", noise)
@@ -100,15 +104,13 @@ def best_hedge(
 
 
 def joint_hedge_cost(
-    oracle: Oracle, noise: Any, demand_noise: str, weight: float, wage: float, beta: float
+    noise: Any, demand_noise: str, weight: float, wage: float, beta: float, order: int = COARSE
 ) -> Callable[[Real], Real]:
     """γ ↦ wage·γ + βE[(weight·δ − γ − ε)⁺], as a double integral in floats."""
     supply, demand = Oracle().law(noise), Oracle().law(demand_noise)
 
     def cost(hedge: Real) -> Real:
-        outer = demand.rule(
-            (supply.edges[[0, supply.edges.size // 2, -1]] + float(hedge))[None] / weight
-        )
+        outer = demand.rule((bends_of(supply) + float(hedge))[None] / weight, order)
         needs = weight * outer.nodes.ravel() - float(hedge)
         inner = supply.rule(needs[:, None])
         short = inner.total(positive_part(needs[inner.owner, None] - inner.nodes))

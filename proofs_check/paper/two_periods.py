@@ -15,6 +15,7 @@ from proofs_check.paper.shared import (
     LARGE,
     LINEAR,
     PEAK,
+    SERVICE_RATES,
     SLOPES,
     at_most,
     best_hedge,
@@ -52,23 +53,33 @@ def _fluid_is(
     demand: list[float],
     lengths: list[float],
     fixed: float,
+    service_rate: float,
     tie: bool = False,
 ) -> bool:
-    problem = system(costs, "uniform", "0", demand, lengths)
+    problem = system(costs, "uniform", "0", demand, lengths, service_rate=service_rate)
     best = _linear_programme(costs, demand, lengths)
     stated = oracle.relaxed_cost(problem, fixed, [max(load - fixed, 0) for load in demand])
     plan = solve(problem, "fluid")
-    return close(stated, best) and close(plan.objective, best) and (plan.fixed == fixed or tie)
+    is_stated = close(plan.fixed, fixed, 1e-15) or tie  # λ/μ is rounded
+    return close(stated, best) and close(plan.objective, best) and is_stated
 
 
-def _lemma_2(case: str, oracle: Oracle, costs: Money, load: float) -> Check | None:
+def _lemma_2(
+    case: str, oracle: Oracle, costs: Money, load: float, service_rate: float = 1.0
+) -> Check | None:
     if (costs["fixed"] <= costs["flexible"]) != (case == "a"):
         return None
-    return Check(_fluid_is(oracle, costs, [load], [1], load if case == "a" else 0), case)
+    fixed = load if case == "a" else 0
+    return Check(_fluid_is(oracle, costs, [load], [1], fixed, service_rate), case)
 
 
 def _lemma_4(
-    case: str, oracle: Oracle, costs: Money, ratio: float, low_length: float
+    case: str,
+    oracle: Oracle,
+    costs: Money,
+    ratio: float,
+    low_length: float,
+    service_rate: float = 1.0,
 ) -> Check | None:
     c0, c1 = costs["fixed"], costs["flexible"]
     reached, fixed = (
@@ -87,6 +98,7 @@ def _lemma_4(
             [100, 100 * ratio],
             [1, low_length],
             fixed,
+            service_rate,
             close(c0, c1 / (1 + low_length)),
         ),
         case,
@@ -94,7 +106,14 @@ def _lemma_4(
 
 
 def _lemma_5(
-    case: str, oracle: Oracle, noise: Any, a: float, costs: Money, ratio: float, low_length: float
+    case: str,
+    oracle: Oracle,
+    noise: Any,
+    a: float,
+    costs: Money,
+    ratio: float,
+    low_length: float,
+    service_rate: float = 1.0,
 ) -> Check | None:
     theory, c0, c1 = oracle.theory(noise, costs["beta"]), costs["fixed"], costs["flexible"]
     reached = (
@@ -104,7 +123,8 @@ def _lemma_5(
         return None
     demand = [100, 100 * ratio]
     fixed = {"a": demand[0], "b": demand[1], "c": 0}[case]
-    problem, share = system(costs, noise, f"{a}*n", demand, [1, low_length]), theory.eta(c1, a)
+    problem = system(costs, noise, f"{a}*n", demand, [1, low_length], service_rate=service_rate)
+    share = theory.eta(c1, a)
     stated = oracle.relaxed_cost(problem, fixed, [share * max(load - fixed, 0) for load in demand])
     best = solve(problem, "stochastic-fluid")
     return Check(close(stated, oracle.relaxed_cost(problem, best.fixed, best.flexible)), case)
@@ -117,6 +137,7 @@ def _by_case(lemma: int, function: Any, statements: dict[str, str], **inputs: An
             text,
             source=f"Lemma {lemma}({case})",
             cases=[case],
+            service_rate=SERVICE_RATES,
             **inputs,
         )(partial(function, case))
         for case, text in statements.items()
@@ -227,10 +248,18 @@ def below_c0(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length
     "For σ = a·n and any number of periods, the newsvendor plan at the wage κ is the best.",
     cases=("fixed", "blended", "flexible"),
     periods=st.lists(st.tuples(loads(1, 1000), decimals(0.5, 3, 1)), min_size=2, max_size=6),
+    service_rate=SERVICE_RATES,
     **LINEAR,
 )
-def effective_wage(oracle: Oracle, noise: Any, a: float, costs: Money, periods: list[Any]) -> Check:
-    problem = system(costs, noise, f"{a}*n", *zip(*periods, strict=True))
+def effective_wage(
+    oracle: Oracle,
+    noise: Any,
+    a: float,
+    costs: Money,
+    periods: list[Any],
+    service_rate: float = 1.0,
+) -> Check:
+    problem = system(costs, noise, f"{a}*n", *zip(*periods, strict=True), service_rate=service_rate)
     stated, best = (solve(problem, method) for method in ("asymptotic", "stochastic-fluid"))
     uncovered = sum(length * max(load - stated.fixed, 0) for load, length in periods)
     kappa = best_share(oracle, noise, a, costs)[1]

@@ -28,9 +28,11 @@ def test_it_matches_the_solvers_at_a_load_of_1e8(flexible, given):
     problem, large = problem_at(1e8, **given), LargeSystem(problem_at(1, **given), 1e8)
     relaxed, fluid = (solve(problem, method) for method in ("stochastic-fluid", "fluid"))
     best = large.relaxed_optimum
-    assert large.relaxed_cost(best) == pytest.approx(relaxed.objective - fluid.objective, rel=1e-5)
+    assert large.relaxed_cost(best).value == pytest.approx(
+        relaxed.objective - fluid.objective, rel=1e-5
+    )
     excess = Oracle().excess(problem, relaxed.fixed, relaxed.flexible)
-    assert large.queueing_cost(best) == pytest.approx(excess, rel=2e-3)
+    assert large.queueing_cost(best).value == pytest.approx(excess, rel=2e-3)
     gap = fluid.cost - solve(problem).cost
-    assert large.gap_at_least("fluid") * 0.998 <= gap <= large.gap_at_most("fluid")
+    assert large.gap_at_least("fluid") * 0.998 <= gap <= large.gap_at_most("fluid").value
     assert large.gap_at_least("fluid") > 0.2 * gap
