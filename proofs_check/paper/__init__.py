@@ -8,8 +8,11 @@ from proofs_check.paper import (
     gaps,
     limits,
     one_period,
+    own_costs,
+    patience,
     prescribed,
     queueing,
+    seen_demand,
     statics,
     two_periods,
 )
@@ -25,6 +28,9 @@ _MODULES = (
     limits,
     statics,
     diffusion,
+    patience,
+    seen_demand,
+    own_costs,
 )
 
 CLAIMS: dict[str, Claim] = {

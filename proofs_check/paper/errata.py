@@ -19,8 +19,11 @@ PREFACE = (
     "Full-Time Employees? On Staffing Systems with a Blended Workforce. They rest on text "
     "extracted from its PDF. A journal version appears to exist (Operations Research, 2020, "
     "doi:10.1287/opre.2019.1916); we have not seen it, and it may have corrected any of this. The "
-    "paper's main results hold: we prove Lemmas 2 to 4 and, with ζ₁ corrected, Lemma 5, and find "
-    "its orders of accuracy borne out, under the conditions below."
+    "paper's main results hold, under the conditions below. We prove Lemmas 2 to 4 and, with ζ₁ "
+    "corrected, Lemma 5. We prove with explicit constants Theorems 3, 4, 6(b) and EC.1, and "
+    "Theorems 1 and 5 and Lemmas EC.1, EC.2 and EC.8 but for their bounds O(λ/σ) and O(λ/η). "
+    "Those bounds, Theorem 6(a), and Lemmas EC.4 to EC.7 and EC.9 to EC.11 are not proved here; "
+    "ladders of loads support them."
 )
 SYMBOLS = (
     "Of m employees at wage c₀ and an expected n flexible workers at wage c₁, N = m + n + σ(n)ε "
@@ -80,8 +83,11 @@ ERRORS = (
         "The density must also be bounded near the score z of the plan. With a pole at −1, as the "
         "arcsine law has, and a plan whose worst turnout just covers the load, the excess is "
         "larger.",
-        "The bound for every bounded density, and the O(√λ) bound for any.",
-        ("lemma-ec1-refined-printed", "lemma-ec1-refined"),
+        "The bound for every bounded density, and the O(√λ) bound for any. Only the lemmas change: "
+        "we found no effect on Theorem 1, whose plan falls short with a chance above 0 and so "
+        "keeps clear of the pole. For the arcsine law, σ = n/2, c₁ = β/4, c₀ = 0.99β and θ = μ, "
+        "the stochastic-fluid gap still falls like 1/λ: it is 0.013β/R at R = 1,000 and 10,000.",
+        ("lemma-ec1-refined-printed", "lemma-ec1-refined", "theorem-1-refined-pole"),
     ),
     Erratum(
         "Theorem 4(b.III)",
