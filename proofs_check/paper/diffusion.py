@@ -148,7 +148,7 @@ def gap_is_small(
     lengths: Sequence[float] = (1.0, 1.0),
 ) -> bool | None:
     """Where two unlike plans all but tie, the diffusion cost may pick the wrong one, at O(1)."""
-    rates = {"impatience": impatience, "service_rate": service_rate}
+    rates: dict[str, Any] = {"impatience": impatience, "service_rate": service_rate}
     problem = _system_at(load, noise, spread, costs, ratio, lengths, **rates)
     plan, best = solve(problem, "diffusion"), solve(problem)
     if abs(plan.fixed - best.fixed) > load**0.5:
@@ -167,7 +167,7 @@ def gap_is_small(
 def square_root_rule(
     _: Oracle, noise: Any, a: float, costs: Money, impatience: float, service_rate: float = 1.0
 ) -> bool:
-    rates = {"impatience": impatience, "service_rate": service_rate}
+    rates: dict[str, Any] = {"impatience": impatience, "service_rate": service_rate}
     plan = solve(_system_at(_LARGE, noise, f"{a}*sqrt(n)", costs, **rates))
     prices = {"c1": costs["flexible"], "beta": costs["beta"], "a": a}
     hedge = square_root_hedge(Oracle().law(noise), impatience, **prices)
@@ -194,7 +194,7 @@ def steady_pool(
 ) -> bool:
     flexible = wage + discount * Oracle().theory(noise, 1).omega(wage, a)
     money = {"fixed": wage, "flexible": flexible, "beta": 1.0}
-    rates = {"impatience": impatience, "service_rate": service_rate}
+    rates: dict[str, Any] = {"impatience": impatience, "service_rate": service_rate}
     plan = solve(_system_at(_LARGE, noise, f"{a}*n", money, **rates))
     pool = steady_blend(Oracle().law(noise), impatience, c0=wage, c1=flexible, beta=1, a=a)[1]
     return abs(plan.pool / _LARGE**0.5 / pool - 1) < 0.02

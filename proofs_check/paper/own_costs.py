@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from hypothesis import strategies as st
 
 from numeric._numerics.lambdified import value_of
@@ -16,7 +17,9 @@ from proofs_check.paper.shared import at_most, best_hedge, close, hedge_cost
 from proofs_check.strategies import decimals
 from symbolic.catalogue import derive_formulas
 from symbolic.codegen.export import export_solver
+from symbolic.parsing.cost import parse_cost
 from symbolic.results import Row
+from symbolic.theory.own_cost import short_of_load
 
 _FLOATS = Oracle()
 _C0, _C1, _BETA, _LOAD = 0.5, 0.2, 1.5, 100.0
@@ -41,6 +44,11 @@ _FAR_POOL = 1e9
 @cache
 def _derived(name: str, cost: str) -> Row:
     return dict(derive_formulas(name, cost=cost)[0].results)
+
+
+@cache
+def _short_of_load(cost: str) -> sp.Expr:
+    return short_of_load(parse_cost(cost))
 
 
 def _rate(cost: str, k: float, fixed: float, pool: float, load: float) -> float:
@@ -93,7 +101,7 @@ def conditions(_: Oracle, cost: str, k: float, fixed: float, pool: float, score:
 @for_all(
     "own-cost-blend",
     "For a pool whose cost rises like n² or n^1.5, the derived fluid blend is the cheapest plan "
-    "with m + n = R.",
+    "with m + n = R, and the derived fluid cost short of the load is W + β(R − m − n).",
     cost=st.sampled_from([_QUADRATIC, _POWER]),
     k=_WEIGHTS,
 )
@@ -103,7 +111,12 @@ def blend(_: Oracle, cost: str, k: float) -> bool:
         for key in ("blend_fixed", "blend_pool")
     )
     least = _FLOATS.minimise(lambda n: _COSTS[cost](_LOAD - n, n, k), 0, _LOAD)[1]
-    return close(fixed + pool, _LOAD) and close(_COSTS[cost](fixed, pool, k), least, 1e-10)
+    short = value_of(_short_of_load(cost), m=fixed, n=pool / 2, R=_LOAD, k=k, **_PRICES)
+    return (
+        close(fixed + pool, _LOAD)
+        and close(_COSTS[cost](fixed, pool, k), least, 1e-10)
+        and close(short, _COSTS[cost](fixed, pool / 2, k) + _BETA * pool / 2)
+    )
 
 
 @for_all(
@@ -112,8 +125,8 @@ def blend(_: Oracle, cost: str, k: float) -> bool:
     k=decimals(0.5, 2, 1),
 )
 def hedge(_: Oracle, k: float) -> bool:
-    wages = (_COSTS[_COUPLED](0, size * _FAR_POOL, k) for size in (2, 1))
-    wage = float(np.subtract(*wages)) / _FAR_POOL
+    smaller, larger = (_COSTS[_COUPLED](0, size * _FAR_POOL, k) for size in (1, 2))
+    wage = (larger - smaller) / _FAR_POOL
     stated = value_of(_derived("theorem-3", _COUPLED)["gamma"], _FLOATS.law(_NOISE), k=k, **_PRICES)
     given = (_FLOATS, _NOISE, wage, _BETA)
     return at_most(hedge_cost(*given)(stated), best_hedge(*given)[1])
