@@ -33,6 +33,7 @@ _GROWTH_MAY_LOSE, _DECAY_MAY_LOSE = 0.2, 0.8
 _CLOSE = 0.02  # to a predicted limit or ceiling
 _LOOSE = 0.15  # an exponent this far below the claimed one makes the bound not tight
 _DWINDLED = 100  # a ratio that has fallen this many times over is on its way to 0
+_STILL_FALLING = 8  # times over, on the top step: λ^−0.01 falls tenfold from 1e200 to 1e300
 _NEGLIGIBLE = 1e-6  # of the bound: a gap that ends within so small an error has vanished
 _SHARP = 10  # errors are estimates, so a gap refutes only where it is this many times its error
 _ROUNDED_BITS = 4  # what a few operations in floats lose, in units of the last place
@@ -41,15 +42,16 @@ _COST_SIZES = (1e-6, 1e3)  # in units of λ: the costs of which a gap may be the
 RULE = (
     "An order claim is judged by the ratio of its gap to λ^p, on a ladder of loads that climbs to "
     "1e300 if the gap can be computed there. Over the top three steps, O(λ^p) is supported if the "
-    "ratio falls or levels off, and o(λ^p) if it falls like a steady power of λ. Both are refuted "
-    "if it grows like a steady power, and o(λ^p) also if it levels off above 0. Where the theory "
-    "predicts a limit or a ceiling for the ratio, support means ending at that limit or below that "
-    "ceiling, to within 2%. Anything else, such as growth like log λ, is inconclusive. Each gap "
-    "comes with the error of its computation, or else with the rounding of floats, and within that "
-    "error it is unresolved. A ratio that falls a hundredfold and into its error, or ends within a "
-    "stated error below 1e-6, supports the claim. Only gaps of ten times their error can refute, "
-    "and only by a trend that the errors cannot explain. A term that stays hidden in the error, or "
-    "up to the top of the ladder, is not seen."
+    "ratio falls or levels off. o(λ^p) is supported if it falls like a steady power of λ, or has "
+    "fallen a hundredfold and falls eightfold on the top step. Both are refuted if it grows like a "
+    "steady power, and o(λ^p) also if it levels off above 0. Where the theory predicts a limit or "
+    "a ceiling for the ratio, support means ending at that limit or below that ceiling, to within "
+    "2%. Anything else, such as growth like log λ, is inconclusive. Each gap comes with the error "
+    "of its computation, or else with the rounding of floats, and within that error it is "
+    "unresolved. A ratio that falls a hundredfold and into its error, or ends within a stated "
+    "error below 1e-6, supports the claim. Only gaps of ten times their error can refute, and only "
+    "by a trend that the errors cannot explain. A term that stays hidden in the error, or up to "
+    "the top of the ladder, is not seen."
 )
 
 
@@ -139,7 +141,10 @@ class _Trend:
         return self._steady(1, least + self._slope_errors.max(), _GROWTH_MAY_LOSE)
 
     def decays(self) -> bool:
-        return self._steady(-1, max(self._least_power / 2, _LEAST_POWER), _DECAY_MAY_LOSE)
+        least = max(self._least_power / 2, _LEAST_POWER)
+        has_dwindled = self.ratio[-1] < self.ratio.max() - math.log(_DWINDLED)
+        keeps_falling = self.ratio[-1] < self.ratio[-2] - math.log(_STILL_FALLING)
+        return bool(has_dwindled and keeps_falling) or self._steady(-1, least, _DECAY_MAY_LOSE)
 
     def falls(self) -> bool:
         return bool(self.slopes.max() <= 0 and 2 * self.slopes[-1] <= self.slopes[-2])

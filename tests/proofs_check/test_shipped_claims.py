@@ -21,6 +21,10 @@ PEAKED |= {"spread": "0.5*n^0.73", **wages(0.38, 0.3002, 2.0)}
 UNIFORM = {"noise": "uniform", "impatience": 3.0}
 HARD = {
     "lemma-ec11": PEAKED,
+    "lemma-ec10": {
+        "noise": "beta(0.5, 6)", "spread": "0.4*n^0.98", "lead": -0.02, "demand_noise": "uniform",
+        "service_rate": 0.25, **wages(0.9, 0.63),
+    },
     "lemma-ec2-refined": {"impatience": 10.0, "level": 0.06, **NEAR_HALF},
     "theorem-1-refined": {"impatience": 3.0, **wages(3.8, 3.04, 5.0), **NEAR_HALF},
     "theorem-4-b-ii": {"spread": "0.4*n^0.51", "ratio": 0.1, **UNIFORM, **wages(0.1, 0.1)},
