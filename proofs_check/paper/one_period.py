@@ -12,13 +12,13 @@ from numeric.solvers import solve
 from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, Real, system
 from proofs_check.paper import printed
-from proofs_check.paper.proofs import any_spread, linear_spread
 from proofs_check.paper.shared import (
     ANY,
     CHEAP_FLEXIBLE,
     DENSITY,
     IMPATIENCE,
     LINEAR,
+    SERVICE_RATES,
     at_most,
     best_hedge,
     best_share,
@@ -28,7 +28,11 @@ from proofs_check.paper.shared import (
 )
 from proofs_check.strategies import Money, costs, decimals, loads, noises
 
-_CONCAVE: dict[str, Any] = {"noise": noises(), "powers": (0.01, 1 - 1e-6)}
+_CONCAVE: dict[str, Any] = {
+    "noise": noises(),
+    "powers": (0.01, 1 - 1e-6),
+    "service_rate": SERVICE_RATES,
+}
 _SHAPE: dict[str, Any] = {"pool": loads(2, 300), "score": decimals(-0.9, 0.9), **_CONCAVE}
 _UNIT_COSTS = {"fixed": 0.5, "flexible": 0.25, "beta": 1.0}
 _U_SHAPE = {
@@ -49,18 +53,26 @@ def _at_pool(oracle: Oracle, formula: sp.Expr, noise: Any, spread: str, **values
     return formula_value(oracle, formula, noise, m=0, **spreads, **values)
 
 
-def _pool_only(oracle: Oracle, noise: Any, spread: str, costs: Money, load: float) -> Real | None:
+def _pool_only(
+    oracle: Oracle, noise: Any, spread: str, costs: Money, load: float, service_rate: float
+) -> Real | None:
     """The best pool without fixed staff, by search; None where the optimum is not within it."""
-    problem = system(costs, noise, spread, [load])
+    problem = system(costs, noise, spread, [load], service_rate=service_rate)
     high = load + 4 * float(Supply(spread).scale(load))
     pool, _ = oracle.minimise(lambda n: oracle.relaxed_cost(problem, 0, [n]), 0, high)
     return pool if 0.05 * load < pool < 0.99 * high else None
 
 
 def _equation_5(
-    fractile: sp.Expr, oracle: Oracle, noise: Any, spread: str, costs: Money, load: float
+    fractile: sp.Expr,
+    oracle: Oracle,
+    noise: Any,
+    spread: str,
+    costs: Money,
+    load: float,
+    service_rate: float = 1.0,
 ) -> bool | None:
-    pool = _pool_only(oracle, noise, spread, costs, load)
+    pool = _pool_only(oracle, noise, spread, costs, load, service_rate)
     if pool is None or oracle.law(noise).discrete:
         return None
     level = _at_pool(
@@ -90,14 +102,14 @@ theorem_2_holds = for_all(
 
 
 def _second_difference(
-    oracle: Oracle, noise: Any, spread: str, pool: float, score: float
+    oracle: Oracle, noise: Any, spread: str, pool: float, score: float, service_rate: float
 ) -> tuple[Real | None, Real]:
     """The load that lies `score` spreads above the pool, and the bend of Π̄ there."""
     scale = float(Supply(spread).scale(pool))
     load = pool + scale * score
     if load <= 0:
         return None, 0
-    problem = system(_UNIT_COSTS, noise, spread, [load])
+    problem = system(_UNIT_COSTS, noise, spread, [load], service_rate=service_rate)
     step = oracle.number(min(scale, pool)) / 200
     low, middle, high = (oracle.relaxed_cost(problem, 0, [pool + i * step]) for i in (-1, 0, 1))
     return load, (low - 2 * middle + high) / step**2
@@ -113,9 +125,9 @@ def _second_difference(
     **_SHAPE,
 )
 def printed_curvature(
-    oracle: Oracle, noise: Any, spread: str, pool: float, score: float
+    oracle: Oracle, noise: Any, spread: str, pool: float, score: float, service_rate: float = 1.0
 ) -> bool | None:
-    load, bend = _second_difference(oracle, noise, spread, pool, score)
+    load, bend = _second_difference(oracle, noise, spread, pool, score, service_rate)
     if load is None or abs(bend) < 1e-6 or oracle.law(noise).discrete:
         return None
     stated, corrected = (
@@ -135,20 +147,28 @@ def printed_curvature(
     pinned=_U_SHAPE,
     **_SHAPE,
 )
-def convex_in_n(oracle: Oracle, noise: Any, spread: str, pool: float, score: float) -> bool | None:
-    load, bend = _second_difference(oracle, noise, spread, pool, score)
+def convex_in_n(
+    oracle: Oracle, noise: Any, spread: str, pool: float, score: float, service_rate: float = 1.0
+) -> bool | None:
+    load, bend = _second_difference(oracle, noise, spread, pool, score, service_rate)
     return None if load is None else bool(bend > -1e-6)
 
 
 def _lemma_3(
-    case: str, oracle: Oracle, noise: Any, a: float, costs: Money, load: float
+    case: str,
+    oracle: Oracle,
+    noise: Any,
+    a: float,
+    costs: Money,
+    load: float,
+    service_rate: float = 1.0,
 ) -> Check | None:
     theory = oracle.theory(noise, costs["beta"])
     fixed_only = costs["flexible"] > costs["fixed"] + theory.omega(costs["fixed"], a)
     if fixed_only != (case == "a"):
         return None
     stated = (load, [0]) if fixed_only else (0, [load * theory.eta(costs["flexible"], a)])
-    problem = system(costs, noise, f"{a}*n", [load])
+    problem = system(costs, noise, f"{a}*n", [load], service_rate=service_rate)
     best = solve(problem, "stochastic-fluid")
     found = oracle.relaxed_cost(problem, best.fixed, best.flexible)
     return Check(close(oracle.relaxed_cost(problem, *stated), found), case)
@@ -161,7 +181,7 @@ lemma_3 = [
         source=f"Lemma 3({case})",
         cases=[case],
         load=loads(),
-        argument=getattr(linear_spread, f"lemma_3_{case}"),
+        service_rate=SERVICE_RATES,
         **LINEAR,
     )(partial(_lemma_3, case))
     for case, statement in (
@@ -186,7 +206,6 @@ eta_side = for_all(
     "η* ≥ 1 exactly when c₁ ≤ βF(0) − βaL(0).",
     source="Lemmas 3 and 5",
     cases=("η* > 1", "η* < 1"),
-    argument=linear_spread.lemma_3_eta_side,
     **LINEAR,
 )(partial(_side_of_one, False))
 eta_side_printed = for_all(
@@ -204,7 +223,6 @@ eta_side_printed = for_all(
     "omega-negative",
     "ω < 0.",
     source="Section 5.2",
-    argument=linear_spread.omega_negative,
     **LINEAR,
 )
 def omega_negative(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
@@ -216,7 +234,6 @@ def omega_negative(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     "γ* = −F⁻¹(c₁/β) minimises c₁γ + βE[(−γ − ε)⁺].",
     noise=noises(),
     costs=costs(),
-    argument=any_spread.gamma_closed_form,
     needs=[DENSITY],
 )
 def gamma_closed_form(oracle: Oracle, noise: Any, costs: Money) -> bool:
@@ -233,8 +250,9 @@ def _never_blends(
     costs: Money,
     load: float,
     impatience: float,
+    service_rate: float = 1.0,
 ) -> bool:
-    problem = system(costs, noise, spread, [load], impatience=impatience)
+    problem = system(costs, noise, spread, [load], impatience=impatience, service_rate=service_rate)
     blend = solve(problem, method)
     if blend.kind != "blended":
         return True
@@ -254,12 +272,12 @@ _STEADY: dict[str, Any] = {
     "load": loads(20, 300),
     "impatience": IMPATIENCE,
     "powers": ANY,
+    "service_rate": SERVICE_RATES,
 }
 never_blends = for_all(
     "stationary-never-blends-relaxed",
     "For steady demand and a concave spread, no blend beats both pure plans in problem (3).",
     source="Section 5",
-    argument=any_spread.stationary_never_blends_relaxed,
     needs=[DENSITY],
     **_STEADY,
 )(partial(_never_blends, "stochastic-fluid"))

@@ -10,12 +10,12 @@ from numeric.solvers import solve
 from proofs_check.claims import Check, for_all
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper import printed
-from proofs_check.paper.proofs import any_spread, fluid, linear_spread
 from proofs_check.paper.shared import (
     DENSITY,
     LARGE,
     LINEAR,
     PEAK,
+    SERVICE_RATES,
     SLOPES,
     at_most,
     best_hedge,
@@ -53,23 +53,33 @@ def _fluid_is(
     demand: list[float],
     lengths: list[float],
     fixed: float,
+    service_rate: float,
     tie: bool = False,
 ) -> bool:
-    problem = system(costs, "uniform", "0", demand, lengths)
+    problem = system(costs, "uniform", "0", demand, lengths, service_rate=service_rate)
     best = _linear_programme(costs, demand, lengths)
     stated = oracle.relaxed_cost(problem, fixed, [max(load - fixed, 0) for load in demand])
     plan = solve(problem, "fluid")
-    return close(stated, best) and close(plan.objective, best) and (plan.fixed == fixed or tie)
+    is_stated = close(plan.fixed, fixed, 1e-15) or tie  # λ/μ is rounded
+    return close(stated, best) and close(plan.objective, best) and is_stated
 
 
-def _lemma_2(case: str, oracle: Oracle, costs: Money, load: float) -> Check | None:
+def _lemma_2(
+    case: str, oracle: Oracle, costs: Money, load: float, service_rate: float = 1.0
+) -> Check | None:
     if (costs["fixed"] <= costs["flexible"]) != (case == "a"):
         return None
-    return Check(_fluid_is(oracle, costs, [load], [1], load if case == "a" else 0), case)
+    fixed = load if case == "a" else 0
+    return Check(_fluid_is(oracle, costs, [load], [1], fixed, service_rate), case)
 
 
 def _lemma_4(
-    case: str, oracle: Oracle, costs: Money, ratio: float, low_length: float
+    case: str,
+    oracle: Oracle,
+    costs: Money,
+    ratio: float,
+    low_length: float,
+    service_rate: float = 1.0,
 ) -> Check | None:
     c0, c1 = costs["fixed"], costs["flexible"]
     reached, fixed = (
@@ -88,6 +98,7 @@ def _lemma_4(
             [100, 100 * ratio],
             [1, low_length],
             fixed,
+            service_rate,
             close(c0, c1 / (1 + low_length)),
         ),
         case,
@@ -95,7 +106,14 @@ def _lemma_4(
 
 
 def _lemma_5(
-    case: str, oracle: Oracle, noise: Any, a: float, costs: Money, ratio: float, low_length: float
+    case: str,
+    oracle: Oracle,
+    noise: Any,
+    a: float,
+    costs: Money,
+    ratio: float,
+    low_length: float,
+    service_rate: float = 1.0,
 ) -> Check | None:
     theory, c0, c1 = oracle.theory(noise, costs["beta"]), costs["fixed"], costs["flexible"]
     reached = (
@@ -105,7 +123,8 @@ def _lemma_5(
         return None
     demand = [100, 100 * ratio]
     fixed = {"a": demand[0], "b": demand[1], "c": 0}[case]
-    problem, share = system(costs, noise, f"{a}*n", demand, [1, low_length]), theory.eta(c1, a)
+    problem = system(costs, noise, f"{a}*n", demand, [1, low_length], service_rate=service_rate)
+    share = theory.eta(c1, a)
     stated = oracle.relaxed_cost(problem, fixed, [share * max(load - fixed, 0) for load in demand])
     best = solve(problem, "stochastic-fluid")
     return Check(close(stated, oracle.relaxed_cost(problem, best.fixed, best.flexible)), case)
@@ -118,9 +137,7 @@ def _by_case(lemma: int, function: Any, statements: dict[str, str], **inputs: An
             text,
             source=f"Lemma {lemma}({case})",
             cases=[case],
-            argument=getattr(
-                linear_spread if lemma == 5 else fluid, f"lemma_{lemma}_{case}".replace("-", "_")
-            ),
+            service_rate=SERVICE_RATES,
             **inputs,
         )(partial(function, case))
         for case, text in statements.items()
@@ -162,7 +179,6 @@ lemma_5 = _by_case(
     "lemma-5-zeta1",
     "With c₀′ for c₀ throughout, ζ₁ is where the pool goes out of use.",
     source="Lemma 5",
-    argument=linear_spread.lemma_5_zeta1,
     **_THRESHOLD,
 )
 def zeta1(
@@ -196,7 +212,6 @@ def zeta1_printed(
     "zeta0-below-zeta1",
     "ζ₀ is below the corrected ζ₁.",
     source="Section 6.1.2",
-    argument=linear_spread.zeta0_below_zeta1,
     **_THRESHOLD,
 )
 def ordered(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
@@ -207,7 +222,6 @@ def ordered(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length:
 @for_all(
     "printed-zeta1-below-zeta0",
     "The printed ζ₁ is never above ζ₀, so it leaves no wage for the blend of Lemma 5(b).",
-    argument=linear_spread.printed_zeta1_below_zeta0,
     **_THRESHOLD,
 )
 def no_room(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length: float) -> bool:
@@ -233,12 +247,19 @@ def below_c0(oracle: Oracle, noise: Any, a: float, fixed_wage: float, low_length
     "effective-wage",
     "For σ = a·n and any number of periods, the newsvendor plan at the wage κ is the best.",
     cases=("fixed", "blended", "flexible"),
-    argument=linear_spread.effective_wage,
     periods=st.lists(st.tuples(loads(1, 1000), decimals(0.5, 3, 1)), min_size=2, max_size=6),
+    service_rate=SERVICE_RATES,
     **LINEAR,
 )
-def effective_wage(oracle: Oracle, noise: Any, a: float, costs: Money, periods: list[Any]) -> Check:
-    problem = system(costs, noise, f"{a}*n", *zip(*periods, strict=True))
+def effective_wage(
+    oracle: Oracle,
+    noise: Any,
+    a: float,
+    costs: Money,
+    periods: list[Any],
+    service_rate: float = 1.0,
+) -> Check:
+    problem = system(costs, noise, f"{a}*n", *zip(*periods, strict=True), service_rate=service_rate)
     stated, best = (solve(problem, method) for method in ("asymptotic", "stochastic-fluid"))
     uncovered = sum(length * max(load - stated.fixed, 0) for load, length in periods)
     kappa = best_share(oracle, noise, a, costs)[1]
@@ -255,7 +276,6 @@ def effective_wage(oracle: Oracle, noise: Any, a: float, costs: Money, periods: 
     ratio=PEAK["ratio"],
     power=decimals(0.51, 0.99),
     powers=LARGE,
-    argument=any_spread.capped_hedges_closed_form,
     needs=[DENSITY],
 )
 def capped_hedges(oracle: Oracle, noise: Any, costs: Money, ratio: float, power: float) -> bool:
