@@ -126,7 +126,12 @@ def _solutions(statement: Statement) -> list[tuple[sp.Symbol, sp.Expr]]:
     for equation in (each for each in statement.given if isinstance(each, sp.Eq)):
         difference = terms.unfolded(equation.lhs - equation.rhs).doit()
         symbols = terms.free_symbols(difference)
-        for symbol in sorted(symbols - settled, key=lambda each: (each != equation.lhs, str(each))):
+        # A symbol of either sign can take whatever value comes out.
+        ranked = sorted(
+            (each != equation.lhs, bool(sign_of(each)), each.name, each)
+            for each in symbols - settled
+        )
+        for *_, symbol in ranked:
             line = difference.as_poly(symbol)
             if line is not None and line.degree() == 1:
                 slope, rest = line.all_coeffs()

@@ -87,13 +87,15 @@ class _Computation:
             True,
         )
 
+        self._names: dict[tuple[Any, ...], Real] = {}
+
     def _in_floats(self, error: float = _IN_FLOATS) -> None:
         self.error, self.is_exact = max(self.error, error), False
 
     def _summed(self, term: sp.Expr, scope: Scope) -> Real:
         """A term of arrays, which mpmath does not have."""
         floats = _Computation(Oracle(), self._example, self._is_fine)
-        as_floats = {symbol: np.asarray(value, float) for symbol, value in scope.items()}
+        as_floats = {s: x if isinstance(x, np.ndarray) else float(x) for s, x in scope.items()}
         values = floats.value(term, as_floats)
         self.largest = max(self.largest, floats.largest)
         self._in_floats(floats.error)
@@ -171,11 +173,20 @@ class _Computation:
             terms.Ratio: lambda top, bottom: top / bottom if bottom else 0 * top,
         }[term.func]
 
+    def _named(self, name: terms.Name, scope: Scope) -> Real:
+        """A name may stand many times for one root or quantile, which is slow to find."""
+        values = [scope[symbol] for symbol in terms.free_symbols(name)]
+        if any(isinstance(value, np.ndarray) for value in values):
+            return self.value(name.value, scope)
+        if (key := (name, *values)) not in self._names:
+            self._names[key] = self.value(name.value, scope)
+        return self._names[key]
+
     def _value(self, term: sp.Expr, scope: Scope) -> Real:
         if term.is_Rational:
             return self._oracle.number(float(term.p)) / term.q
         if isinstance(term, terms.Name):
-            return self.value(term.value, scope)
+            return self._named(term, scope)
         if term.is_Symbol:
             return scope[term]
         if isinstance(term, terms.E):

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from proofs_check.claims import Claim
-from proofs_check.paper import CLAIMS
+from proofs_check.paper import CLAIMS, THEOREMS
 from proofs_check.prover.argument import AXIOMS, Argument, ProofStep
 from proofs_check.prover.language import Statement
 from proofs_check.prover.terms import Defined, Name, parts
@@ -183,7 +183,8 @@ def proofs(claims: Iterable[str | Claim] | str | Claim = ()) -> Document:
     Conclusion (from step 1, [quantile] and `partial-mean`). M is positive there.
     """
     chosen = [
-        CLAIMS[each] if isinstance(each, str) else each for each in chosen_claims(claims).values()
+        CLAIMS[each] if isinstance(each, str) else each
+        for each in chosen_claims(claims or THEOREMS).values()
     ]
     proved = _lemmas_first([claim for claim in chosen if claim.argument]).values()
     if not proved:

@@ -23,7 +23,7 @@ from symbolic.results import Result, Row
 
 EXAMPLES_PER_LADDER = 30  # a ladder costs about as much as this many plain examples
 _HUNT = 20  # times the examples, for a property that is expected to fall
-_SECOND_WITNESS = 2  # a proved claim is searched with this many times fewer examples
+_SECOND_WITNESS = 3  # a proved claim is searched with this many times fewer examples
 _MOST_TURNS = 30
 _OWN_FOLDERS = (
     *(
@@ -62,8 +62,9 @@ class Finding(Result):
         note: How a counterexample was found, or why there is no verdict.
         domain: The range of each argument over the examples that were checked.
         needs: What its proof assumes of the noise and the spread.
-        formula_examples: On how many examples its formula was evaluated. Where the claim has a
-            cross-check of the solvers too, `examples`, `cases`, `ladders` and `domain` are of that.
+        formula_examples: On how many examples its formula was evaluated.
+        cross_check: What else was checked, of the solvers. If anything, then `examples`, `cases`,
+            `ladders` and `domain` are of that.
 
     >>> verify("hedge-convex")[0]
     <Finding id=hedge-convex, verdict=proved, expected=proved>
@@ -82,6 +83,7 @@ class Finding(Result):
     domain: str = ""
     needs: tuple[str, ...] = ()
     formula_examples: int = 0
+    cross_check: str = ""
 
     @property
     def as_expected(self) -> bool:
@@ -194,7 +196,9 @@ def _cross_checked(found: Finding, claim: Claim, fit: Fit, options: Options) -> 
     )
     remark = crossed.note and f"its cross-check ({claim.cross_check.rstrip('.')}): {crossed.note}"
     verdict = crossed.verdict if crossed.counterexample else found.verdict
-    return replace(crossed, verdict=verdict, note=_joined(found.note, remark))
+    return replace(
+        crossed, verdict=verdict, cross_check=claim.cross_check, note=_joined(found.note, remark)
+    )
 
 
 def _by_proof(claim: Claim, options: Options, blank: Finding) -> Finding:

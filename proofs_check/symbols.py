@@ -74,7 +74,7 @@ R_i = variable("R_i", per_period=True, nonnegative=True)
 n_i = variable("n_i", per_period=True, nonnegative=True)
 
 
-def A(load: sp.Expr, servers: sp.Expr) -> sp.Expr:  # noqa: N802
+def A(load: sp.Expr, servers: sp.Expr) -> sp.Expr:
     """The load that hangs up in Erlang-A, for a real number of servers."""
     return terms.A(load, servers, v)
 

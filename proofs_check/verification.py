@@ -50,7 +50,7 @@ def verify(
 
     Args:
         claims: Ids, starts of ids such as "lemma-5", or your own claims; by default all ids.
-        examples: How many to draw for a claim, and half as many for one with a proof. An order
+        examples: How many to draw for a claim, and a third as many for one with a proof. An order
             claim climbs one ladder for every 30, besides those at the edges of its domain.
         seed: Any whole number from 0 up.
         noise: Use this ε in place of drawn ones.

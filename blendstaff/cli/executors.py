@@ -74,9 +74,10 @@ def _processes(jobs: int) -> Iterator[Executor]:
 
 
 @contextmanager
-def executor_for(arguments: Namespace) -> Iterator[Executor | None]:
+def executor_for(arguments: Namespace, usual_jobs: int = 1) -> Iterator[Executor | None]:
     """None when the work is to be done in this process."""
-    jobs = 1 if arguments.jobs is None else whole("--jobs", arguments.jobs, least=1, most=256)
+    given = usual_jobs if arguments.jobs is None else arguments.jobs
+    jobs = whole("--jobs", given, least=1, most=256)
     if arguments.scheduler:
         with _cluster(arguments.scheduler) as executor:
             yield executor

@@ -21,12 +21,14 @@ from proofs_check.claims import Inputs, Verdict
 from proofs_check.ladder import RULE, Ladder
 from proofs_check.paper import CLAIMS
 from proofs_check.runner import Finding, as_json
+from proofs_check.theorems import needs_in_words
 from symbolic.errors import counted
 from symbolic.render.escaping import escape_markdown
 
 MEANINGS = (
-    "Proved: each step of a proof for any noise was checked, and a search found no counterexample "
-    "either. Supported: a search found none, which is no proof. Refuted: a shrunk counterexample, "
+    "Proved: each step of a proof of the claim's formula was checked, for any noise that has what "
+    "the proof needs, and a search found no counterexample to that formula; many are also "
+    "cross-checked against the solvers. Supported: a search found none, which is no proof. Refuted: a shrunk counterexample, "
     "checked again in mpmath; beyond a load of 1e9, by the large-load model in floats. Not "
     "applicable: the claim says nothing of the given noise or spread. Inconclusive: none of these."
 )
@@ -61,7 +63,13 @@ def _exponents(ladders: Sequence[Ladder]) -> str:
 def evidence(finding: Finding) -> str:
     """What the verdict rests on, and where the search has been."""
     searched = counted(finding.examples, "ladder" if finding.ladders else "example")
-    parts = ["a proof"] if finding.verdict is Verdict.PROVED else []
+    parts = []
+    if finding.verdict is Verdict.PROVED:
+        needs = needs_in_words(finding.needs)
+        parts.append(f"a proof that needs {needs}" if needs else "a proof")
+    if finding.cross_check:
+        parts.append(f"its formula on {counted(finding.formula_examples, 'example')}")
+        searched = f"a cross-check on {searched}"
     parts += [f"{searched} with {finding.domain}"] if finding.examples else []
     if len(finding.cases) > 1 and finding.verdict is not Verdict.REFUTED:
         parts.append(", ".join(f"case {case}: {count}" for case, count in finding.cases.items()))

@@ -1,4 +1,4 @@
-"""Claims about the derived formulas. Each has a proof, and a search that uses quadrature alone."""
+"""The derived formulas against quadrature. Each search cross-checks the theorem of its id."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numeric.model import Supply
 from proofs_check.claims import Claim, for_all
 from proofs_check.oracle import Oracle, Real, system
-from proofs_check.paper.proofs import any_spread, fluid, formulas, linear_spread
+from proofs_check.paper import printed
 from proofs_check.paper.shared import (
     ANY,
     DENSITY,
@@ -27,15 +27,6 @@ from symbolic.theory import conditions, hedges, symbols, thresholds
 _SMOOTH = st.sampled_from(["uniform", "beta(2, 5)", "density(1 + x^2, -1, 1)", "truncnormal(0.5)"])
 _POINTS: dict[str, Any] = {"noise": _SMOOTH, "costs": costs(), "powers": ANY, "needs": [DENSITY]}
 _POINTS |= {"pool": loads(2, 300), "level": decimals(0.1, 0.9)}
-
-
-def _proved(
-    proof: Any, statement: str, source: str = "own", **options: Any
-) -> Callable[..., Claim]:
-    """`for_all`, for the claim that has the name of its proof."""
-    return for_all(
-        proof.__name__.replace("_", "-"), statement, source=source, argument=proof, **options
-    )
 
 
 class _Point:
@@ -80,25 +71,22 @@ class _Point:
         )
 
 
-@_proved(formulas.ec3_first_derivative, "The printed ∂Π̄/∂n is right.", "Section EC.3", **_POINTS)
+@for_all("ec3-first-derivative", "The derived slopes of Π̄ are its difference quotients.", **_POINTS)
 def first_derivative(oracle: Oracle, **given: Any) -> bool:
     point = _Point(oracle, **given)
     slopes = {symbols.m: point.differences(1, 0)[0], symbols.n: point.differences(0, 1)[0]}
     return all(point.agrees(conditions.slope(level), slope) for level, slope in slopes.items())
 
 
-@_proved(
-    formulas.ec3_second_derivative, "∂²Π̄/∂n² has the term −σ″∫x·f(x)dx.", "Section EC.3", **_POINTS
-)
+@for_all("ec3-second-derivative", "The derived ∂²Π̄/∂n² is the second difference of Π̄.", **_POINTS)
 def second_derivative(oracle: Oracle, **given: Any) -> bool:
     point = _Point(oracle, **given)
     return point.agrees(conditions.curvature(), point.differences(0, 1)[1], 1 / given["pool"])
 
 
-@_proved(
-    formulas.theorem_2,
-    "Equation (5) holds with c₁/β + σ′L(z) in its bracket.",
-    "Theorem 2",
+@for_all(
+    "theorem-2",
+    "The derived bracket of equation (5) gives the slope of Π̄.",
     **_POINTS,
 )
 def theorem_2(oracle: Oracle, **given: Any) -> bool:
@@ -117,10 +105,9 @@ def _is_switching_wage(wage: Real, oracle: Oracle, noise: Any, a: float, costs: 
     )
 
 
-@_proved(
-    formulas.lemma_3_omega,
-    "The printed ω is the wage gap at which Ξ₁ is flat.",
-    "Lemma 3",
+@for_all(
+    "lemma-3-omega",
+    "The computed ω is the wage gap at which a pool starts to pay.",
     **LINEAR,
 )
 def omega(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
@@ -128,17 +115,16 @@ def omega(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     return _is_switching_wage(costs["fixed"] + gap, oracle, noise, a, costs)
 
 
-@_proved(formulas.lemma_5_zeta0, "The printed ζ₀ is c₀ + ω.", "Lemma 5", **LINEAR)
+@for_all("lemma-5-zeta0", "The computed ζ₀ is the wage at which a pool starts to pay.", **LINEAR)
 def zeta0(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     return _is_switching_wage(
         oracle.theory(noise, costs["beta"]).zeta0(costs["fixed"], a), oracle, noise, a, costs
     )
 
 
-@_proved(
-    formulas.lemma_3_eta_equation,
-    "The printed equation for η* is Ξ₂′ = 0.",
-    "Lemma 3, (EC.5)",
+@for_all(
+    "lemma-3-eta-equation",
+    "The computed η* is the best pool that a search finds.",
     **LINEAR,
 )
 def eta_equation(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
@@ -149,9 +135,9 @@ def eta_equation(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     return at_most(stated, best_share(oracle, noise, a, costs)[1])
 
 
-@_proved(
-    linear_spread.kappa_chance,
-    "The effective wage κ is β times the chance of falling short, and c₁ ≤ κ ≤ β.",
+@for_all(
+    "kappa-chance",
+    "The computed κ is the least cost that a search finds, and β times the chance of falling short.",
     **LINEAR,
 )
 def kappa_chance(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
@@ -165,7 +151,7 @@ def kappa_chance(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     )
 
 
-@_proved(linear_spread.kappa_threshold, "κ is below c₀ exactly when c₁ is below ζ₀.", **LINEAR)
+@for_all("kappa-threshold", "At the computed ζ₀, the best pool costs c₀.", **LINEAR)
 def kappa_threshold(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
     threshold = oracle.theory(noise, costs["beta"]).zeta0(costs["fixed"], a)
     return close(
@@ -178,9 +164,9 @@ def kappa_threshold(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
 _PLANS: dict[str, Any] = {"fixed": decimals(0, 2), "pool": decimals(0, 2)}  # for a load of 1
 
 
-@_proved(
-    linear_spread.pool_cover,
-    "For σ = a·n, a unit of load that the employees leave costs at least κ.",
+@for_all(
+    "pool-cover",
+    "No plan costs less than the computed κ for each unit that the employees leave.",
     **LINEAR,
     **_PLANS,
 )
@@ -192,9 +178,9 @@ def pool_cover(
     return at_most(costs["fixed"] * fixed + kappa * max(1 - fixed, 0), cost)
 
 
-@_proved(
-    fluid.fluid_cover,
-    "Without noise, a unit of load that the employees leave costs at least c₁.",
+@for_all(
+    "fluid-cover",
+    "The cost of a plan without noise obeys that bound.",
     costs=costs(),
     **_PLANS,
 )
@@ -203,9 +189,9 @@ def fluid_cover(oracle: Oracle, costs: Money, fixed: float, pool: float) -> bool
     return at_most(costs["fixed"] * fixed + costs["flexible"] * max(1 - fixed, 0), cost)
 
 
-@_proved(
-    any_spread.partial_mean,
-    "L(z) − zF(z) is never negative, and positive inside the support.",
+@for_all(
+    "partial-mean",
+    "By quadrature, the mean of ε up to a quantile is negative.",
     noise=noises(),
     level=decimals(0.01, 0.99),
     needs=[DENSITY],
@@ -215,72 +201,54 @@ def partial_mean(oracle: Oracle, noise: Any, level: float) -> bool:
     return bool(oracle.mean(noise, lambda e: -e * (e <= score), [score]) > 0)
 
 
-def _convex(
-    proof: Any, statement: str, source: str, derived: Callable[[], sp.Expr], *variables: str
+def _is_as_printed(
+    id: str, derived: Callable[[], sp.Expr], as_printed: sp.Expr, *variables: str
 ) -> Claim:
-    """The witness compares the middle of a chord with its ends."""
-    ends = st.lists(st.tuples(decimals(0.05, 1.5), decimals(-1.5, 1.5)), min_size=2, max_size=2)
+    """A theorem about a printed objective holds for the derived one, if the two agree."""
 
-    @_proved(proof, statement, source, noise=noises(), costs=costs(), ends=ends, needs=[DENSITY])
+    @for_all(
+        id,
+        "The derived objective has the values of the printed one.",
+        noise=noises(),
+        costs=costs(),
+        ends=st.lists(st.tuples(decimals(0.05, 1.5), decimals(-1.5, 1.5)), min_size=2, max_size=2),
+        needs=[DENSITY],
+    )
     def claim(oracle: Oracle, noise: Any, costs: Money, ends: list[Any]) -> bool:
         known = {"c0": costs["fixed"], "c1": costs["flexible"], "beta": costs["beta"], "y": 0.7}
-        known |= {"a": 0.4, "T_H": 1, "T_L": 2, "xi": 0.5, "q": 0.75}
-        points = [*ends, [(first + second) / 2 for first, second in zip(*ends, strict=True)]]
-        first, second, middle = (
-            formula_value(
-                oracle, derived(), noise, **known | dict(zip(variables, point, strict=False))
-            )
-            for point in points
-        )
-        return at_most(2 * middle, first + second + 1e-10)
+        known |= {"a": 0.4, "T_H": 1.5, "T_L": 2, "xi": 0.5, "q": 0.75}
+        points = (known | dict(zip(variables, end, strict=False)) for end in ends)
+        errors = (formula_value(oracle, derived() - as_printed, noise, **point) for point in points)
+        return all(abs(error) < 1e-9 for error in errors)
 
     return claim
 
 
-convexity = [
-    _convex(
-        formulas.v_convex_in_x,
-        "V(x, y) is convex in x.",
-        "Section EC.4",
-        lambda: thresholds.scaled_objective(),
-        "x",
-    ),
-    _convex(
-        formulas.xi2_convex_in_y,
-        "Ξ₂ is convex, with the printed second derivative.",
-        "Section EC.4",
-        lambda: thresholds.flexible_cost(),
+objectives = [
+    _is_as_printed("v-convex-in-x", thresholds.scaled_objective, printed.SCALED_OBJECTIVE, "x"),
+    _is_as_printed(
+        "xi2-convex-in-y",
+        thresholds.flexible_cost,
+        printed.SCALED_OBJECTIVE.subs({symbols.x: 0, symbols.y: symbols.eta}),
         "eta",
     ),
-    _convex(
-        formulas.hedge_convex,
-        "The hedge objective is convex in γ.",
-        "Theorems 3 and 6",
-        lambda: hedges.hedge_objective(),
-        "gamma",
+    _is_as_printed("hedge-convex", hedges.hedge_objective, printed.HEDGE_OBJECTIVE, "gamma"),
+    _is_as_printed(
+        "blended-hedge-convex", hedges.blended_hedge_objective, printed.BLENDED_OBJECTIVE, "x", "y"
     ),
-    _convex(
-        formulas.blended_hedge_convex,
-        "The limit of (EC.6) is convex in x and y.",
-        "Theorem 4(b.II)",
-        lambda: hedges.blended_hedge_objective(),
-        "x",
-        "y",
-    ),
-    _convex(
-        formulas.capped_hedge_convex,
-        "The objective of γ₃* and ν₃* is convex.",
-        "Theorem 4(b.III)",
-        lambda: hedges.two_period_hedge_objective(),
+    _is_as_printed(
+        "capped-hedge-convex",
+        hedges.two_period_hedge_objective,
+        printed.CAPPED_OBJECTIVE,
         "gamma",
         "nu",
     ),
 ]
 
 
-@_proved(
-    formulas.hedge_second_term,
-    "The series has γ₂ = z₀² − (L(z₀) − z₀F(z₀))/f(z₀).",
+@for_all(
+    "hedge-second-term",
+    "For σ = a·n with a small a, two terms of the series give η*.",
     noise=_SMOOTH,
     costs=costs(),
     needs=[DENSITY],

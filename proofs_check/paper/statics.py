@@ -1,4 +1,4 @@
-"""Comparative statics: each derived slope and its sign, against a difference quotient."""
+"""The derived comparative statics, as cross-checks of the theorems on their signs."""
 
 from functools import partial
 from typing import Any
@@ -12,7 +12,7 @@ from proofs_check.oracle import Oracle
 from proofs_check.paper.shared import DENSITY
 from proofs_check.strategies import decimals
 from symbolic.distributions.noise import as_noise
-from symbolic.theory import statics
+from symbolic.theory import statics, symbols
 from symbolic.theory.symbols import GLYPHS
 
 _NOISES = [
@@ -24,7 +24,11 @@ _NOISES = [
     "gamma(3, 0.2)",
 ]
 _STEP, _TOLERANCE = 1e-4, 1e-5
-_WORDS = {1: "is positive", -1: "is negative", 0: "is 0"}
+_PARAMETERS = {
+    **dict.fromkeys(("omega", "zeta0", "zeta1"), (symbols.c0, symbols.beta, symbols.a)),
+    **dict.fromkeys(("kappa", "eta"), (symbols.c1, symbols.beta, symbols.a)),
+    "gamma": (symbols.c1, symbols.beta),
+}
 
 
 def _slope_holds(
@@ -47,19 +51,15 @@ def _slope_holds(
         for formula in (effect.derivative, effect.decider)
     )
     slack = _TOLERANCE * (1 + abs(measured))
-    return abs(measured - derived) <= slack and (abs(measured) <= slack or measured * decider > 0)
+    has_the_sign = measured * decider > 0 and effect.sign in (None, 1 if measured > 0 else -1)
+    return abs(measured - derived) <= slack and (abs(measured) <= slack or has_the_sign)
 
 
 def _claim(name: str, parameter: sp.Symbol) -> Claim:
-    effect = statics.effect(name, parameter)
-    sign = (
-        _WORDS[effect.sign] if effect.sign is not None else "has the sign of its derived condition"
-    )
     slope = f"∂{GLYPHS[name]}/∂{GLYPHS.get(parameter.name, parameter.name)}"
     return for_all(
         f"statics-{name}-{parameter}",
-        f"{slope} is as derived, and {sign}.",
-        source="own",
+        f"The derived {slope} and its derived sign are those of a difference quotient.",
         needs=[DENSITY],
         noise=st.sampled_from(_NOISES),
         level=decimals(0.1, 0.7),
@@ -68,9 +68,4 @@ def _claim(name: str, parameter: sp.Symbol) -> Claim:
     )(partial(_slope_holds, name, parameter))
 
 
-slopes = [
-    _claim(name, parameter)
-    for name, (value, condition) in statics.quantities().items()
-    for parameter in statics.PARAMETERS
-    if parameter in value.free_symbols | condition.free_symbols
-]
+slopes = [_claim(name, each) for name, parameters in _PARAMETERS.items() for each in parameters]

@@ -63,6 +63,7 @@ class Translation:
         self.z3, self._context = z3, z3.Context()  # Z3's shared context is not for threads
         self._names: dict[object, sp.Symbol] = {}
         self._unknowns: dict[sp.Symbol, _Unknown] = {}
+        self._terms: dict[object, sp.Expr] = {}
         self._fractions: dict[sp.Expr, tuple[sp.Expr, sp.Expr]] = {}
         self._comparisons: dict[tuple[sp.Expr, str, bool], Constraint] = {}
         self._vanishing: dict[sp.Symbol, sp.Expr] = {}  # for each root, its function there
@@ -178,6 +179,12 @@ class Translation:
 
     def term(self, term: sp.Expr, scope: Scope) -> sp.Expr:
         """Its value wherever it is defined, as a fraction of unknowns."""
+        key = term, frozenset(scope.items()), self._detail == _NAMES
+        if key not in self._terms:
+            self._terms[key] = self._translated(term, scope)
+        return self._terms[key]
+
+    def _translated(self, term: sp.Expr, scope: Scope) -> sp.Expr:
         if term.is_Rational:
             return term
         if isinstance(term, Name | Defined):

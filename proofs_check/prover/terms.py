@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import sympy as sp
@@ -216,16 +217,17 @@ def parts(term: sp.Basic) -> Iterator[sp.Basic]:
     yield term
 
 
-def free_symbols(term: sp.Basic) -> set[sp.Symbol]:
+@lru_cache(maxsize=4096)
+def free_symbols(term: sp.Basic) -> frozenset[sp.Symbol]:
     """The symbols on which its value depends."""
     if isinstance(term, Name):
         return free_symbols(term.value)
     if term.is_Symbol:
-        return {term}
+        return frozenset([term])
     inner = [free_symbols(argument) for argument in term.args]
     if isinstance(term, Defined):
         inner.append(free_symbols(term.value) - set(term.parameters))
     if isinstance(term, Root):
         inner[:2] = [inner[0] - inner[1]]
     binds = term.binds if isinstance(term, Average) else lambda _: False
-    return {symbol for symbols in inner for symbol in symbols if not binds(symbol)}
+    return frozenset(symbol for symbols in inner for symbol in symbols if not binds(symbol))

@@ -204,7 +204,8 @@ def hedge_series(setting: Setting) -> Derivation:
     first, second, third = hedges.hedge_series(3)
     coefficient = sp.cancel(second / sigma_derivative(1)(R))
     at_quantile = coefficient.subs(w, 0 if setting.discrete else hedges.tail_ratio())
-    bound = setting.at_quantile("γ₂", at_quantile.subs(z0, Finv(hedges.hedge_level())), c1)
+    level = hedges.hedge_level()
+    bound = setting.at_quantile("γ₂", at_quantile.subs(F(z0), level).subs(z0, Finv(level)), c1)
     pool = R + gamma_star * sigma(R) + sp.Symbol("gamma2") * sigma(R) * sigma_derivative(1)(R)
     steps = (
         Step(

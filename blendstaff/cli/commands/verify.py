@@ -1,6 +1,7 @@
 """`blendstaff verify`."""
 
 import json
+import os
 import textwrap
 from argparse import Namespace
 from dataclasses import asdict
@@ -21,6 +22,8 @@ from proofs_check.readable import proofs
 from proofs_check.runner import Finding
 from proofs_check.verification import replay, verify
 from symbolic.errors import InputError
+
+_JOBS_FOR_ALL_CLAIMS = 4  # each process checks the lemmas again, so more gain little
 
 
 def _note_unused(arguments: Namespace, task: str, used: str) -> None:
@@ -86,7 +89,8 @@ def run(arguments: Namespace) -> int:
         return 0
     if arguments.report:
         check_writable(arguments.report)
-    with executor_for(arguments) as executor, progress_bar("verifying") as progress:
+    jobs = 1 if arguments.ids else min(os.cpu_count() or 1, _JOBS_FOR_ALL_CLAIMS)
+    with executor_for(arguments, jobs) as executor, progress_bar("verifying") as progress:
         findings = verify(
             arguments.ids,
             examples=arguments.examples,

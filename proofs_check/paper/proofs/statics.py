@@ -105,8 +105,8 @@ _OMEGA = omega(c0, beta, a)
     Statement(
         "As c₀ rises, ω falls while c₀/β is below F(0), and rises once it is above.",
         [
-            sp.Implies(RAISED[c0] / beta < F(0), _OMEGA > _raised(_OMEGA, c0)),
-            sp.Implies(_LEVEL > F(0), _OMEGA < _raised(_OMEGA, c0)),
+            sp.Implies(RAISED[c0] / beta < F(0), _raised(_OMEGA, c0) < _OMEGA),
+            sp.Implies(F(0) < _LEVEL, _raised(_OMEGA, c0) > _OMEGA),
         ],
         given=[c0 < RAISED[c0], RAISED[c0] < beta],
     ),
