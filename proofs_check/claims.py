@@ -50,7 +50,7 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement with the means to check it. `theorem`, `for_all`, `of_order` and `proof` make one.
+    """A statement with the means to check it, from `theorem`, `for_all`, `of_order` or `proof`.
 
     Attributes:
         id: Its name.

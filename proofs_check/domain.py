@@ -36,8 +36,9 @@ class Fit(NamedTuple):
 
 
 def _has_a_gap(law: Law) -> bool:
-    """Whether F is flat somewhere within the support: on a panel, or from one quantile to the next."""
-    places = np.union1d(law.edges, np.linspace(*law.quantile(np.array([1e-6, 1 - 1e-6])), 4001))
+    """Whether the density is 0 within the support: on one of its panels, or on a fine grid."""
+    low, high = law.quantile(np.array([1e-6, 1 - 1e-6]))
+    places = np.union1d(law.edges, np.linspace(low, high, 4001))
     levels = law.cdf(places)
     is_inside = (levels[1:] > 1e-9) & (levels[1:] < 1 - 1e-9)
     return bool((is_inside & (law.pdf((places[1:] + places[:-1]) / 2) <= 0)).any())
@@ -114,7 +115,7 @@ def searched_domain(examples: Sequence[Inputs], top_load: float | None) -> str:
                 seen["c₁/β"].append(value["flexible"] / value["beta"])
             elif name == "values" and isinstance(value, dict):
                 for symbol, numbers in value.items():
-                    seen[GLYPHS.get(symbol, symbol)] += np.ravel(numbers).tolist()
+                    seen[GLYPHS.get(symbol) or symbol] += np.ravel(numbers).tolist()
             elif name == "spread" and isinstance(value, str):
                 seen["q"].append(_power(value))
             else:

@@ -9,6 +9,8 @@ terms is undefined. A claim inherits the needs of the facts that its proof cites
 'convex loss'
 """
 
+from typing import TypeAlias
+
 import sympy as sp
 
 from proofs_check.prover import terms
@@ -49,7 +51,7 @@ __all__ = [
     "rises", "rises_strictly", "spread", "strictly_centred", "tangent",
 ]  # fmt: skip
 
-Term = sp.Expr | int
+Term: TypeAlias = sp.Expr | int
 
 p = sp.Symbol("p", real=True)
 larger = terms.variable("n′", nonnegative=True)
@@ -89,7 +91,8 @@ _TANGENT = _trust(
 _CENTRED = _trust(
     "mean 0",
     Statement(
-        "L(z) and L(z) − z = E[(ε − z)⁺] are means of positive parts. The second is 0 if ε ≤ z surely.",
+        "L(z) and L(z) − z = E[(ε − z)⁺] are means of positive parts. The second is 0 if ε ≤ z "
+        "surely.",
         [L(z) >= 0, L(z) >= z, sp.Implies(F(z) >= 1, sp.Eq(L(z), z))],
     ),
 )
@@ -105,12 +108,13 @@ _INDEPENDENT = _trust(
 )
 _DENSITY = _trust("density", Statement("A density is never negative.", f(z) >= 0), DENSITY)
 _QUANTILE = _trust(
-    "quantile", Statement("A continuous F takes each level.", sp.Eq(F(Finv(p)), p)), DENSITY
+    "quantile", Statement("A continuous F takes each level.", sp.Eq(F(Finv(p)), p), [p > 0, p < 1]), DENSITY
 )
 _STRICTLY_CENTRED = _trust(
     "both sides",
     Statement(
-        "L(z) > 0 if ε can lie below z, and L(z) > z if it can lie above. It lies on both sides of 0.",
+        "L(z) > 0 if ε can lie below z, and L(z) > z if it can lie above. It lies on both sides "
+        "of 0.",
         [sp.Implies(F(z) > 0, L(z) > 0), sp.Implies(F(z) < 1, L(z) > z), F(0) > 0, F(0) < 1],
     ),
     DENSITY,
@@ -153,10 +157,10 @@ _ALL_BUSY = WAITING + BLOCKED * (1 - WAITING)
 _QUEUE_BALANCE = _trust(
     "balance",
     Statement(
-        "With time in mean services, the queue grows from y − 1 to y at rate R if all are busy, and "
-        "shrinks back at rate N + v²y. Sum the balance of these flows over y ≥ 1, first as it is and "
-        "then times y. W is the chance that someone waits, A/v² the mean queue, and Q₂ its mean "
-        "square. If nobody waits, all are busy with the chance B of Erlang B.",
+        "With time in mean services, the queue grows from y − 1 to y at rate R if all are busy, "
+        "and shrinks back at rate N + v²y. Sum the balance of these flows over y ≥ 1, first as it "
+        "is and then times y. W is the chance that someone waits, A/v² the mean queue, and Q₂ its "
+        "mean square. If nobody waits, all are busy with the chance B of Erlang B.",
         [
             sp.Eq(R * _ALL_BUSY, N * WAITING + A(R, N)),
             sp.Eq(R * (A(R, N) / v**2 + _ALL_BUSY), N * A(R, N) / v**2 + v**2 * SQUARE),
@@ -173,7 +177,7 @@ _QUEUE_VARIANCE = _trust(
 _ERLANG_B = _trust(
     "Erlang B",
     Statement(
-        "For a real N, B is defined by making R·B·exp(N·ln(1 + t) − R·t) a density on t ≥ 0. "
+        "For a real N, B is defined by making `R B exp(-R t) (1 + t)^N` a density on t ≥ 0. "
         "Integration by parts gives its mean τ. It is log-concave, so its hazard rate rises, from "
         "R·B towards R, and τ lies between the inverses of these.",
         [
@@ -260,7 +264,7 @@ def spread(pool: Term) -> Fact:
 
 
 def concave(small: Term, large: Term) -> Fact:
-    """If small ≤ large, σ(small) lies from σ(large)·small/large to σ(large). It needs a concave σ."""
+    """If small ≤ large, σ(large)·small/large ≤ σ(small) ≤ σ(large). It needs a concave σ."""
     return _cite(_CONCAVE, {n: small, larger: large})
 
 

@@ -14,13 +14,13 @@ from proofs_check.prover import terms
 from proofs_check.prover.language import (
     ABOVE_MINUS_1,
     BELOW_1,
+    COMPARISONS,
     CONCAVE,
     DENSITY,
     NO_GAPS,
     Statement,
     sign_of,
 )
-from proofs_check.prover.smt import COMPARISONS
 from symbolic.theory.symbols import F, Finv, L, delta, epsilon, f, sigma_derivative
 
 Pick = Callable[[Sequence[Any]], Any]  # chooses one of some values
@@ -54,7 +54,7 @@ _SHARES = [i / 20 for i in (10, *range(1, 10), *range(11, 20))]
 _ANY_SIZE = [1.0, 0.0, *(i / 10 for i in range(1, 31) if i != 10), 0.01, 10.0]
 _STAFF = [1.0, 0.0, 0.0, 0.0, 0.9, 0.95, 1.02, 1.05, 1.1, 1.15, 1.2, 1.3, 1.5, 0.02, *_SHARES[::3]]
 _LOADS = [100.0, 10.0, 1.0, 0.3, 3.0, 30.0, 300.0, 1000.0]
-# By the first letters of a name: its usual values, as multiples of the first of these that there is.
+# By the start of a name: its usual values, as multiples of the first of these symbols at hand.
 _USUAL: dict[str, tuple[list[float], tuple[str, ...]]] = {
     "beta": ([1.0, 2.0, 5.0], ()),
     "β": ([1.5, 1.1, 2.0, 0.5], ("beta",)),

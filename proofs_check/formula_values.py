@@ -20,8 +20,7 @@ from numeric.model import Supply
 from numeric.queueing.erlang import erlang_a
 from proofs_check.oracle import Oracle
 from proofs_check.prover import terms
-from proofs_check.prover.language import Statement, domain
-from proofs_check.prover.smt import COMPARISONS, OPPOSITES
+from proofs_check.prover.language import COMPARISONS, OPPOSITES, Statement, domain
 from symbolic.precision import Real, context_for
 from symbolic.theory.symbols import F, Finv, L, delta, epsilon, f, sigma_derivative
 
@@ -105,7 +104,7 @@ class _Computation:
         names = {epsilon: "noise", delta: "demand_noise"}
         noises = [noise for noise in names if noise in terms.free_symbols(term)]
         cells, weights = _CELLS[len(noises) or 1] * (1 + self._is_fine), np.ones(())
-        inner = dict(scope)
+        inner: dict[sp.Symbol, Any] = dict(scope)
         for noise in noises:
             values, masses = _atoms(Oracle().law(self._example[names[noise]]), cells)
             inner[noise] = values.reshape(-1, *[1] * weights.ndim)
@@ -212,7 +211,7 @@ class _Computation:
     def value(self, term: sp.Expr, scope: Scope) -> Real:
         value = self._value(term, scope)
         is_array = isinstance(value, np.ndarray) and value.ndim
-        self.largest = max(self.largest, float(abs(value).max() if is_array else abs(value)))
+        self.largest = max(self.largest, float(np.abs(value).max() if is_array else abs(value)))
         return value if is_array else self._oracle.number(getattr(value, "item", lambda: value)())
 
 

@@ -19,14 +19,12 @@ def _sympy_closes(relation: sp.Basic) -> bool:
     """For identities of functions that the prover knows nothing of, such as the sine."""
     if not isinstance(relation, sp.Eq | sp.Ge | sp.Le):
         return False
-    z3 = Translation()
+    smt = Translation()
 
     def is_undefined() -> list[Constraint]:
-        return [
-            z3.z3.Not(z3.all_of(each for side in relation.args for each in z3.defined(side, {})))
-        ]
+        return [smt.not_all(each for side in relation.args for each in smt.defined(side, {}))]
 
-    if z3.is_possible(is_undefined) is not False:
+    if smt.is_possible(is_undefined) is not False:
         return False
     if isinstance(relation, sp.Eq):
         return bool(sp.simplify(relation.lhs - relation.rhs) == 0)

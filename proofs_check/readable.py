@@ -1,39 +1,49 @@
 """Checked proofs, written out for a person."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy as sp
 
+from proofs_check import symbols
 from proofs_check.claims import Claim
 from proofs_check.paper import CLAIMS, THEOREMS
 from proofs_check.prover.argument import AXIOMS, Argument, ProofStep
-from proofs_check.prover.language import Statement
+from proofs_check.prover.language import Statement, sign_of
 from proofs_check.prover.terms import Defined, Name, parts
 from proofs_check.theorems import argument_of, needs_in_words
 from proofs_check.verification import chosen_claims
 from symbolic.errors import InputError, with_and
-from symbolic.render.derivation import Derivation, Formula, Step
+from symbolic.render.derivation import Derivation, Formula, Line, Step
 from symbolic.render.document import Document
 from symbolic.render.prose import verbatim
 
 Definition = Any  # a `Name`, or a class of `Defined` functions
 
+_STEP = re.compile(r"step (\d+)")
+_MARKUP = re.compile(
+    r"\\(left|right|frac|text)|(?<=\\\w)\w+|[\\{}_^ ]"
+)  # it takes no room in print
+_STANDARD = {getattr(symbols, name) for name in symbols.__all__}
+_LINE_LENGTH = 56
 _SIGNS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _NOTATION = (
-    "The model is that of Dong and Ibrahim (2017). Of m employees at the wage c₀ and an expected n "
-    "flexible workers at the wage c₁, m + n + σ(n)ε show up. The load is R = λ/μ, or X where it may "
-    "be 0, or R + sδ where it is random. A unit of unserved load costs β. The noises ε and δ are "
-    "independent and have mean 0. F and f are the distribution function and the density of ε, and "
-    "L(z) = E[(z − ε)⁺]. Callers hang up at the rate θ, and v² = θ/μ. Of a load R, the part A(R, N) "
-    "hangs up in Erlang-A with N servers."
+    "The model is that of Dong and Ibrahim (2017). Of m employees at the wage c₀ and an expected "
+    "n flexible workers at the wage c₁, m + n + σ(n)ε show up. The load is R = λ/μ, or X where it "
+    "may be 0, or R + sδ where it is random. A unit of unserved load costs β. The noises ε and δ "
+    "are independent and have mean 0. F and f are the distribution function and the density of ε, "
+    "and L(z) = E[(z − ε)⁺]. Callers hang up at the rate θ, and v² = θ/μ. Of a load R, the part "
+    "A(R, N) hangs up in Erlang-A with N servers."
 )
 _CONVENTIONS = (
-    "Wages, β, v, a, lengths and loads R are positive; staff, spreads, X and the loads Rᵢ of a sum "
-    "over periods are not negative. A plan under study wears a hat, as in (m̂, n̂), and (m, n) is any "
-    "rival. The ratio of two numbers is their quotient, and 0 if the second is 0. Z3 has checked "
-    "that each step is defined, and follows from the assumptions and from what it cites."
+    "The numbers c₀, c₁, β, v, a, R, R_H, R_L, T_H and T_L are positive. None of m, n, s, N, Rᵢ, "
+    "nᵢ and n̂ᵢ is negative. A plan under study wears a hat, as in (m̂, n̂), and (m, n) is any "
+    "rival. The ratio of two numbers is their quotient, and 0 if the second is 0. The words of a "
+    "claim take for granted that wages are below β, that a < 1, and that no staff or load is "
+    "negative; its formula lists all that it assumes. Z3 has checked that each step is defined, "
+    "and follows from the assumptions and from what it cites."
 )
 
 
@@ -58,19 +68,23 @@ def _clauses(formula: sp.Basic) -> list[tuple[str, sp.Basic]] | None:
     return clauses if all(part.is_Relational for _, part in clauses) else None
 
 
-def _displays(formulas: Iterable[sp.Basic]) -> tuple[Formula, ...]:
-    """One equation or inequality a line, joined by words."""
-    lines: list[Formula] = []
-    is_after_clauses = False
-    for formula in formulas:
-        clauses = _clauses(formula)
-        if clauses is None:
+def _side_by_side(formulas: Sequence[Formula]) -> list[Formula]:
+    """On one line, if they fit."""
+    first, *others = formulas
+    if sum(len(_MARKUP.sub("", formula.latex)) for formula in formulas) > _LINE_LENGTH:
+        return list(formulas)
+    return [Line(**vars(first), others=tuple(others))]
+
+
+def _displays(formulas: Sequence[sp.Basic]) -> tuple[Formula, ...]:
+    """The plain relations, and then each compound one, joined by words."""
+    plain = [_line(formula, "") for formula in formulas if formula.is_Relational]
+    lines = _side_by_side(plain) if plain else []
+    for formula in (formula for formula in formulas if not formula.is_Relational):
+        if clauses := _clauses(formula):
+            lines += _side_by_side([_line(relation, word) for word, relation in clauses])
+        else:
             lines.append(Formula("", formula, relation=""))
-            continue
-        (word, first), *others = clauses
-        lines.append(_line(first, f"also, {word}".strip() if is_after_clauses else word))
-        lines += [_line(relation, word) for word, relation in others]
-        is_after_clauses = bool(others)
     return tuple(lines)
 
 
@@ -92,17 +106,25 @@ def _in_steps(argument: Argument) -> list[sp.Basic]:
     return [formula for step in argument.steps for formula in step.shown]
 
 
+def _signs(statement: Statement) -> list[sp.Basic]:
+    """The declared signs of its symbols, but for those that the conventions give."""
+    signs = ((symbol, sign_of(symbol)) for symbol in statement.symbols if symbol not in _STANDARD)
+    return [sp.Rel(symbol, 0, sign, evaluate=False) for symbol, sign in signs if sign]
+
+
 def _statement(statement: Statement) -> Iterator[Step]:
-    if statement.given:
-        yield Step("Assume that", _displays(statement.given))
-    yield Step("Then" if statement.given else "In symbols:", _displays(statement.conclusion))
+    if given := [*_signs(statement), *statement.given]:
+        yield Step("Assume that", _displays(given))
+    yield Step("Then" if given else "In symbols:", _displays(statement.conclusion))
 
 
-def _citations(step: ProofStep, argument: Argument) -> str:
-    lemmas = {lemma.id for lemma in argument.lemmas}
-    cited = [
-        verbatim(name) if name in lemmas else f"[{name}]" if name in AXIOMS else name
+def _citations(step: ProofStep) -> str:
+    numbers = sorted(int(found[1]) for name in step.facts if (found := _STEP.fullmatch(name)))
+    cited = [f"step {number}" for number in numbers]
+    cited += [
+        name if _STEP.search(name) else verbatim(name)
         for name in step.facts
+        if not _STEP.fullmatch(name)
     ]
     return f" (from {with_and(cited)})" if cited else ""
 
@@ -121,11 +143,9 @@ def _written(claim: Claim, argument: Argument, known: list[Definition]) -> Deriv
     ]
     *earlier, last = argument.steps
     for number, step in enumerate(earlier, 1):
-        text = f"Step {number}{_citations(step, argument)}. {step.text}"
+        text = f"Step {number}{_citations(step)}. {step.text}"
         steps.append(Step(text, _displays(step.shown)))
-    steps.append(
-        Step(f"{'Conclusion' if earlier else 'Proof'}{_citations(last, argument)}. {last.text}")
-    )
+    steps.append(Step(f"{'Conclusion' if earlier else 'Proof'}{_citations(last)}. {last.text}"))
     source = "Beyond the paper" if claim.source == "own" else claim.source
     needs = needs_in_words(argument.needs)
     return Derivation(claim.id, claim.id, source, (needs,) if needs else (), tuple(steps))
@@ -147,7 +167,7 @@ def _trusted(arguments: Iterable[Argument]) -> Iterator[Step]:
             formulas = statement.conclusion
             if statement.given:
                 formulas = (sp.Implies(sp.And(*statement.given), sp.And(*formulas)),)
-            yield Step(f"[{name}] {statement.words}{words}", _displays(formulas))
+            yield Step(f"{verbatim(name)}: {statement.words}{words}", _displays(formulas))
 
 
 def _lemmas_first(claims: list[Claim]) -> dict[str, tuple[Claim, Argument]]:
@@ -180,7 +200,7 @@ def proofs(claims: Iterable[str | Claim] | str | Claim = ()) -> Document:
         A `Document`, which renders as text, Markdown, LaTeX or HTML, and in a notebook.
 
     >>> print(proofs("omega-negative")[0].steps[-1].text)
-    Conclusion (from step 1, [quantile] and `partial-mean`). M is positive there.
+    Conclusion (from step 1, `quantile` and `partial-mean`). M is positive there.
     """
     chosen = [
         CLAIMS[each] if isinstance(each, str) else each

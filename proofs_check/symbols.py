@@ -27,7 +27,7 @@ Functions:
     plus: the positive part.
 Your own:
     variable(name, positive=True): a symbol; any sympy symbol serves as well.
-    define(name, value, of=(), meaning=""): a short name for a term, or for a function of some symbols.
+    define(name, value, of=(), meaning=""): a short name for a term, or for a function.
 
 >>> from proofs_check import symbols
 >>> symbols.E(symbols.plus(symbols.z - symbols.epsilon))

@@ -28,9 +28,10 @@ from symbolic.render.escaping import escape_markdown
 MEANINGS = (
     "Proved: each step of a proof of the claim's formula was checked, for any noise that has what "
     "the proof needs, and a search found no counterexample to that formula; many are also "
-    "cross-checked against the solvers. Supported: a search found none, which is no proof. Refuted: a shrunk counterexample, "
-    "checked again in mpmath; beyond a load of 1e9, by the large-load model in floats. Not "
-    "applicable: the claim says nothing of the given noise or spread. Inconclusive: none of these."
+    "cross-checked against the solvers. Supported: a search found none, which is no proof. "
+    "Refuted: a shrunk counterexample, checked again in mpmath; beyond a load of 1e9, by the "
+    "large-load model in floats. Not applicable: the claim says nothing of the given noise or "
+    "spread. Inconclusive: none of these."
 )
 _MOST_CURVES = 4
 

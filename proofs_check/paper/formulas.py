@@ -137,7 +137,8 @@ def eta_equation(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:
 
 @for_all(
     "kappa-chance",
-    "The computed κ is the least cost that a search finds, and β times the chance of falling short.",
+    "The computed κ is the least cost that a search finds, and β times the chance of falling "
+    "short.",
     **LINEAR,
 )
 def kappa_chance(oracle: Oracle, noise: Any, a: float, costs: Money) -> bool:

@@ -15,6 +15,7 @@ from proofs_check.formula_search import has_example
 from proofs_check.prover.language import Statement, check_term, needs_of, sign_of
 from proofs_check.prover.smt import Constraint, Translation
 from proofs_check.prover.terms import Average, E, Total
+from proofs_check.prover.unknowns import Scope
 from proofs_check.prover.unproved import Cause, UnprovedStepError
 from symbolic.errors import InputError, quoted
 
@@ -102,7 +103,7 @@ class Argument:
         self.steps: list[ProofStep] = []
         self.needs = set().union(*map(needs_of, statement.given))
         self.lemmas: list[Lemma] = []
-        self._z3 = Translation()
+        self._smt = Translation()
         self._established: set[Fact] = set()  # its own steps, and the results that it uses
         self._cited: list[Fact] = []  # all that does not follow from the rest
         self._is_concluded = False
@@ -166,28 +167,32 @@ class Argument:
         self._cited.append(fact)
         return fact
 
-    def _true(self, formulas: Iterable[sp.Basic], scope: Any = None) -> list[Constraint]:
-        return [self._z3.has_value(formula, True, scope or {}) for formula in formulas]
+    def _true(self, formulas: Iterable[sp.Basic], scope: Scope | None = None) -> list[Constraint]:
+        return [self._smt.has_value(formula, True, scope or {}) for formula in formulas]
 
     def _instance(self, fact: Fact) -> Constraint:
-        """A fact says nothing unless its values are defined, have their signs, and meet its terms."""
-        z3, statement = self._z3, fact.statement
-        scope = {symbol: z3.term(value, {}) for symbol, value in fact.values.items()}
-        applies = [each for value in fact.values.values() for each in z3.defined(value, {})]
-        applies += [z3.compare(scope[each], sign) for each in scope if (sign := sign_of(each))]
+        """A fact applies if its values are defined, have their signs, and meet its assumptions."""
+        smt, statement = self._smt, fact.statement
+        scope = {symbol: smt.term(value, {}) for symbol, value in fact.values.items()}
+        applies = [each for value in fact.values.values() for each in smt.defined(value, {})]
+        applies += [smt.compare(scope[each], sign) for each in scope if (sign := sign_of(each))]
         applies += self._true(statement.given, scope)
         if fact in self._established:
             found = self._true(statement.conclusion, scope)
         else:  # an axiom is true where it is defined, and does not say that it is
-            found = [z3.z3.Not(z3.has_value(each, False, scope)) for each in statement.conclusion]
-        return z3.z3.Implies(z3.all_of(applies), z3.all_of(found))
+            found = [
+                smt.not_all([smt.has_value(each, False, scope)]) for each in statement.conclusion
+            ]
+        return smt.implies(applies, *found)
 
     def _premises(self, facts: Iterable[Fact]) -> list[Constraint]:
         return [*self._true(self.statement.given), *map(self._instance, facts)]
 
     def _admit(self, fact: object) -> None:
         if not isinstance(fact, Fact):
-            raise InputError(f"{quoted(str(fact))} is no fact: cite `facts`, `show` or `use`")
+            raise InputError(
+                f"{quoted(str(fact))} is no fact: cite only what `facts`, `show` and `use` give"
+            )
         if fact not in self._established:
             axiom = AXIOMS.get(fact.name)
             if axiom is None or axiom.statement is not fact.statement:
@@ -202,27 +207,31 @@ class Argument:
         def premises() -> list[Constraint]:
             return [*self._premises(self._cited), *self._true(case)]
 
-        is_possible = self._z3.is_possible(premises, briefly=True)
+        is_possible = self._smt.is_possible(premises, briefly=True)
         if is_possible is None:
             assumed = Statement("", self.statement.conclusion, (*self.statement.given, *case))
-            is_possible = has_example(assumed, self.needs) or self._z3.is_possible(premises)
+            is_possible = has_example(assumed, self.needs) or self._smt.is_possible(premises)
         if not is_possible:
             doubt = "contradict" if is_possible is False else "could not be shown to agree with"
             raise UnprovedStepError(f"its assumptions {doubt} each other and the cited facts")
 
     def _why_not(self, formula: sp.Basic, facts: tuple[Fact, ...]) -> Cause | None:
-        z3 = self._z3
-        fails = z3.is_possible(lambda: [*self._premises(facts), z3.z3.Not(*self._true([formula]))])
+        smt = self._smt
+        fails = smt.is_possible(
+            lambda: [*self._premises(facts), smt.not_all(self._true([formula]))]
+        )
         if not fails:
             return "too hard" if fails is None else None
-        is_false = z3.is_possible(
-            lambda: [*self._premises(facts), z3.has_value(formula, False, {})]
+        is_false = smt.is_possible(
+            lambda: [*self._premises(facts), smt.has_value(formula, False, {})]
         )
         return "undefined" if is_false is False else "open"
 
     def _check(self, text: str, formulas: tuple[sp.Basic, ...], facts: tuple[Fact, ...]) -> None:
         if not (isinstance(text, str) and text.strip()):
             raise InputError(f"step {len(self.steps) + 1} must start with its reason in words")
+        if self._is_concluded:
+            raise InputError("a proof ends with its one call of `conclude`")
         for fact in facts:
             self._admit(fact)
         for formula in formulas:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import eq, ge, gt, le, lt, ne
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -38,8 +39,11 @@ SIGNS = {
 }
 _SPREAD_SLOPES = (sigma_derivative(1), sigma_derivative(2))
 _SMOOTH = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, F, L, Finv, sigma, _SPREAD_SLOPES[0])
-_TERMS = (*_SMOOTH, *_SPREAD_SLOPES, f, sp.Max, sp.Min, sp.Abs, sp.Derivative, sp.Tuple)
+_TERMS: tuple[type, ...] = (*_SMOOTH, *_SPREAD_SLOPES, f, sp.Max, sp.Min, sp.Abs, sp.Derivative, sp.Tuple)
 _TERMS += (sp.Rational, sp.Symbol, Defined, QueueMeasure, Ratio, Average, Root)
+
+COMPARISONS = {"==": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
+OPPOSITES = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 Condition = tuple[sp.Expr, str]  # a term, and how it compares with 0
 

@@ -51,6 +51,7 @@ class Name(_Labelled, sp.Dummy):
 
     value: sp.Expr
     meaning: str
+    parameters = ()
 
 
 class Defined(sp.Function):
@@ -61,8 +62,13 @@ class Defined(sp.Function):
     meaning: ClassVar[str]
     parameters: ClassVar[tuple[sp.Symbol, ...]]
 
+    is_number = False  # its value may have other symbols
+
     def _eval_is_real(self) -> bool:
         return True
+
+    def _eval_evalf(self, _: int) -> None:
+        """sympy would take mpmath's function of the same name."""
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         return _call_latex(printer, math_latex(self.name).strip(), self.args, exp)
@@ -160,6 +166,9 @@ class Average(Abstract):
     @staticmethod
     def binds(symbol: sp.Basic) -> bool:
         raise NotImplementedError
+
+    def _eval_evalf(self, _: int) -> None:
+        """sympy would take E for Euler's number."""
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         call = rf"{self.tex}\left[{printer._print(self.args[0])}\right]"

@@ -60,7 +60,7 @@ class UnprovedStepError(Exception):
     @cached_property
     def counterexample(self) -> dict[str, Any] | None:
         """A noise, a spread and numbers that meet the assumptions and break the step, or None."""
-        return self._step and counterexample_to(self._step, self._needs)
+        return counterexample_to(self._step, self._needs) if self._step else None
 
     def __str__(self) -> str:
         if self.counterexample:

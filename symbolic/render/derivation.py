@@ -80,6 +80,23 @@ class Formula:
 
 
 @dataclass(frozen=True)
+class Line(Formula):
+    """A formula, and `others` that are typeset beside it."""
+
+    others: tuple[Formula, ...] = ()
+
+    @property
+    def latex(self) -> str:
+        """For math mode."""
+        joints = (r"\quad " if other.lead else r",\qquad " for other in self.others)
+        rest = (joint + other.latex for joint, other in zip(joints, self.others, strict=True))
+        return super().latex + "".join(rest)
+
+    def __str__(self) -> str:
+        return "\n".join([super().__str__(), *map(str, self.others)])
+
+
+@dataclass(frozen=True)
 class Step:
     """A sentence, and its formulas."""
 

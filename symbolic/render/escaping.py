@@ -7,7 +7,7 @@ _GREEK = {
     "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ζ": "zeta",
     "η": "eta", "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi",
     "ρ": "rho", "σ": "sigma", "τ": "tau", "ℓ": "ell", "φ": "varphi", "Φ": "Phi",
-    "ω": "omega", "Ξ": "Xi", "Π": "Pi", "Λ": "Lambda", "Σ": "Sigma",
+    "ω": "omega", "Δ": "Delta", "Ξ": "Xi", "Π": "Pi", "Λ": "Lambda", "Σ": "Sigma",
     "≠": "neq",
     "≤": "leq", "≥": "geq", "≈": "approx", "·": "cdot", "→": "to", "∞": "infty", "∂": "partial",
 }  # fmt: skip
@@ -22,7 +22,7 @@ MATH_GLYPHS = "".join(glyph for glyph in (*_MATH, *_ACCENTS) if not glyph.isasci
 _TEXT = {
     **{special: f"\\{special}" for special in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"…": r"\dots{}", "–": "--", "[": "{[}", "]": "{]}"},
+    **{"…": r"\dots{}", "[": "{[}", "]": "{]}"},
 }
 _SUBSCRIPT = re.compile(r"\b([A-Zλ])_(H|L|W|j|above)\b")
 _DERIVATIVE = re.compile(r"([∂d][^\s/]+)/([∂d][^\s/]+)")
@@ -49,7 +49,7 @@ def math_latex(label: str, *, inline: bool = False) -> str:
     marked = _TOKEN.sub(
         lambda match: f"{symbol} " if (symbol := _symbol(match)) else match[0], label
     )
-    marked = re.sub(r"\\surd (\w)", r"\\sqrt{\1}", marked)
+    marked = re.sub(r"\\surd (\w(?:_[ij])?)", r"\\sqrt{\1}", marked)
     return re.sub(r" (?=[_^'()/ }])", "", marked.replace("*", r"^{\ast}"))
 
 
@@ -59,7 +59,12 @@ def escape_latex(text: str) -> str:
     def translate(match: re.Match[str]) -> str:
         if symbol := _symbol(match):
             return rf"\({symbol}\)"
-        plain = unicodedata.normalize("NFKD", match[0]).encode("ascii", "ignore").decode() or "?"
+        plain = (
+            unicodedata.normalize("NFKD", match[0].replace("–", "--"))
+            .encode("ascii", "ignore")
+            .decode()
+            or "?"
+        )
         return "".join(
             _TEXT.get(letter, letter if letter.isprintable() else " ") for letter in plain
         )

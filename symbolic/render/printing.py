@@ -66,7 +66,7 @@ class _Latex(LatexPrinter):
         return rf"\left({self._print(expr.args[1])}\right)_+" + (f"^{{{exp}}}" if exp else "")
 
     def _print_Pow(self, expr: sp.Expr) -> str:
-        if isinstance(expr.base, sp.Max):
+        if isinstance(expr.base, sp.Max) and expr.exp != sp.S.Half:
             return self._print_Max(expr.base, self._print(expr.exp))
         if expr.exp.is_Rational and expr.exp.p > 0 and expr.exp.q > 2:
             return rf"{self.parenthesize(expr.base, 1000, strict=True)}^{{{expr.exp}}}"

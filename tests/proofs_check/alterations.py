@@ -12,12 +12,12 @@ import sys
 from functools import partial
 
 import sympy as sp
+from proofs_check.argument import Argument
 
 from numeric._numerics import lambdified
 from numeric.asymptotics import prescriptions
 from numeric.evaluation import turnout_mean
 from proofs_check import CLAIMS, verify
-from proofs_check.argument import Argument
 from symbolic.theory import conditions, hedges, symbols, thresholds
 from tests.mutants.operators import altered
 

@@ -1,7 +1,7 @@
 """Theorem 6: the gaps of the paper's plans for a random load R + sδ.
 
-As in the paper, a hedge is whatever minimises its objective. A proof needs only that it does as well
-there as the rival's total staff.
+As in the paper, a hedge is whatever minimises its objective. A proof needs only that it does as
+well there as the rival's total staff.
 """
 
 import sympy as sp
@@ -74,8 +74,8 @@ def joint_change(p: Argument) -> None:
         wide * short(narrow) <= narrow * short(wide) + (wide - narrow) * short(0),
     )
     p.conclude(
-        "Take means. The first step gives the upper bound, as E[(−ε)⁺] = L(0). The second gives the "
-        "lower one, as J(u, 0) ≤ J(u, s₂) by Jensen's inequality.",
+        "Take means. The first step gives the upper bound, as E[(−ε)⁺] = L(0). The second gives "
+        "the lower one, as J(u, 0) ≤ J(u, s₂) by Jensen's inequality.",
         p.mean(steps),
         p.mean(convex),
         facts.loss(0, 1),
@@ -103,7 +103,8 @@ def _rival_at_least(p: Argument, wage: sp.Expr, words: str) -> Fact:
 @theorem(
     "theorem-6-a-root",
     Statement(
-        "For c₀ ≤ c₁, the newsvendor's number of employees costs at most β(K√R + D) more than any plan.",
+        "For c₀ ≤ c₁, the newsvendor's number of employees costs at most β(K√R + D) more than any "
+        "plan.",
         exact_random(R, s, m_hat, 0) <= _RIVAL,
         given=[NEVER_NEGATIVE, c0 <= c1, _newsvendor(c0, m_hat) <= _newsvendor(c0, m + n)],
     ),
@@ -140,8 +141,8 @@ def theorem_6_b_i(p: Argument) -> None:
 @theorem(
     "theorem-6-b-ii",
     Statement(
-        "For a concave spread with c₁ + kσ(R)/R ≤ c₀, the pool n*(R) against turnout alone costs at "
-        "most β(K√R + sE[δ⁺] + D) + Cσ(R)²/R more than any plan.",
+        "For a concave spread with c₁ + kσ(R)/R ≤ c₀, the pool n*(R) against turnout alone costs "
+        "at most β(K√R + sE[δ⁺] + D) + Cσ(R)²/R more than any plan.",
         exact_random(R, s, 0, hedged_pool(R)) <= _RIVAL + hedge_term(R) + beta * s * E(plus(delta)),
         given=[NEVER_NEGATIVE, *POOL_PAYS],
     ),
@@ -176,8 +177,8 @@ worker_price = define("ℓ", beta * L(0) * sigma(R) / R)
 @theorem(
     "theorem-6-b-iii",
     Statement(
-        "For a concave spread with c₁ + ℓ ≤ c₀ < β, the pool n̂ that minimises H, against both noises, "
-        "costs at most β(K√R + D) + ℓ(n̂ − R)⁺ + ℓH(n̂)/(β − c₁) more than any plan.",
+        "For a concave spread with c₁ + ℓ ≤ c₀ < β, the pool n̂ that minimises H, against both "
+        "noises, costs at most β(K√R + D) + ℓ(n̂ − R)⁺ + ℓH(n̂)/(β − c₁) more than any plan.",
         exact_random(R, s, 0, n_hat)
         <= _RIVAL + worker_price * (plus(n_hat - R) + frozen(n_hat) / (beta - c1)),
         given=[NEVER_NEGATIVE, c1 + worker_price <= c0, c0 < beta, frozen(n_hat) <= frozen(m + n)],
@@ -198,10 +199,14 @@ def theorem_6_b_iii(p: Argument) -> None:
 
     short = define("u", R - m - n)
     price = p.show(
-        "As a product of such numbers,", worker_price >= 0, facts.spread(R), facts.centred(0)
+        "Neither L(0) nor the spread is negative, so",
+        worker_price >= 0,
+        facts.spread(R),
+        facts.centred(0),
     )
     spreads = p.show(
-        "As σ is concave, a worker above R adds at most σ(R)/R to it, and one below takes away at most that.",
+        "As σ is concave, a worker above R adds at most σ(R)/R to it, and one below takes away at "
+        "most that.",
         [
             spread_cost(sigma(n_hat) - sigma(R)) <= worker_price * plus(n_hat - R),
             spread_cost(sigma(R) - sigma(n)) <= worker_price * plus(R - n),

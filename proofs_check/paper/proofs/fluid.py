@@ -89,7 +89,8 @@ lemma_4_i_a = _lemma_4(
 )
 lemma_4_i_b = _lemma_4(
     "i-b",
-    "For c₁T_H/(T_H + T_L) < c₀ ≤ c₁, the fluid plan is m = R_L, with a pool R_H − R_L at the peak.",
+    "For c₁T_H/(T_H + T_L) < c₀ ≤ c₁, the fluid plan is m = R_L, with a pool R_H − R_L at the "
+    "peak.",
     BLENDED,
     R_L,
     R_H - R_L,

@@ -12,8 +12,8 @@ from proofs_check.theorems import theorem
 from symbolic.theory import conditions, hedges, thresholds
 from symbolic.theory.symbols import eta, n, sigma_derivative, w, y, z0
 
-cost = define("Π̄", conditions.objective(), meaning="The stochastic-fluid cost rate where σ(n) > 0:")
-score = define("z", conditions.shortage_score(), meaning="The score of the plan:")
+cost = define("Π̄", conditions.objective())
+score = define("z", conditions.shortage_score())
 _SLOPE = sigma_derivative(1)(n)
 _HAS_SPREAD = sigma(n) > 0
 _DIFFERENTIATE = "Differentiate, with L′ = F and F′ = f."
@@ -55,7 +55,8 @@ def second_derivative(p: Argument) -> None:
 @theorem(
     "theorem-2",
     Statement(
-        "The slope of Π̄ in n is 0 exactly where equation (5) holds with c₁/β + σ′L(z) in its bracket.",
+        "The slope of Π̄ in n is 0 exactly where equation (5) holds with c₁/β + σ′L(z) in its "
+        "bracket.",
         sp.Equivalent(
             sp.Eq(sp.Derivative(cost, n), 0), sp.Eq(F(score), _in_score(printed.FRACTILE_CORRECTED))
         ),
@@ -86,8 +87,8 @@ best_share = define("x*", printed.BEST_SHARE, meaning="The printed share of empl
 @theorem(
     "lemma-3-omega",
     Statement(
-        "For m = xR and n = yR, the cost V for a unit of load is least at the printed x*. There it is "
-        "linear in y, with the slope c₁ − c₀ − ω for the printed ω.",
+        "For m = xR and n = yR, the cost V for a unit of load is least at the printed x*. There "
+        "it is linear in y, with the slope c₁ − c₀ − ω for the printed ω.",
         [
             scaled(best_share, y) <= scaled(x, y),
             sp.Eq(scaled(best_share, y), c0 + (c1 - c0 - define("ω", printed.OMEGA)) * y),
@@ -168,8 +169,8 @@ second_term = define(
 @theorem(
     "hedge-second-term",
     Statement(
-        "Let the score z move with t = σ′ at the rate z′ that keeps the first-order condition G. At "
-        "t = 0 the hedge γ then moves at the derived rate γ₂ = z² − (L(z) − zF(z))/f(z).",
+        "Let the score z move with t = σ′ at the rate z′ that keeps the first-order condition G. "
+        "At t = 0 the hedge γ then moves at the derived rate γ₂ = z² − (L(z) − zF(z))/f(z).",
         sp.Eq(sp.Derivative(hedge, slope) + sp.Derivative(hedge, z) * drift, second_term),
         given=[
             f(z) > 0,

@@ -177,8 +177,8 @@ def theorem_ec1_fluid(p: Argument) -> None:
 @theorem(
     "exact-gap-random-demand",
     Statement(
-        "With a random load that is never negative, too, what a plan costs above a rival is at most "
-        "what it does in Π̄, plus β(K√R + D).",
+        "With a random load that is never negative, too, what a plan costs above a rival is at "
+        "most what it does in Π̄, plus β(K√R + D).",
         exact_random(R, s, m_hat, n_hat) - exact_random(R, s, m, n)
         <= relaxed_random(R, s, m_hat, n_hat)
         - relaxed_random(R, s, m, n)

@@ -68,9 +68,9 @@ _ERRORS = beta * (K * sp.sqrt(R_i) + below_zero(m, n_i)) + saving(left) + surcha
 @theorem(
     "gap-hedged",
     Statement(
-        "Over any number of periods and for a concave spread, let m̂ be the fluid plan's level, and "
-        "let one more employee cost at least the hedged pools that they would save. With any pools, "
-        "the plan then costs at most ΣTᵢ(β(K√Rᵢ + D) + e₁ + e₂) more than any rival.",
+        "Over any number of periods and for a concave spread, let m̂ be the fluid plan's level, "
+        "and let one more employee cost at least the hedged pools that they would save. With any "
+        "pools, the plan then costs at most ΣTᵢ(β(K√Rᵢ + D) + e₁ + e₂) more than any rival.",
         Total(exact(R_i, m_hat, n_hat_i)) <= Total(exact(R_i, m, n_i)) + Total(_ERRORS),
         given=[
             c1 < beta,
@@ -143,8 +143,8 @@ POOL_PAYS = [c1 < beta, hedged_wage(R) <= c0, hedged_pool(R) >= 0]
 @theorem(
     "hedged-pool-gap",
     Statement(
-        "For a concave spread with c₁ + kσ(R)/R ≤ c₀, the pool n*(R) is within Cσ(R)²/R of any plan "
-        "in Π̄.",
+        "For a concave spread with c₁ + kσ(R)/R ≤ c₀, the pool n*(R) is within Cσ(R)²/R of any "
+        "plan in Π̄.",
         relaxed(R, 0, hedged_pool(R)) <= relaxed(R, m, n) + hedge_term(R),
         given=POOL_PAYS,
     ),

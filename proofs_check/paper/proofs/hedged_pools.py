@@ -167,7 +167,7 @@ constant = define(
     "C", k**2 / (beta - c1) + beta * L(0) * plus(hedge), meaning="The constant of the hedge:"
 )
 hedged_wage = define(
-    "c̄",
+    "c_h",
     c1 + k * sigma(R) / R,
     of=[R],
     meaning="What a hedged pool costs for each unit of a load R:",
@@ -279,8 +279,9 @@ def hedge_error(p: Argument) -> None:
 @theorem(
     "pool-gap",
     Statement(
-        "For a concave spread, let a pool n̂ alone serve the load R. In Π̄ it costs at most e(R, n̂) more "
-        "than a rival, plus what the rival's employees save on a hedged pool, less their wages.",
+        "For a concave spread, let a pool n̂ alone serve the load R. In Π̄ it costs at most e(R, "
+        "n̂) more than a rival, plus what the rival's employees save on a hedged pool, less their "
+        "wages.",
         relaxed(R, 0, n_hat) <= relaxed(R, m, n) + error(R, n_hat) + (hedged_wage(R) - c0) * m,
         given=c1 < beta,
     ),

@@ -1,5 +1,7 @@
 """The limit objectives of Theorems 3, 4 and 6: each is convex, and least at the derived hedge."""
 
+from collections.abc import Callable
+
 import sympy as sp
 
 from proofs_check import facts
@@ -37,7 +39,9 @@ def mixed(first: sp.Expr, second: sp.Expr) -> sp.Expr:
     return weight * first + (1 - weight) * second
 
 
-def convex(words: str, function: type, *pairs: tuple[sp.Symbol, sp.Symbol]) -> Statement:
+def convex(
+    words: str, function: Callable[..., sp.Expr], *pairs: tuple[sp.Symbol, sp.Symbol]
+) -> Statement:
     """That a function lies below each of its chords."""
     firsts, seconds = zip(*pairs, strict=True)
     chord = mixed(function(*firsts), function(*seconds))
@@ -132,7 +136,7 @@ best_pool, best_cap = map(define, ("γ₃*", "ν₃*"), hedges.two_period_hedges
 @theorem(
     "capped-hedges-closed-form",
     Statement(
-        "γ₃* = γ* and ν₃* = γ*(ξ^q − ξ) minimise the objective of Theorem 4(b.III).",
+        "The derived γ₃*, which is γ*, and ν₃* minimise the objective of Theorem 4(b.III).",
         [
             sp.Eq(best_pool, best),
             sp.Eq(best_cap, best * (xi**q - xi)),
@@ -163,8 +167,8 @@ fixed = define("h_F", net_wage * gamma + beta * L(-gamma), of=[gamma])
 @theorem(
     "fixed-hedge-closed-form",
     Statement(
-        "Let F be the law of −δ/μ, and c an employee's net wage for the period that they match. The "
-        "derived hedge γ₀ of the employees minimises cγ + βL(−γ).",
+        "Let F be the law of −δ/μ, and c an employee's net wage for the period that they match. "
+        "The derived hedge γ₀ of the employees minimises cγ + βL(−γ).",
         fixed(define("γ₀", hedges.fixed_hedge())) <= fixed(gamma),
         given=[net_wage > 0, net_wage < beta],
     ),

@@ -64,7 +64,7 @@ def _attains(p: Argument, size: sp.Expr, fixed: sp.Expr, pool: sp.Expr) -> Fact:
 @theorem(
     "lemma-3-a",
     Statement(
-        "For σ = a·n and c₁ > c₀ + ω, the best plan is m = R alone.",
+        "For σ = a·n and c₁ > c₀ + ω, the best plan in Π̄ is m = R alone.",
         linear(R, R, 0) <= linear(R, m, n),
         given=[*_PAPER, c1 > c0 + omega],
     ),
@@ -72,7 +72,9 @@ def _attains(p: Argument, size: sp.Expr, fixed: sp.Expr, pool: sp.Expr) -> Fact:
 )
 def lemma_3_a(p: Argument) -> None:
     exists = p.use(eta_exists)
-    side = p.show("A pool is the dearer.", cheapest > c0, exists, p.use(kappa_threshold, _AT_BEST))
+    side = p.show(
+        "A pool costs more than employees.", cheapest > c0, exists, p.use(kappa_threshold, _AT_BEST)
+    )
     p.conclude(
         "So no unit of load costs less than c₀, as each does in this plan.",
         exists,
@@ -85,7 +87,7 @@ def lemma_3_a(p: Argument) -> None:
 @theorem(
     "lemma-3-b",
     Statement(
-        "For σ = a·n and c₁ ≤ c₀ + ω, the best plan is n = η*R alone.",
+        "For σ = a·n and c₁ ≤ c₀ + ω, the best plan in Π̄ is n = η*R alone.",
         linear(R, 0, eta * R) <= linear(R, m, n),
         given=[*_PAPER, c1 <= c0 + omega],
     ),
@@ -94,7 +96,7 @@ def lemma_3_a(p: Argument) -> None:
 def lemma_3_b(p: Argument) -> None:
     exists = p.use(eta_exists)
     side = p.show(
-        "A pool is the cheaper.",
+        "A pool costs no more than employees.",
         [cheapest <= c0, cheapest > 0],
         exists,
         p.use(kappa_threshold, _AT_BEST),
@@ -112,8 +114,8 @@ def lemma_3_b(p: Argument) -> None:
 @theorem(
     "lemma-5-zeta1",
     Statement(
-        "A pool is cheaper than an employee who is needed only at the peak exactly when c₁ is below "
-        "ζ₁ = ζ(c₀′), which has c₀′ for c₀ throughout.",
+        "A pool is cheaper than an employee who is needed only at the peak exactly when c₁ is "
+        "below ζ₁ = ζ(c₀′), which has c₀′ for c₀ throughout.",
         sp.Equivalent(kappa(z) * T_H < c0 * (T_H + T_L), c1 < zeta(peak_wage)),
         given=[peak_wage < beta, a < 1, IS_ROOT],
     ),
@@ -190,8 +192,8 @@ def _is_best(p: Argument, fixed: sp.Expr, pools: tuple[sp.Expr, sp.Expr], wages:
         *(_attains(p, size, fixed, pool) for size, pool in periods),
     )
     p.conclude(
-        "Over both periods that cost is piecewise linear in m, and by the first step it is least at "
-        "the stated level.",
+        "Over both periods that cost is piecewise linear in m, and by the first step it is least "
+        "at the stated level.",
         wages,
         rival,
         plan,
@@ -204,7 +206,7 @@ _PEAK = [*_PAPER, R_L < R_H]
 @theorem(
     "lemma-5-a",
     Statement(
-        "For σ = a·n and c₁ from the corrected ζ₁ up, the best plan is m = R_H alone.",
+        "For σ = a·n and c₁ from the corrected ζ₁ up, the best plan in Π̄ is m = R_H alone.",
         cost(R_H, 0, 0) <= cost(m, n_H, n_L),
         given=[*_PEAK, peak_wage < beta, c1 >= zeta(peak_wage)],
     ),
@@ -212,7 +214,7 @@ _PEAK = [*_PAPER, R_L < R_H]
 )
 def lemma_5_a(p: Argument) -> None:
     dear = p.show(
-        "A pool is the dearer even at the peak.",
+        "A pool costs no less than employees, even at the peak.",
         cheapest * T_H >= c0 * (T_H + T_L),
         p.use(eta_exists),
         p.use(lemma_5_zeta1, _AT_BEST),
@@ -223,8 +225,9 @@ def lemma_5_a(p: Argument) -> None:
 @theorem(
     "lemma-5-b",
     Statement(
-        "For ζ₀ ≤ c₁ < ζ₁ (corrected), the best plan is m = R_L, with a pool η*(R_H − R_L) at the peak "
-        "and none in the quiet period. If c₀′ ≥ β, there is no upper limit.",
+        "For σ = a·n and ζ₀ ≤ c₁ < ζ₁ (corrected), the best plan in Π̄ is m = R_L, with a pool "
+        "η*(R_H − R_L) at the peak and none in the quiet period. If c₀′ ≥ β, there is no upper "
+        "limit.",
         cost(R_L, eta * (R_H - R_L), 0) <= cost(m, n_H, n_L),
         given=[*_PEAK, c1 >= zeta(c0), sp.Implies(peak_wage < beta, c1 < zeta(peak_wage))],
     ),
@@ -246,7 +249,8 @@ cap = define("ξ", R_L / R_H)
 @theorem(
     "lemma-5-c",
     Statement(
-        "For c₁ < ζ₀, the best plan is a pool η*R_H, capped at ξ = R_L/R_H in the quiet period.",
+        "For σ = a·n and c₁ < ζ₀, the best plan in Π̄ is a pool η*R_H, capped at ξ = R_L/R_H in "
+        "the quiet period.",
         cost(0, eta * R_H, cap * eta * R_H) <= cost(m, n_H, n_L),
         given=[*_PEAK, c1 < zeta(c0)],
     ),

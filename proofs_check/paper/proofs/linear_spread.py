@@ -87,7 +87,7 @@ fixed_score = define("w₀", Finv(c0 / beta), meaning="The score at which an emp
 def eta_exists(p: Argument) -> None:
     low = p.show(
         "No ε lies below −1, so",
-        [F(-1) <= 0, M(-1) <= 0, M(-1) >= 0],
+        [sp.Eq(F(-1), 0), sp.Eq(M(-1), 0)],
         facts.bounded_below(-1),
         facts.strictly_centred(-1),
         facts.probability(-1),
@@ -113,7 +113,7 @@ def eta_exists(p: Argument) -> None:
 )
 def kappa_chance(p: Argument) -> None:
     positive = p.show(
-        "The equation reads βF(z)(1 + az) = c₁ + aβL(z), whose right side is positive. So",
+        "The equation reads βF(z)(1 + a·z) = c₁ + aβL(z), whose right side is positive. So",
         1 + a * z > 0,
         facts.centred(z),
         facts.probability(z),
@@ -183,7 +183,7 @@ def omega_negative(p: Argument) -> None:
 @theorem(
     "zeta-is-largest",
     Statement(
-        "ζ(c) is the largest value of c(1 + ax) − aβL(x).",
+        "No value of c(1 + a·x) − aβL(x) is above ζ(c).",
         wage * (1 + a * x) - a * beta * L(x) <= zeta(wage),
         given=wage < beta,
     ),
@@ -199,7 +199,7 @@ def zeta_is_largest(p: Argument) -> None:
 @theorem(
     "kappa-threshold",
     Statement(
-        "κ lies on the same side of c₀ as c₁ does of ζ₀ = ζ(c₀).",
+        "At a root of (EC.5), κ lies on the same side of c₀ as c₁ does of ζ₀ = ζ(c₀).",
         [
             sp.Equivalent(kappa(z) < c0, c1 < zeta(c0)),
             sp.Equivalent(kappa(z) > c0, c1 > zeta(c0)),
@@ -235,7 +235,7 @@ def kappa_threshold(p: Argument) -> None:
 @theorem(
     "lemma-3-eta-side",
     Statement(
-        "η* ≥ 1 exactly when c₁ ≤ βF(0) − βaL(0).",
+        "A root η of (EC.5) is at least 1 exactly when c₁ ≤ βF(0) − βaL(0).",
         sp.Equivalent(share(z) >= 1, c1 <= beta * F(0) - beta * a * L(0)),
         given=IS_ROOT,
     ),
@@ -269,8 +269,8 @@ _POOL = share(z) * plus(R_i - m_hat)
 @theorem(
     "effective-wage",
     Statement(
-        "For σ = a·n and any number of periods, the best plan has the newsvendor's employees at the "
-        "wage κ, and a pool of η for each unit of load that they leave.",
+        "For σ = a·n and any number of periods, the best plan in Π̄ has the newsvendor's "
+        "employees at the wage κ, and a pool of η for each unit of load that they leave.",
         Total(linear(R_i, m_hat, _POOL)) <= Total(linear(R_i, m, n_i)),
         given=[IS_ROOT, Total(at_kappa(R_i, m_hat)) <= Total(at_kappa(R_i, m))],
     ),

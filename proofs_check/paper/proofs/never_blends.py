@@ -47,7 +47,8 @@ def never_blends(p: Argument) -> None:
     )
     score = (R - n) / sigma(n)
     saves = p.show(
-        "If U ≥ R, the pool alone has a score of at most w₀. So an employee saves at most their wage.",
+        "If U ≥ R, the pool alone has a score of at most w₀. So an employee saves at most their "
+        "wage.",
         sp.Implies(covered >= R, beta * (S(R - n, sigma(n)) - S(R - m - n, sigma(n))) <= c0 * m),
         p.use(shortage_tangent, {u: R - m - n, s: sigma(n), w: score}),
         p.use(lemma_ec3, {u: R - m - n, s: sigma(n)}),

@@ -51,7 +51,8 @@ below_zero = define(
     "D",
     E(plus(-servers(m, n))),
     of=[m, n],
-    meaning="How far they fall below 0 on average. The paper takes this to be 0; a claim's D is that of the rival plan (m, n):",
+    meaning="How far they fall below 0 on average. The paper takes this to be 0; a claim's D is "
+    "that of the rival plan (m, n):",
 )
 
 # Cost rates of one period: equations (2), (3) and (4).

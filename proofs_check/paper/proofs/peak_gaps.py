@@ -63,24 +63,25 @@ from proofs_check.theorems import theorem
 from symbolic.theory.symbols import q
 
 pool_H, pool_L = variable("n̂_H", nonnegative=True), variable("n̂_L", nonnegative=True)
-cost, relaxed_cost, fluid_cost = (partial(two_periods, each) for each in (exact, relaxed, fluid))
-queue_term = define(
-    "Q",
-    beta * (K * sp.sqrt(R) + below_zero(m, n)),
-    of=[R, m, n],
-    meaning="What the queue can add to the gap of a period:",
-)
+relaxed_cost, fluid_cost = (partial(two_periods, each) for each in (relaxed, fluid))
 _RIVAL = m, n_H, n_L
 _PLAN = m_hat, pool_H, pool_L
-_BOUND = two_periods(exact, *_RIVAL) + two_periods(queue_term, *_RIVAL)
 _PERIODS = ((R_H, n_H, pool_H), (R_L, n_L, pool_L))
+cost = define(
+    "Π₂", two_periods(exact, *_RIVAL), of=_RIVAL, meaning="The exact cost of two periods:"
+)
+in_period = define("Δ", beta * (K * sp.sqrt(R) + below_zero(m, n)), of=[R, m, n])
+queue_term = define(
+    "Δ₂", two_periods(in_period, *_RIVAL), meaning="What the queue can add to their gap:"
+)
+_BOUND = cost(*_RIVAL) + queue_term
 
 
 @theorem(
     "exact-gap-two-periods",
     Statement(
-        "Over two periods, what a plan costs above a rival is at most what it does in Π̄, plus "
-        "Q = β(K√R + D) in each period.",
+        "Over two periods, what a plan costs above a rival is at most what it does in Π̄, plus Δ₂, "
+        "the sum of β(K√R + D) over the periods.",
         cost(*_PLAN) <= _BOUND + relaxed_cost(*_PLAN) - relaxed_cost(*_RIVAL),
     ),
 )
@@ -89,7 +90,7 @@ def two_period_gap(p: Argument) -> None:
         "In each period,",
         [
             exact(size, m_hat, pool) - exact(size, m, rival)
-            <= relaxed(size, m_hat, pool) - relaxed(size, m, rival) + queue_term(size, m, rival)
+            <= relaxed(size, m_hat, pool) - relaxed(size, m, rival) + in_period(size, m, rival)
             for size, rival, pool in _PERIODS
         ],
         *(p.use(exact_gap, {load: size, n: rival, n_hat: pool}) for size, rival, pool in _PERIODS),
@@ -105,8 +106,8 @@ def _add_queue(p: Argument, plan: tuple[sp.Expr, ...], *steps: Fact) -> None:
 @theorem(
     "theorem-4-a",
     Statement(
-        "Over two periods, the fluid plan costs at most Q + βσ(n̂)L(0) in each period more than any "
-        "plan.",
+        "Over two periods, the fluid plan costs at most Δ₂, and βσ(n̂)L(0) in each period, more "
+        "than any plan.",
         cost(*_PLAN) <= _BOUND + beta * L(0) * (T_H * sigma(pool_H) + T_L * sigma(pool_L)),
         given=fluid_cost(*_PLAN) <= fluid_cost(*_RIVAL),
     ),
@@ -138,7 +139,7 @@ def theorem_4_a(p: Argument) -> None:
 @theorem(
     "theorem-4-b-i",
     Statement(
-        "For c₀(T_H + T_L) ≤ c₁T_H, the plan m = R_H costs at most Q in each period more than any plan.",
+        "For c₀(T_H + T_L) ≤ c₁T_H, the plan m = R_H costs at most Δ₂ more than any plan.",
         cost(R_H, 0, 0) <= _BOUND,
         given=[*PEAK, *ALL_FIXED],
     ),
@@ -159,9 +160,9 @@ rest = define("U", R_H - R_L)
 @theorem(
     "theorem-4-b-ii",
     Statement(
-        "For a concave spread and c₀ ≤ c₁, let an employee cost at least the hedged pool that they "
-        "would save at the peak. Then m = R_L, with a pool n*(U) for the rest U of the peak, costs "
-        "at most Q in each period, and Cσ(U)²/U at the peak, more than any plan.",
+        "For a concave spread and c₀ ≤ c₁, let an employee cost at least the hedged pool that "
+        "they would save at the peak. Then m = R_L, with a pool n*(U) for the rest U of the peak, "
+        "costs at most Δ₂ + T_H·Cσ(U)²/U more than any plan.",
         cost(R_L, hedged_pool(rest), 0) <= _BOUND + T_H * hedge_term(rest),
         given=[
             R_L < R_H,
@@ -219,9 +220,9 @@ peak_pool = hedged_pool(R_H)
 @theorem(
     "theorem-4-b-iii",
     Statement(
-        "For a concave spread, let an employee cost at least the hedged pools that they would save. "
-        "Then the pool n*(R_H), capped at α, costs at most Q + e in each period more than any plan. In "
-        "the quiet period it differs from n*(R_L) by d.",
+        "For a concave spread, let an employee cost at least the hedged pools that they would "
+        "save. Then the pool n*(R_H), capped at α, costs at most Δ₂, and e in each period, more "
+        "than any plan. In the quiet period it differs from n*(R_L) by d.",
         [
             cost(0, peak_pool, cap * peak_pool)
             <= _BOUND + T_H * error(R_H, peak_pool) + T_L * error(R_L, cap * peak_pool),

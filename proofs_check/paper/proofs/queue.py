@@ -24,15 +24,15 @@ idle = define("I", lost - R + N)
 )
 def lost_times_idle(p: Argument) -> None:
     balance, variance = facts.queue_balance(R, N), facts.queue_variance(R, N)
-    queue, free = define("Q", lost / v**2), define("J", N - R + R * BLOCKED)
+    queue, free = define("Q", lost / v**2), define("I₁", N - R + R * BLOCKED)
     idle_square = define("I₂", R + (R - N) * (queue - idle) - v**2 * SQUARE)
     share = p.show(
-        "Let J be the mean of the idle servers while nobody waits. By the first balance equation,",
+        "Let I₁ be the mean of the idle servers while nobody waits. By the first balance equation,",
         sp.Eq(idle, (1 - WAITING) * free),
         balance,
     )
     erlang_b = p.show(
-        "As J = Rτ − 1, the two bounds on τ give",
+        "As I₁ = Rτ − 1, the two bounds on τ give",
         [free >= 0, BLOCKED * (free + 1) <= 1],
         facts.erlang_b(R, N),
     )
@@ -73,7 +73,7 @@ def lost_times_idle(p: Argument) -> None:
     "queue-above-fluid",
     Statement(
         "At a load X, the load that hangs up exceeds (X − N)⁺ by at most K√X, and by at most "
-        "K²X/|X − N|. It is never less.",
+        "K²X over the distance of N from X. It is never less.",
         [
             plus(load - N) <= A(load, N),
             A(load, N) <= plus(load - N) + K * sp.sqrt(load),
@@ -82,10 +82,10 @@ def lost_times_idle(p: Argument) -> None:
     ),
 )
 def queue_above_fluid(p: Argument) -> None:
-    excess = define("e", A(load, N) - plus(load - N))
+    excess = define("Y", A(load, N) - plus(load - N))
     product = p.show(
-        "A and I differ by X − N, so the smaller of them is the excess e, and the larger is "
-        "e + |X − N|.",
+        "The load that hangs up and the idle servers differ by X − N, so the smaller of them is "
+        "the excess Y.",
         [excess >= 0, excess * (excess + abs(load - N)) <= K**2 * load],
         p.use(lost_times_idle, {R: load}),
         facts.no_load(load, N),

@@ -21,8 +21,8 @@ wider = variable("s′", nonnegative=True)
 )
 def partial_mean(p: Argument) -> None:
     p.conclude(
-        "For z ≤ 0 we have L(z) ≥ 0 ≥ zF(z), and for z > 0 we have L(z) ≥ z ≥ zF(z). Where ε can lie "
-        "on both sides of z, the first inequality of each is strict.",
+        "For z ≤ 0 we have L(z) ≥ 0 ≥ zF(z), and for z > 0 we have L(z) ≥ z ≥ zF(z). Where ε can "
+        "lie on both sides of z, the first inequality of each is strict.",
         facts.centred(z),
         facts.strictly_centred(z),
         facts.probability(z),
@@ -60,14 +60,15 @@ def shortage_at_score(p: Argument) -> None:
 @theorem(
     "shortage-change",
     Statement(
-        "A greater need adds at most itself to the mean shortage, and a greater spread L(0) times itself.",
+        "A greater need adds at most itself to the mean shortage, and a greater spread L(0) times "
+        "itself.",
         S(x, wider) <= S(u, s) + plus(x - u) + L(0) * plus(wider - s),
     ),
 )
 def shortage_change(p: Argument) -> None:
     positive = p.show(
-        "For s′ > 0, take the tangent at the score x/s′. Its slope in u is at most 1, and its slope "
-        "in s lies between 0 and L(0).",
+        "For s′ > 0, take the tangent at the score x/s′. Its slope in u is at most 1, and its "
+        "slope in s lies between 0 and L(0).",
         sp.Implies(wider > 0, S(x, wider) <= S(u, s) + plus(x - u) + L(0) * plus(wider - s)),
         facts.loss(x, wider),
         p.use(shortage_tangent, {w: x / wider}),
@@ -94,7 +95,8 @@ def shortage_change(p: Argument) -> None:
 )
 def lemma_ec3(p: Argument) -> None:
     bounds = p.show(
-        "L(z) is at least z⁺. The tangent at z, whose slope lies between 0 and 1, bounds it from above.",
+        "L(z) is at least z⁺. The tangent at z, whose slope lies between 0 and 1, bounds it from "
+        "above.",
         sp.Implies(s > 0, sp.And(plus(u / s) <= L(u / s), L(u / s) <= plus(u / s) + L(0))),
         facts.centred(u / s),
         facts.tangent(0, at=u / s),

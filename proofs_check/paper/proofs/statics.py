@@ -31,13 +31,20 @@ zeta = define(
     "ζ",
     wage + a * (wage * Finv(wage / beta) - beta * L(Finv(wage / beta))),
     of=[wage, beta, a],
-    meaning="The threshold ζ, as a function of all its parameters:",
+    meaning="ζ, with all its parameters:",
 )
-omega = define("ω", zeta(c0, beta, a) - c0, of=[c0, beta, a], meaning="Likewise:")
-zeta_1 = define("ζ₁", zeta(c0 * _PEAK_SHARE, beta, a), of=[c0, beta, a], meaning="Likewise:")
-gamma = define("γ*", -Finv(c1 / beta), of=[c1, beta], meaning="Likewise:")
-eta = define("η", 1 / (1 + a * z), of=[a, z], meaning="Likewise, at a root z of (EC.5):")
-kappa = define("κ", eta(a, z) * (c1 + a * beta * L(z)), of=[c1, beta, a, z], meaning="Likewise:")
+omega = define("ω", zeta(c0, beta, a) - c0, of=[c0, beta, a], meaning="ω, with all its parameters:")
+zeta_1 = define(
+    "ζ₁", zeta(c0 * _PEAK_SHARE, beta, a), of=[c0, beta, a], meaning="ζ₁, with all its parameters:"
+)
+gamma = define("γ*", -Finv(c1 / beta), of=[c1, beta], meaning="γ*, with all its parameters:")
+eta = define("η", 1 / (1 + a * z), of=[a, z], meaning="η, with all its parameters:")
+kappa = define(
+    "κ",
+    eta(a, z) * (c1 + a * beta * L(z)),
+    of=[c1, beta, a, z],
+    meaning="κ, with all its parameters:",
+)
 
 
 def _raised(formula: sp.Basic, parameter: sp.Symbol) -> sp.Basic:
@@ -48,7 +55,7 @@ def _moves(
     name: str, value: sp.Expr, way: str, parameter: sp.Symbol, *given: sp.Basic
 ) -> Statement:
     """That `value` rises or falls with the parameter, if what is `given` holds at both ends."""
-    words = f"{name} {way} as {GLYPHS.get(parameter.name, parameter.name)} rises."
+    words = f"{name} {way} in {GLYPHS.get(parameter.name, parameter.name)}."
     later = _raised(value, parameter)
     at_both = dict.fromkeys([*given, *(_raised(each, parameter) for each in given)])
     conclusion = value < later if way == "rises" else value > later
@@ -226,7 +233,7 @@ def kappa_a(p: Argument) -> None:
         F(z_raised) < 1,
         facts.centred(z_raised),
     )
-    why = "M is positive at z′, and so is 1 + az′, which lies between 1 and 1 + a′z′."
+    why = "M is positive at z′, and so is 1 + a·z′, which lies between 1 and 1 + a′z′."
     _kappa_rises(p, a, beta * M(z_raised), why, inside, p.use(partial_mean, {z: z_raised}))
 
 
@@ -254,7 +261,7 @@ _ETA_SLOPE = sp.Derivative(eta(a, z), a) + sp.Derivative(eta(a, z), z) * x
     "statics-eta-a",
     Statement(
         "Let the score z move with a at the rate x that keeps (EC.5). Then η* rises exactly where "
-        "aM(z) + zf(z)(1 + az) is negative.",
+        "aM(z) + z·f(z)(1 + a·z) is negative.",
         sp.Equivalent(_ETA_SLOPE > 0, a * M(z) + z * f(z) * (1 + a * z) < 0),
         given=[
             IS_ROOT,
@@ -267,4 +274,4 @@ def eta_a(p: Argument) -> None:
     positive = p.show("At a root of (EC.5),", 1 + a * z > 0, p.use(kappa_chance))
     moves = p.show("By the last assumption,", sp.Eq(x * f(z) * (1 + a * z), M(z)))
     slope = p.show("The slope of η is", sp.Eq(_ETA_SLOPE, -(z + a * x) * eta(a, z) ** 2), positive)
-    p.conclude("Multiply z + ax by the positive f(z)(1 + az).", positive, moves, slope)
+    p.conclude("Multiply z + a·x by the positive f(z)(1 + a·z).", positive, moves, slope)
