@@ -62,12 +62,28 @@ def _refined_constant(regime: Regime, inputs: dict[str, Any]) -> float:
     return refined_ceiling(problem_at(1, **inputs), demand_leads=regime.p > regime.q)
 
 
+def _root_constant(_: Regime, inputs: dict[str, Any]) -> float:
+    """That of the bound βKΣTᵢ√Rᵢ on what the queue adds, where K = v/(1 + v) and v² = θ/μ."""
+    problem, v = problem_at(1, **inputs), inputs["impatience"] ** 0.5
+    return float(problem.beta * v / (1 + v) * problem.lengths @ problem.loads**0.5)
+
+
+def _fluid_constant(regime: Regime, inputs: dict[str, Any]) -> float:
+    """That constant, plus βL(0)ΣTᵢ for each unit of either spread that a fluid plan ignores."""
+    problem = problem_at(1, **inputs)
+    assert isinstance(problem.supply, Supply)
+    unhedged = problem.supply.scale.growth()[1] * problem.supply.law.loss(0.0)
+    if demand := problem.demand:
+        swing = demand.scale(problem.service_rate) / problem.service_rate
+        unhedged = unhedged + swing * demand.law.loss(0.0)
+    return _root_constant(regime, inputs) + float(problem.beta * problem.lengths.sum() * unhedged)
+
+
 def _newsvendor_constant(regime: Regime, inputs: dict[str, Any]) -> float:
-    """That of O(λ/η), or else βK of the bound βK√R, where K = v/(1 + v) and v² = θ/μ."""
+    """That of O(λ/η), or else that of O(√λ)."""
     if regime.p > 0.5:
         return refined_ceiling(problem_at(1, **inputs), demand_leads=True)
-    v = inputs["impatience"] ** 0.5
-    return float(inputs["costs"]["beta"] * v / (1 + v))
+    return _root_constant(regime, inputs)
 
 
 def _gap_claim(
@@ -105,7 +121,7 @@ def _gap_claim(
             exponent(regime),
             strictly=strictly,
             limit=limit,
-            ceiling=constant(regime, given) if constant else None,
+            ceiling=constant(regime, given) if constant and limit is None else None,
             loads=LADDER,
             at_least=at_least,
         )
@@ -156,6 +172,7 @@ theorems = [
         "The fluid gap is O(max(σ, √λ)).",
         "fluid",
         _largest,
+        constant=_fluid_constant,
         powers=ANY,
     ),
     _gap_claim(
@@ -164,6 +181,7 @@ theorems = [
         "The stochastic-fluid gap is O(√λ).",
         _RELAXED,
         _root,
+        constant=_root_constant,
         powers=ANY,
     ),
     _gap_claim(
@@ -194,6 +212,7 @@ theorems = [
         "For c₀ ≤ c₁, m = R is O(√λ) optimal.",
         "asymptotic",
         _root,
+        constant=_root_constant,
         costs=CHEAP_FIXED,
         powers=ANY,
     ),
@@ -203,6 +222,7 @@ theorems = [
         "For c₁ < c₀ and q ≤ 1/2, n = R is O(√λ) optimal.",
         "asymptotic",
         _root,
+        constant=_fluid_constant,
         powers=SMALL,
         **_POOL,
     ),
@@ -221,6 +241,7 @@ theorems = [
         "For q ≤ 1/2, the fluid plan is O(√λ) optimal.",
         "asymptotic",
         _root,
+        constant=_fluid_constant,
         powers=SMALL,
         **PEAK,
     ),
@@ -262,6 +283,7 @@ theorems = [
         "With random demand, the fluid gap is O(max(√λ, σ, η)).",
         "fluid",
         _largest,
+        constant=_fluid_constant,
         **_ANY_DEMAND,
     ),
     _gap_claim(
@@ -270,6 +292,7 @@ theorems = [
         "The stochastic-fluid gap is O(√λ).",
         _RELAXED,
         _root,
+        constant=_root_constant,
         **_ANY_DEMAND,
     ),
     _gap_claim(
@@ -373,6 +396,7 @@ theorems = [
         "Over two periods, the fluid gap is O(√λ + σ).",
         "fluid",
         _largest,
+        constant=_fluid_constant,
         powers=ANY,
         **PEAK,
     ),
@@ -382,6 +406,7 @@ theorems = [
         "The stochastic-fluid gap is O(√λ).",
         _RELAXED,
         _root,
+        constant=_root_constant,
         powers=ANY,
         **PEAK,
     ),

@@ -28,6 +28,10 @@ HARD = {
     "lemma-ec2-refined": {"impatience": 10.0, "level": 0.06, **NEAR_HALF},
     "theorem-1-refined": {"impatience": 3.0, **wages(3.8, 3.04, 5.0), **NEAR_HALF},
     "theorem-4-b-ii": {"spread": "0.4*n^0.51", "ratio": 0.1, **UNIFORM, **wages(0.1, 0.1)},
+    "theorem-ec1-fluid": {
+        "noise": "truncnormal(0.3)", "spread": "0.4*n^0.51", "impatience": 0.5, "ratio": 0.44,
+        "low_length": 2.8, "service_rate": 60.0, **wages(0.306, 0.44064, 2.0),
+    },
     "diffusion-gap": {"spread": "0.5*n^0.5", **UNIFORM, **wages(0.33, 0.1815)},
     "hedge-series-order": {
         "noise": "uniform", "spread": "0.9*n^0.68", "terms": 3, **wages(3.85, 1.5785, 5.0)
