@@ -18,7 +18,7 @@ markdown_extensions:
   - toc: {permalink: true, toc_depth: 3}
 nav:
   - index.md
-  - Start: [planners.md, researchers.md, primer.md, glossary.md]
+  - Start: [planners.md, researchers.md, prover.md, primer.md, glossary.md]
   - In depth: [model.md, scheduler.md, beyond.md, options.md, formats.md, api.md, reference.md, accuracy.md, speed.md]
   - The paper, checked:
       - errata.md

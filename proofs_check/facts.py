@@ -108,7 +108,9 @@ _INDEPENDENT = _trust(
 )
 _DENSITY = _trust("density", Statement("A density is never negative.", f(z) >= 0), DENSITY)
 _QUANTILE = _trust(
-    "quantile", Statement("A continuous F takes each level.", sp.Eq(F(Finv(p)), p), [p > 0, p < 1]), DENSITY
+    "quantile",
+    Statement("A continuous F takes each level.", sp.Eq(F(Finv(p)), p), [p > 0, p < 1]),
+    DENSITY,
 )
 _STRICTLY_CENTRED = _trust(
     "both sides",

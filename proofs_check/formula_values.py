@@ -103,7 +103,8 @@ class _Computation:
     def _mean(self, term: sp.Expr, scope: Scope) -> Real:
         names = {epsilon: "noise", delta: "demand_noise"}
         noises = [noise for noise in names if noise in terms.free_symbols(term)]
-        cells, weights = _CELLS[len(noises) or 1] * (1 + self._is_fine), np.ones(())
+        cells = _CELLS[len(noises) or 1] * (1 + self._is_fine)
+        weights: Any = np.ones(())
         inner: dict[sp.Symbol, Any] = dict(scope)
         for noise in noises:
             values, masses = _atoms(Oracle().law(self._example[names[noise]]), cells)

@@ -143,10 +143,11 @@ def _searched(claim: Claim, own: Inputs, options: Options, blank: Finding) -> Fi
             if fails_in_mpmath(claim, inputs):
                 note = "found by the search"
                 return replace(found, verdict=Verdict.REFUTED, counterexample=inputs, note=note)
-        note = "it fails in floats, but mpmath does not confirm that"
-        return replace(found, counterexample=steps[0], note=note)
     if claim.pinned and not own and fails_in_mpmath(claim, claim.pinned):
         return replace(found, verdict=Verdict.REFUTED, counterexample=claim.pinned, note="pinned")
+    if search.failures:
+        note = "it fails in floats, but mpmath does not confirm that"
+        return replace(found, counterexample=search.failures[-1], note=note)
     if not search.checked:
         verdict = Verdict.NOT_APPLICABLE if own else Verdict.INCONCLUSIVE
         return replace(found, verdict=verdict, note="no example met its conditions")

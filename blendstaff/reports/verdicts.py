@@ -33,6 +33,11 @@ MEANINGS = (
     "large-load model in floats. Not applicable: the claim says nothing of the given noise or "
     "spread. Inconclusive: none of these."
 )
+SYMBOLS = (
+    "The words of a claim take for granted that wages are below β, that a < 1, and that no staff "
+    "or load is negative. [The proofs](proofs.md) define their symbols, and give each proved "
+    "claim's formula with all that it assumes."
+)
 _MOST_CURVES = 4
 
 
@@ -97,6 +102,7 @@ def verdicts_markdown(findings: Sequence[Finding]) -> str:
             "# Verdicts on the claims of Dong and Ibrahim (2017)",
             f"Written by `blendstaff verify --format md`: {escape_markdown(summary(findings))}",
             MEANINGS,
+            SYMBOLS,
             escape_markdown(RULE),
             markdown_table(["claim", "source", "statement", "verdict", "evidence"], rows),
         ]

@@ -21,9 +21,9 @@ PREFACE = (
     "doi:10.1287/opre.2019.1916); we have not seen it, and it may have corrected any of this. The "
     "paper's main results hold, under the conditions below. We prove Lemmas 2 to 4 and, with ζ₁ "
     "corrected, Lemma 5. We prove with explicit constants Theorems 3, 4, 6(b) and EC.1, and "
-    "Theorems 1 and 5 and Lemmas EC.1, EC.2 and EC.8 but for their bounds O(λ/σ) and O(λ/η). "
-    "Those bounds, Theorem 6(a), and Lemmas EC.4 to EC.7 and EC.9 to EC.11 are not proved here; "
-    "ladders of loads support them."
+    "Lemmas EC.3 to EC.7; and Theorems 1, 5 and 6(a) and Lemmas EC.1, EC.2 and EC.8 but for their "
+    "bounds O(λ/σ) and O(λ/η). Those bounds, and Lemmas 1 and EC.9 to EC.11, are not proved here; "
+    "searches support them."
 )
 SYMBOLS = (
     "Of m employees at wage c₀ and an expected n flexible workers at wage c₁, N = m + n + σ(n)ε "

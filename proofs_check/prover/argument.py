@@ -14,13 +14,13 @@ import sympy as sp
 from proofs_check.formula_search import has_example
 from proofs_check.prover.language import Statement, check_term, needs_of, sign_of
 from proofs_check.prover.smt import Constraint, Translation
-from proofs_check.prover.terms import Average, E, Total
+from proofs_check.prover.terms import Average, E, Total, as_term
 from proofs_check.prover.unknowns import Scope
 from proofs_check.prover.unproved import Cause, UnprovedStepError
-from symbolic.errors import InputError, quoted
+from symbolic.errors import InputError, quoted, with_and
 
 Proof = Callable[["Argument"], Any]
-Values = Mapping[sp.Symbol, sp.Expr | int]
+Values = Mapping[sp.Symbol | str, sp.Expr | int]  # by symbol, or by its name
 
 _OPEN_PROOFS: ContextVar[tuple[Proof, ...]] = ContextVar("open proofs", default=())
 
@@ -45,11 +45,14 @@ class Fact:
     values: Values = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        values = {symbol: sp.sympify(value, strict=True) for symbol, value in self.values.items()}
-        for symbol, value in values.items():
-            if symbol not in self.statement.symbols:
-                raise InputError(f"{self.name} does not speak of {quoted(str(symbol))}")
-            check_term(value)
+        symbols, values = self.statement.symbols, {}
+        for key, value in self.values.items():
+            symbol = next((each for each in symbols if key in (each, each.name)), None)
+            if symbol is None:
+                own = with_and([each.name for each in symbols])
+                raise InputError(f"{self.name} does not speak of this {key}; its symbols are {own}")
+            values[symbol] = as_term(value)
+            check_term(values[symbol])
         object.__setattr__(self, "values", values)
 
 
@@ -133,7 +136,7 @@ class Argument:
         self._is_concluded = True
 
     def use(self, lemma: Lemma, values: Values | None = None) -> Fact:
-        """A proved claim as a fact, with these `values` for its symbols. Its proof is checked."""
+        """A proved claim as a fact, with `values` for its symbols or their names. It is checked."""
         formula, proof = getattr(lemma, "formula", None), getattr(lemma, "argument", None)
         if formula is None or proof is None:
             raise InputError(f"{getattr(lemma, 'id', lemma)} is not a claim with a proof")
@@ -173,7 +176,7 @@ class Argument:
     def _instance(self, fact: Fact) -> Constraint:
         """A fact applies if its values are defined, have their signs, and meet its assumptions."""
         smt, statement = self._smt, fact.statement
-        scope = {symbol: smt.term(value, {}) for symbol, value in fact.values.items()}
+        scope: Scope = {symbol: smt.term(value, {}) for symbol, value in fact.values.items()}
         applies = [each for value in fact.values.values() for each in smt.defined(value, {})]
         applies += [smt.compare(scope[each], sign) for each in scope if (sign := sign_of(each))]
         applies += self._true(statement.given, scope)

@@ -39,7 +39,16 @@ SIGNS = {
 }
 _SPREAD_SLOPES = (sigma_derivative(1), sigma_derivative(2))
 _SMOOTH = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, F, L, Finv, sigma, _SPREAD_SLOPES[0])
-_TERMS: tuple[type, ...] = (*_SMOOTH, *_SPREAD_SLOPES, f, sp.Max, sp.Min, sp.Abs, sp.Derivative, sp.Tuple)
+_TERMS: tuple[type, ...] = (
+    *_SMOOTH,
+    *_SPREAD_SLOPES,
+    f,
+    sp.Max,
+    sp.Min,
+    sp.Abs,
+    sp.Derivative,
+    sp.Tuple,
+)
 _TERMS += (sp.Rational, sp.Symbol, Defined, QueueMeasure, Ratio, Average, Root)
 
 COMPARISONS = {"==": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}

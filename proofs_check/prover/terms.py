@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -21,6 +22,13 @@ def _checked_label(label: str) -> str:
     if not _LABEL.fullmatch(marked):
         raise InputError(f"a name is a letter with marks, such as n̂ or c₀′, not {quoted(label)}")
     return marked
+
+
+def as_term(value: object) -> sp.Expr:
+    """A number or a sympy expression as such. Text is refused, as sympy would run it."""
+    if not isinstance(value, int | float | Fraction | sp.Expr):
+        raise InputError(f"{quoted(str(value))} is not a number or a sympy expression")
+    return sp.S(value)
 
 
 class _Labelled:
@@ -93,7 +101,7 @@ def define(name: str, value: sp.Expr, of: Sequence[sp.Symbol] = (), meaning: str
 
     The `meaning` is a sentence for the reader of the proof.
     """
-    name, value = _checked_label(name), sp.sympify(value, strict=True)
+    name, value = _checked_label(name), as_term(value)
     if not of:
         short = Name(name, real=True)
         short.value, short.meaning = value, meaning

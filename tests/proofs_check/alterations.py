@@ -12,7 +12,6 @@ import sys
 from functools import partial
 
 import sympy as sp
-from proofs_check.argument import Argument
 
 from numeric._numerics import lambdified
 from numeric.asymptotics import prescriptions
@@ -128,15 +127,8 @@ def prescription_alterations():
 
 
 def exit_if_caught(plant):
-    """As soon as one verdict is unexpected. Proofs and the quickest searches go first."""
+    """As soon as one verdict is unexpected. The quickest searches go first."""
     plant()
-    proved = {}
-    for claim in CLAIMS.values() if plant.func is plant_formula else ():
-        try:
-            if claim.argument:
-                Argument(claim.argument, proved)
-        except Exception:
-            sys.exit(0 if verify(claim.id, examples=2)[0].as_expected else 1)
     early = ["prescribed", "hedge-series-terms", "threshold", "effective", "lemma-4", "optimum"]
     early = early[1::-1] + early[2:] if plant.func is plant_formula else early
     ids = [id for start in early for id in CLAIMS if id.startswith(start)]

@@ -6,7 +6,9 @@ import subprocess
 import pytest
 import sympy as sp
 
-from proofs_check import CLAIMS, Statement, facts, proofs, theorem
+from blendstaff import Demand, solve
+from proofs_check import CLAIMS, Statement, facts, proofs, system, theorem
+from proofs_check.formula_values import value_at
 from proofs_check.symbols import F, L, define, variable, w, z
 
 
@@ -59,3 +61,41 @@ def test_a_users_proof_is_typeset_whole_and_their_text_stays_text(tmp_path):
     source = compiled(document, tmp_path)
     assert r"{\hat h} > 0" in source and r"\wedge" in source and r"\input{x}" not in source
     assert "<script>" not in document.render("html") + document.render("md").replace(r"\<", "")
+
+
+@pytest.mark.parametrize(
+    ("id", "method", "swing", "reason"),
+    [
+        ("theorem-ec1-stochastic-fluid", "stochastic-fluid", None, "stochastic-fluid"),
+        ("theorem-ec1-fluid", "fluid", None, "fluid optimum"),
+        ("gap-hedged", "asymptotic", None, "hedged"),
+        ("theorem-5-fluid", "fluid", "0.5*lam^0.6", "fluid optimum"),
+        ("theorem-6-b-i", "asymptotic", "0.9*lam^0.9", "6(b.I)"),
+        ("theorem-6-b-iii", "asymptotic", "0.5*lam^0.75", "6(b.III)"),
+    ],
+)
+def test_a_plans_gap_bound_is_the_one_that_was_proved(id, method, swing, reason):
+    """Against itself as the rival, a plan leaves just the bound between the two sides."""
+    loads, lengths = ([4000], [1]) if swing else ([4000, 1500], [1, 2.5])
+    costs, spread = {"fixed": 0.9, "flexible": 0.3, "beta": 2}, "0.6*n^0.75"
+    rates = {"impatience": 3, "service_rate": 2, "demand": swing and Demand(swing, "uniform")}
+    problem = system(costs, "beta(2, 5)", spread, loads, lengths, **rates)
+    plan, formula = solve(problem, method), CLAIMS[id].formula
+    values = {
+        "c0": 0.9,
+        "c1": 0.3,
+        "beta": 2,
+        "v": 3**0.5,
+        "R": loads[0],
+        "R_i": loads,
+        "T_i": lengths,
+    }
+    for hat in ("", "\N{COMBINING CIRCUMFLEX ACCENT}"):
+        values |= {f"m{hat}": plan.fixed, f"n{hat}": plan.pool, f"n{hat}_i": plan.flexible}
+    values["s"] = float(problem.demand.scale(2 * loads[0])) / 2 if swing else 0
+    example = {"noise": "beta(2, 5)", "demand_noise": "uniform", "spread": spread, "values": values}
+    (conclusion,), scope = formula.conclusion, {each: values[each.name] for each in formula.symbols}
+    assert reason in plan.gap_reason
+    assert value_at(conclusion.gts - conclusion.lts, example, scope) == pytest.approx(
+        plan.gap_bound, rel=1e-3
+    )

@@ -45,7 +45,7 @@ def test_every_claim_gets_its_expected_verdict(generated, tmp_path, monkeypatch)
         verdicts.verdicts_markdown(findings),
         lambda page: re.sub(r"[^|]*\|\n", "\n", page),
     )
-    assert tally[0] >= 35 and all(f.examples and f.domain for f in findings)
+    assert tally[0] >= 100 and all(f.examples and f.domain for f in findings)
     generated("errata.md", errata_markdown(findings))
 
 
@@ -93,8 +93,8 @@ def oracle_with(wrong_theory):
 
 
 class ImpatientOracle(Oracle):
-    def queue(self, load, impatience, servers):
-        return super().queue(load, 1.0001 * impatience, servers)
+    def queue(self, load, impatience, *rest):
+        return super().queue(load, 1.0001 * impatience, *rest)
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ def test_the_command_reports_replays_and_repeats(cli, tmp_path):
         "--json",
     )
     claims = cli(*arguments, "--report", "report.html").json["claims"]
-    assert [claim["verdict"] for claim in claims] == ["proved", "refuted", "supported"]
+    assert [claim["verdict"] for claim in claims] == ["proved", "refuted", "proved"]
     assert (
         cli(*arguments, "--jobs", 2).json["claims"]
         == claims
@@ -203,7 +203,7 @@ def test_a_verdict_that_was_not_expected_says_so():
 @pytest.mark.parametrize("power", [0.51, 0.9, 0.97])
 def test_a_true_theorem_is_settled_for_the_users_spread(power):
     (finding,) = verify("theorem-3-b-ii", spread=f"n^{power}", examples=1)
-    assert finding.verdict == "supported" and f"q = {power}," in finding.domain
+    assert finding.verdict == "proved" and f"q = {power}," in finding.domain
     assert {ladder.claimed for ladder in finding.ladders} == {power}
 
 

@@ -174,13 +174,20 @@ frozen = define(
 worker_price = define("ℓ", beta * L(0) * sigma(R) / R)
 
 
+def _spread_cost(excess: sp.Expr) -> sp.Expr:
+    return beta * L(0) * plus(excess)
+
+
 @theorem(
     "theorem-6-b-iii",
     Statement(
         "For a concave spread with c₁ + ℓ ≤ c₀ < β, the pool n̂ that minimises H, against both "
-        "noises, costs at most β(K√R + D) + ℓ(n̂ − R)⁺ + ℓH(n̂)/(β − c₁) more than any plan.",
+        "noises, costs at most β(K√R + D) + βL(0)(σ(n̂) − σ(R))⁺ + ℓH(n̂)/(β − c₁) more than any "
+        "plan.",
         exact_random(R, s, 0, n_hat)
-        <= _RIVAL + worker_price * (plus(n_hat - R) + frozen(n_hat) / (beta - c1)),
+        <= _RIVAL
+        + _spread_cost(sigma(n_hat) - sigma(R))
+        + worker_price * frozen(n_hat) / (beta - c1),
         given=[NEVER_NEGATIVE, c1 + worker_price <= c0, c0 < beta, frozen(n_hat) <= frozen(m + n)],
     ),
     source="Theorem 6(b.III)",
@@ -194,9 +201,6 @@ def theorem_6_b_iii(p: Argument) -> None:
         ]
         return [*changes, facts.spread(R), facts.spread(pool), facts.centred(0)]
 
-    def spread_cost(excess: sp.Expr) -> sp.Expr:
-        return beta * L(0) * plus(excess)
-
     short = define("u", R - m - n)
     price = p.show(
         "Neither L(0) nor the spread is negative, so",
@@ -205,26 +209,23 @@ def theorem_6_b_iii(p: Argument) -> None:
         facts.centred(0),
     )
     spreads = p.show(
-        "As σ is concave, a worker above R adds at most σ(R)/R to it, and one below takes away at "
-        "most that.",
-        [
-            spread_cost(sigma(n_hat) - sigma(R)) <= worker_price * plus(n_hat - R),
-            spread_cost(sigma(R) - sigma(n)) <= worker_price * plus(R - n),
-        ],
-        *(facts.concave(*pair) for pool in (n, n_hat) for pair in ((pool, R), (R, pool))),
+        "As σ is concave, each worker below R takes at most σ(R)/R from it.",
+        _spread_cost(sigma(R) - sigma(n)) <= worker_price * plus(R - n),
+        facts.concave(n, R),
+        facts.concave(R, n),
         facts.spread(R),
         facts.centred(0),
     )
     plan = p.show(
         "H is the cost above c₁R with the spread frozen at σ(R). So for the plan,",
         relaxed_random(R, s, 0, n_hat)
-        <= c1 * R + frozen(n_hat) + spread_cost(sigma(n_hat) - sigma(R)),
+        <= c1 * R + frozen(n_hat) + _spread_cost(sigma(n_hat) - sigma(R)),
         *moved(n_hat, n_hat),
     )
     rival = p.show(
         "Likewise for the rival:",
         relaxed_random(R, s, m, n)
-        >= c1 * R + (c0 - c1) * m + frozen(m + n) - spread_cost(sigma(R) - sigma(n)),
+        >= c1 * R + (c0 - c1) * m + frozen(m + n) - _spread_cost(sigma(R) - sigma(n)),
         *moved(m + n, n),
     )
     unstaffed = p.show(

@@ -32,7 +32,7 @@ from proofs_check.symbols import (
 
 n_H, n_L = variable("n_H", nonnegative=True), variable("n_L", nonnegative=True)
 m_hat, n_hat = variable("m̂", nonnegative=True), variable("n̂", nonnegative=True)
-n_hat_i = variable("n̂ᵢ", per_period=True, nonnegative=True)
+n_hat_i = variable("n̂_i", per_period=True, nonnegative=True)
 load = variable("X", nonnegative=True)  # one that may be 0
 
 K = define("K", v / (1 + v), meaning="The constant of the queue:")

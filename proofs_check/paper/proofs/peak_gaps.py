@@ -155,6 +155,13 @@ def theorem_4_b_i(p: Argument) -> None:
 
 
 rest = define("U", R_H - R_L)
+PEAK_POOL_PAYS = [
+    R_L < R_H,
+    c0 <= c1,
+    c1 < beta,
+    T_H * hedged_wage(rest) <= c0 * (T_H + T_L),
+    hedged_pool(rest) >= 0,
+]
 
 
 @theorem(
@@ -164,13 +171,7 @@ rest = define("U", R_H - R_L)
         "they would save at the peak. Then m = R_L, with a pool n*(U) for the rest U of the peak, "
         "costs at most Δ₂ + T_H·Cσ(U)²/U more than any plan.",
         cost(R_L, hedged_pool(rest), 0) <= _BOUND + T_H * hedge_term(rest),
-        given=[
-            R_L < R_H,
-            c0 <= c1,
-            c1 < beta,
-            T_H * hedged_wage(rest) <= c0 * (T_H + T_L),
-            hedged_pool(rest) >= 0,
-        ],
+        given=PEAK_POOL_PAYS,
     ),
     source="Theorem 4(b.II)",
 )
@@ -215,6 +216,11 @@ miss = define(
     "d", hedge * (ratio**q * sigma(R_H) - sigma(R_L)) + cap_hedge * hedge * sigma(R_H) ** 2 / R_H
 )
 peak_pool = hedged_pool(R_H)
+POOLS_PAY = [
+    c1 < beta,
+    T_H * hedged_wage(R_H) + T_L * hedged_wage(R_L) <= c0 * (T_H + T_L),
+    peak_pool >= 0,
+]
 
 
 @theorem(
@@ -228,12 +234,7 @@ peak_pool = hedged_pool(R_H)
             <= _BOUND + T_H * error(R_H, peak_pool) + T_L * error(R_L, cap * peak_pool),
             sp.Eq(cap * peak_pool - hedged_pool(R_L), miss),
         ],
-        given=[
-            c1 < beta,
-            T_H * hedged_wage(R_H) + T_L * hedged_wage(R_L) <= c0 * (T_H + T_L),
-            peak_pool >= 0,
-            cap >= 0,
-        ],
+        given=[*POOLS_PAY, cap >= 0],
     ),
     source="Theorem 4(b.III)",
 )
