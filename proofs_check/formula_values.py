@@ -104,7 +104,7 @@ class _Computation:
         names = {epsilon: "noise", delta: "demand_noise"}
         noises = [noise for noise in names if noise in terms.free_symbols(term)]
         cells = _CELLS[len(noises) or 1] * (1 + self._is_fine)
-        weights: Any = np.ones(())
+        weights = np.ones(())
         inner: dict[sp.Symbol, Any] = dict(scope)
         for noise in noises:
             values, masses = _atoms(Oracle().law(self._example[names[noise]]), cells)
@@ -149,8 +149,8 @@ class _Computation:
         self._in_floats()
         if measure is not terms.A:
             return _queue_measures(float(load), float(servers), float(root))[measure]
-        load, servers, impatience = (np.asarray(each, float) for each in (load, servers, root**2))
-        return impatience * erlang_a(load, 1, impatience, servers).mean_queue
+        loads, staff, impatience = (np.asarray(each, float) for each in (load, servers, root**2))
+        return impatience * erlang_a(loads, 1, impatience, staff).mean_queue
 
     def _function(self, term: sp.Expr) -> Callable[..., Real]:
         mp = self._oracle.digits and context_for(self._oracle.digits)

@@ -82,6 +82,16 @@ twice = define("p", Finv(2)), define("q", Finv(2))
         (sp.Eq(Total(c0), c0), [], [], "does not follow"),
         (sp.Eq(Ratio(z, z), 1), [], [], "does not follow"),
         (2**z >= 1, [], [], "does not follow"),
+        (sp.Max(z, w) >= 0, [], [], "does not follow"),
+        # Inside a mean, a noise is the mean's own.
+        (
+            sp.Implies(sp.Eq(epsilon, delta), sp.Eq(E(plus(epsilon)), E(plus(delta)))),
+            [],
+            [],
+            "not follow",
+        ),
+        (sp.Eq(define("g", E(plus(epsilon)), of=[epsilon])(0), 0), [], [], "does not follow"),
+        (sp.Implies(epsilon > 0, plus(E(A(R, epsilon))) >= E(A(R, epsilon))), [], [], "undefined"),
         # A term outside its domain means nothing, even if it would cancel.
         (sp.Eq(F(Finv(2)), 2), [facts.quantile(2)], [], "may be undefined"),
         (sp.Eq(F(Finv(z)), z), [facts.quantile(z)], [], "undefined|not follow"),
@@ -99,6 +109,8 @@ twice = define("p", Finv(2)), define("q", Finv(2))
             "undefined",
         ),
         (sp.Derivative(sp.sqrt(s), s) >= 0, [], [], "undefined|not follow"),
+        (Root(x - z, x, 0, 1) >= 0, [], [], "undefined|not follow"),
+        (sp.Or(sp.Ne(z, 0), sp.Max(1 / z, (1 + w**2) / z) > 0), [], [], "undefined"),
         # Nor does a fact about such a term say anything.
         (
             c0 <= beta,
@@ -108,7 +120,12 @@ twice = define("p", Finv(2)), define("q", Finv(2))
         ),
         (z >= -1, [facts.bounded_below(z)], [], "does not follow"),
         (z >= 0, [facts.spread(z), facts.loss(u, z), facts.concave(z, 1)], [], "does not follow"),
-        (sp.Ne(z, 0), [facts.centred(1 / z), facts.tangent(1 / z, at=0)], [], "does not follow"),
+        (
+            sp.Ne(z, 0),
+            [facts.centred(1 / z), facts.centred(-1 / z), facts.tangent(1 / z, at=0)],
+            [],
+            "does not follow",
+        ),
         (s > 0, [facts.erlang_b(s, N), facts.queue_variance(s, N)], [], "does not follow"),
         # An empty case proves nothing.
         (F(z) > 9, [], [c0 < beta, beta < c0], "contradict"),
@@ -212,6 +229,7 @@ def circle(p):
             "does not follow",
         ),
         (lambda p: p.mean(facts.centred(z)), "only the mean of a step"),
+        (lambda p: p.mean(p.use(CLAIMS["fluid-cover"])), "only the mean of a step"),
         (lambda p: p.mean(p.show("So.", plus(epsilon) + 1 > epsilon)), "only the mean of a step"),
         (lambda p: p.show("So.", sp.Eq(z, z, evaluate=False)), "same term on both sides"),
         (lambda p: p.conclude(""), "reason in words"),
@@ -273,6 +291,15 @@ def test_a_claim_inherits_the_needs_of_its_facts(id, own, lacking):
     (finding,) = verify(id, examples=6, **own)
     assert (finding.verdict == "proved") == (lacking is None) and finding.as_expected
     assert lacking is None or (lacking in finding.needs and lacking in finding.note)
+
+
+def test_needs_come_from_lemmas_and_from_terms_too():
+    moment = Statement("", L(z) >= z * F(z))
+    assert Argument(moment, lambda p: p.conclude("So.", p.use(CLAIMS["partial-mean"]))).needs == {
+        "a density"
+    }
+    assert prove(sp.Eq(sp.Derivative(L(z), z), F(z))).needs == {"a density"}
+    assert prove(sp.Eq(sp.Derivative(z**2, z), 2 * z)).needs == set()
 
 
 def test_a_proof_proves_only_its_own_formula():
