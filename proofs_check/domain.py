@@ -46,9 +46,10 @@ def _has_a_gap(law: Law) -> bool:
 
 def _lacks(noise: NoiseLike) -> set[str]:
     """The assumptions that a noise does not meet."""
-    law = Supply(0, noise).law
-    lacking = {ABOVE_MINUS_1} if law.edges[0] < -1 - 1e-12 else set()
-    lacking |= {BELOW_1} if law.edges[-1] > 1 + 1e-12 else set()
+    supply = Supply(0, noise)
+    law, (least, largest) = supply.law, supply.noise.support
+    lacking = {ABOVE_MINUS_1} if least < -1 - 1e-12 else set()
+    lacking |= {BELOW_1} if largest > 1 + 1e-12 else set()
     if law.discrete:
         return lacking | {DENSITY, NO_GAPS, _BOUNDED}
     lacking |= {NO_GAPS} if _has_a_gap(law) else set()

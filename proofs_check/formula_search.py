@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from proofs_check.formula_values import LENGTHS, holds_at, value_at
+from proofs_check.formula_values import holds_at, value_at
 from proofs_check.oracle import DIGITS, Oracle
 from proofs_check.prover import terms
 from proofs_check.prover.language import (
@@ -21,6 +21,7 @@ from proofs_check.prover.language import (
     Statement,
     sign_of,
 )
+from proofs_check.term_values import LENGTHS
 from symbolic.theory.symbols import F, Finv, L, delta, epsilon, f, sigma_derivative
 
 Pick = Callable[[Sequence[Any]], Any]  # chooses one of some values
@@ -74,7 +75,7 @@ _USUAL: dict[str, tuple[list[float], tuple[str, ...]]] = {
 
 def ingredients(statement: Statement, needs: Iterable[str] = ()) -> dict[str, list[Any]]:
     """The noises and the spreads to choose from, of those that the statement speaks of."""
-    parts = set(terms.parts(sp.Tuple(*statement.given, *statement.conclusion)))
+    parts = set(terms.parts(statement.formulas))
     functions, needed = {part.func for part in parts}, set(needs)
     choices: dict[str, list[Any]] = {}
     if epsilon in parts or functions & {F, f, L, Finv}:
@@ -89,7 +90,7 @@ def ingredients(statement: Statement, needs: Iterable[str] = ()) -> dict[str, li
 @lru_cache(maxsize=512)
 def _symbols(statement: Statement) -> tuple[list[sp.Symbol], bool]:
     """Its symbols in the order in which they are drawn, and whether it has periods."""
-    parts = set(terms.parts(sp.Tuple(*statement.given, *statement.conclusion)))
+    parts = set(terms.parts(statement.formulas))
     per_period = sorted(filter(terms.Total.binds, parts), key=str)
     order = [*_USUAL, ""]
     symbols = sorted(
@@ -209,4 +210,7 @@ def example_text(example: Example) -> str:
     """An example in a sentence."""
     others = {name.replace("_", " "): value for name, value in example.items() if name != "values"}
     numbers = [f"{name} = {value}" for name, value in example["values"].items()]
-    return ", ".join([*(f"the {name} {value}" for name, value in others.items()), *numbers])
+    return (
+        ", ".join([*(f"the {name} {value}" for name, value in others.items()), *numbers])
+        or "any noise"
+    )

@@ -9,6 +9,7 @@ import sympy as sp
 
 from proofs_check import symbols
 from proofs_check.claims import Claim
+from proofs_check.formula_search import has_example
 from proofs_check.paper import CLAIMS, THEOREMS
 from proofs_check.prover.argument import AXIOMS, Argument, ProofStep
 from proofs_check.prover.language import Statement, sign_of
@@ -16,7 +17,7 @@ from proofs_check.prover.terms import Defined, Name, parts
 from proofs_check.theorems import argument_of, needs_in_words
 from proofs_check.verification import chosen_claims
 from symbolic.errors import InputError, with_and
-from symbolic.render.derivation import Derivation, Formula, Line, Step
+from symbolic.render.derivation import Check, Derivation, Formula, Line, Step
 from symbolic.render.document import Document
 from symbolic.render.prose import verbatim
 
@@ -27,6 +28,7 @@ _MARKUP = re.compile(
     r"\\(left|right|frac|text)|(?<=\\\w)\w+|[\\{}_^ ]"
 )  # it takes no room in print
 _STANDARD = {getattr(symbols, name) for name in symbols.__all__}
+_MAY_BE_EMPTY = "no example was found that meets its assumptions, so it may say nothing"
 _LINE_LENGTH = 56
 _SIGNS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _NOTATION = (
@@ -98,10 +100,6 @@ def _defining(name: Definition) -> Formula:
     return Formula(name if isinstance(name, Name) else name(*name.parameters), name.value)
 
 
-def _stated(statement: Statement) -> list[sp.Basic]:
-    return [*statement.given, *statement.conclusion]
-
-
 def _in_steps(argument: Argument) -> list[sp.Basic]:
     return [formula for step in argument.steps for formula in step.shown]
 
@@ -136,7 +134,7 @@ def _written(claim: Claim, argument: Argument, known: list[Definition]) -> Deriv
         if new:
             yield Step(lead, tuple(map(_defining, new)))
 
-    steps = [Step(f"Claim. {claim.statement}"), *new_names("Write", _stated(argument.statement))]
+    steps = [Step(f"Claim. {claim.statement}"), *new_names("Write", argument.statement.formulas)]
     steps += [
         *_statement(argument.statement),
         *new_names("For the proof, write", _in_steps(argument)),
@@ -148,12 +146,16 @@ def _written(claim: Claim, argument: Argument, known: list[Definition]) -> Deriv
     steps.append(Step(f"{'Conclusion' if earlier else 'Proof'}{_citations(last)}. {last.text}"))
     source = "Beyond the paper" if claim.source == "own" else claim.source
     needs = needs_in_words(argument.needs)
-    return Derivation(claim.id, claim.id, source, (needs,) if needs else (), tuple(steps))
+    is_met = has_example(argument.statement, argument.needs)
+    checks = () if is_met else (Check("its assumptions", None, _MAY_BE_EMPTY),)
+    return Derivation(
+        claim.id, claim.id, source, (needs,) if needs else (), tuple(steps), checks=checks
+    )
 
 
 def _shared_names(arguments: Iterable[Argument]) -> list[Definition]:
     """Those that more than one proof uses, or that come with a meaning."""
-    used = [_definitions([*_stated(each.statement), *_in_steps(each)]) for each in arguments]
+    used = [_definitions([*each.statement.formulas, *_in_steps(each)]) for each in arguments]
     counts = Counter(name for names in used for name in names)
     shared = [name for name, count in counts.items() if name.meaning and count > 1]
     return _definitions(_defining(name).name for name in shared)

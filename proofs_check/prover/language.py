@@ -1,5 +1,6 @@
 """Which formulas have a meaning, where each term is defined, and what it needs of the noise."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import eq, ge, gt, le, lt, ne
@@ -22,6 +23,7 @@ from proofs_check.prover.terms import (
     unfolded,
 )
 from symbolic.errors import InputError, quoted
+from symbolic.render.printing import latex
 from symbolic.theory.symbols import F, Finv, L, f, sigma, sigma_derivative
 
 DENSITY = "a density"
@@ -107,11 +109,23 @@ def _is_differentiable(derivative: sp.Derivative) -> bool:
     return is_plain and all(isinstance(part, (sp.Symbol, *_SMOOTH)) for part in varying)
 
 
+def _symbol_flaw(symbol: sp.Symbol) -> str:
+    if symbol.is_rational or symbol.is_real is False:
+        return "must range over real numbers; the prover knows no integers"
+    if symbol.name in ("epsilon", "ε", "delta", "δ") and not E.binds(symbol):
+        return "would be read as a noise; take `epsilon` and `delta` from `proofs_check.symbols`"
+    if symbol.name.endswith(("_i", "ᵢ")) and not Total.binds(symbol):
+        return "would be read as a symbol of each period; make it a `variable` with `per_period`"
+    return ""
+
+
 def _flaw(term: sp.Basic) -> str:
     if isinstance(term, sp.Float):
         return "is a float, which sympy rounds; write a fraction, such as sympy.Rational(1, 10)"
     if not isinstance(term, _TERMS):
         return "is not a term that the prover knows"
+    if isinstance(term, sp.Symbol) and not isinstance(term, Name):
+        return _symbol_flaw(term)
     if isinstance(term, E) and not _has_a_mean(unfolded(term.args[0])):
         return "may have no mean: it must grow no faster than ε and δ"
     if isinstance(term, sp.Derivative) and not _is_differentiable(term):
@@ -199,11 +213,18 @@ class Statement:
         for symbol in free_symbols(sp.Tuple(*self.given)):
             if E.binds(symbol) or Total.binds(symbol):
                 raise InputError(f"an assumption may speak of {symbol} only inside E or Total")
-        names = [symbol.name for symbol in self.symbols]
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise InputError(f"two symbols are called {twice[0]}, with different signs")
+        short_names = {part for part in parts(self.formulas) if isinstance(part, Name)}
+        in_print: dict[str, sp.Symbol] = {}
+        for symbol in (*self.symbols, *short_names):
+            if in_print.setdefault(re.sub("[{} ]", "", latex(symbol)), symbol) != symbol:
+                raise InputError(f"two symbols are called {symbol}, but differ in sign or meaning")
+
+    @property
+    def formulas(self) -> sp.Tuple:
+        """What is given, and then the conclusion."""
+        return sp.Tuple(*self.given, *self.conclusion)
 
     @property
     def symbols(self) -> list[sp.Symbol]:
         """The numbers of which it speaks, by name."""
-        return sorted(free_symbols(sp.Tuple(*self.given, *self.conclusion)), key=str)
+        return sorted(free_symbols(self.formulas), key=str)

@@ -2,26 +2,38 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any
 
 import sympy as sp
 from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic.errors import InputError, quoted
 from symbolic.render.escaping import MATH_GLYPHS, math_latex
+from symbolic.render.printing import GREEK_NAME
 from symbolic.theory.symbols import Abstract, delta, epsilon, v
 
-_LABEL = re.compile(rf"[A-Za-z{re.escape(MATH_GLYPHS)}][A-Za-z0-9{re.escape(MATH_GLYPHS)}*]*(_\w)?")
+_GLYPHS = re.escape(MATH_GLYPHS)
+_LABEL = re.compile(rf"[A-Za-z{_GLYPHS}][A-Za-z0-9{_GLYPHS}*]*(_[A-Za-z0-9]+)?")
 
 
 def _checked_label(label: str) -> str:
     marked = unicodedata.normalize("NFD", label) if isinstance(label, str) else ""
     if not _LABEL.fullmatch(marked):
-        raise InputError(f"a name is a letter with marks, such as n̂ or c₀′, not {quoted(label)}")
+        raise InputError(
+            f"a name has letters, digits, marks and one index, as in n̂, c₀′ or n_peak; not {quoted(label)}"
+        )
     return marked
+
+
+def _label_latex(label: str) -> str:
+    stem, _, index = label.partition("_")
+    letter = sp.latex(sp.Symbol(stem)) if GREEK_NAME.fullmatch(stem) else math_latex(stem).strip()
+    if len(index) > 1:
+        return rf"{{{letter}}}_\mathrm{{{index}}}"
+    return f"{letter}_{index}" if index else letter
 
 
 def as_term(value: object) -> sp.Expr:
@@ -37,7 +49,7 @@ class _Labelled:
     name: str
 
     def _latex(self, _: Any) -> str:
-        return "{" + math_latex(self.name).strip() + "}"
+        return "{" + _label_latex(self.name) + "}"
 
     def _pretty(self, _: Any) -> prettyForm:
         return prettyForm(self.name)
@@ -54,22 +66,43 @@ class PerPeriod(Variable):
     """A number that each period has its own value of. It stands inside a `Total`."""
 
 
-class Name(_Labelled, sp.Dummy):
-    """A short name for the `value`."""
+class _Short:
+    """sympy must see through a short name, or `diff` and `subs` would take it for a constant."""
 
     value: sp.Expr
     meaning: str
-    parameters = ()
+    parameters: tuple[sp.Symbol, ...] = ()
+    args: tuple[sp.Expr, ...]
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        return set(free_symbols(self))
+
+    def _hides(self, symbols: Iterable[sp.Basic]) -> bool:
+        return bool(free_symbols(self.value).intersection(symbols) - set(self.parameters))
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return sp.Derivative(self, symbol, evaluate=False)
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr | None:
+        return (
+            unfolded(self).subs(old, new) if old != self and self._hides(old.free_symbols) else None
+        )
+
+    def _xreplace(self, rule: Mapping[sp.Basic, sp.Basic]) -> tuple[sp.Basic, bool]:
+        if self not in rule and self._hides(rule):
+            return unfolded(self).xreplace(rule), True
+        return super()._xreplace(rule)  # type: ignore[misc]
 
 
-class Defined(sp.Function):
+class Name(_Short, _Labelled, sp.Dummy):
+    """A short name for the `value`."""
+
+
+class Defined(_Short, sp.Function):
     """A short name for the `value`, as a function of its `parameters`."""
 
-    name: ClassVar[str]
-    value: ClassVar[sp.Expr]
-    meaning: ClassVar[str]
-    parameters: ClassVar[tuple[sp.Symbol, ...]]
-
+    name: str
     is_number = False  # its value may have other symbols
 
     def _eval_is_real(self) -> bool:
@@ -79,7 +112,7 @@ class Defined(sp.Function):
         """sympy would take mpmath's function of the same name."""
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return _call_latex(printer, math_latex(self.name).strip(), self.args, exp)
+        return _call_latex(printer, _label_latex(self.name), self.args, exp)
 
     def _pretty(self, printer: Any) -> Any:
         return printer._helper_print_function(self.func, self.args, func_name=self.name)
@@ -93,6 +126,8 @@ def _call_latex(printer: Any, name: str, arguments: Sequence[sp.Basic], exp: str
 
 def variable(name: str, *, per_period: bool = False, **sign: bool) -> sp.Symbol:
     """A real symbol that is printed as `name` is typed. Give `positive` or `nonnegative`."""
+    if per_period and not str(name).endswith("_i"):
+        raise InputError(f"a symbol of each period must end in _i, unlike {quoted(name)}")
     return (PerPeriod if per_period else Variable)(_checked_label(name), real=True, **sign)
 
 

@@ -60,6 +60,15 @@ class Noise:
         """The symbols that still lack a value."""
         return parameters_of(self.pieces)
 
+    @property
+    def support(self) -> tuple[float, float]:
+        """Its least and its largest value, which may be infinite. It must have no `parameters`."""
+        if self.scipy:
+            return self.scipy.support
+        if self.values:
+            return min(self.values), max(self.values)
+        return float(self.pieces[0].lower), float(self.pieces[-1].upper)
+
     def at(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Noise":
         """The noise with `values` for its parameters."""
         if not self.parameters:

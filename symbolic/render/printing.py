@@ -26,6 +26,7 @@ _GREEK = (
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
     "upsilon|phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
 )
+GREEK_NAME = re.compile(_GREEK)
 # One letter, perhaps with an index. In any other name sympy looks for accents and fonts, and
 # would set `local` as a calligraphic "lo".
 _ONE_LETTER = re.compile(rf"(?:[A-Za-z]|{_GREEK})(?:[0-9]+|_[A-Za-z0-9]|_above)?")

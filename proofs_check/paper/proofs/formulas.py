@@ -55,8 +55,8 @@ def second_derivative(p: Argument) -> None:
 @theorem(
     "theorem-2",
     Statement(
-        "The slope of Π̄ in n is 0 exactly where equation (5) holds with c₁/β + σ′L(z) in its "
-        "bracket.",
+        "For a pool with a spread and 1 + zσ′ ≠ 0, the slope of Π̄ in n is 0 exactly where "
+        "equation (5) holds with c₁/β + σ′L(z) in its bracket.",
         sp.Equivalent(
             sp.Eq(sp.Derivative(cost, n), 0), sp.Eq(F(score), _in_score(printed.FRACTILE_CORRECTED))
         ),

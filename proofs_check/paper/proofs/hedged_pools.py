@@ -179,7 +179,7 @@ error = define(
     meaning="A bound on e₁ + e₂:",
 )
 fewer = define("m₁", sp.Min(m, m_hat), meaning="The rival's employees, up to those of the plan:")
-more = define("m₂", plus(m - m_hat), meaning="Those beyond:")
+more = define("m₂", plus(m - m_hat), meaning="The rival's employees beyond those of the plan:")
 
 
 @theorem(

@@ -25,13 +25,13 @@ blended = define(
     "h_B",
     printed.BLENDED_OBJECTIVE.xreplace({y: pool}),
     of=[x, pool],
-    meaning="That of Theorem 4(b.II), equation (EC.6):",
+    meaning="The limit objective of Theorem 4(b.II), equation (EC.6):",
 )
 capped = define(
     "h_C",
     printed.CAPPED_OBJECTIVE,
     of=[gamma, nu],
-    meaning="That of Theorem 4(b.III), for ξ = R_L/R_H:",
+    meaning="The limit objective of Theorem 4(b.III), for ξ = R_L/R_H:",
 )
 
 

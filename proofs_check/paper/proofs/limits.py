@@ -50,7 +50,12 @@ low = define(
     of=[R],
     meaning="A little below the cost of a hedged pool:",
 )
-high = define("y₂", c1 * R + k * sigma(R) + hedge_term(R), of=[R], meaning="A little above it:")
+high = define(
+    "y₂",
+    c1 * R + k * sigma(R) + hedge_term(R),
+    of=[R],
+    meaning="A little above the cost of a hedged pool:",
+)
 
 
 @theorem(

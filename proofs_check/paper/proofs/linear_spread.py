@@ -54,7 +54,7 @@ kappa = define(
     "κ",
     share(z) * (c1 + a * beta * L(z)),
     of=[z],
-    meaning="What that pool costs, with its shortage:",
+    meaning="What a pool with the score z costs for each unit of load, with its shortage:",
 )
 IS_ROOT = sp.Eq(c1, beta * (F(z) - a * M(z)))
 best_score = define(

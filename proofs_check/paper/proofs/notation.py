@@ -51,8 +51,8 @@ below_zero = define(
     "D",
     E(plus(-servers(m, n))),
     of=[m, n],
-    meaning="How far they fall below 0 on average. The paper takes this to be 0; a claim's D is "
-    "that of the rival plan (m, n):",
+    meaning="How far the servers fall below 0 on average, which the paper takes to be 0. In the "
+    "words of a claim, D is that of the rival plan (m, n):",
 )
 
 # Cost rates of one period: equations (2), (3) and (4).
@@ -83,7 +83,7 @@ relaxed_random = define(
     "Π̄",
     _WAGES + beta * E(plus(R + s * delta - servers(m, n))),
     of=[R, s, m, n],
-    meaning="Its stochastic-fluid form, equation (11):",
+    meaning="The stochastic-fluid cost rate for a random load, equation (11):",
 )
 
 quantile = define("w₁", Finv(c1 / beta), meaning="The score at which a flexible worker just pays:")

@@ -72,7 +72,9 @@ cost = define(
 )
 in_period = define("Δ", beta * (K * sp.sqrt(R) + below_zero(m, n)), of=[R, m, n])
 queue_term = define(
-    "Δ₂", two_periods(in_period, *_RIVAL), meaning="What the queue can add to their gap:"
+    "Δ₂",
+    two_periods(in_period, *_RIVAL),
+    meaning="What the queue can add to the gap of two periods:",
 )
 _BOUND = cost(*_RIVAL) + queue_term
 
