@@ -2,6 +2,7 @@
 
 from proofs_check import facts, symbols
 from proofs_check.claims import Check, Claim, Verdict, for_all, of_order, proof
+from proofs_check.findings import Finding
 from proofs_check.growth import Growth
 from proofs_check.oracle import Oracle, system
 from proofs_check.paper import CLAIMS
@@ -9,7 +10,6 @@ from proofs_check.prover.argument import Argument
 from proofs_check.prover.language import Statement
 from proofs_check.prover.unproved import UnprovedStepError
 from proofs_check.readable import proofs
-from proofs_check.runner import Finding
 from proofs_check.strategies import costs, decimals, loads, noises, spreads
 from proofs_check.tables.cells import Cell
 from proofs_check.tables.recompute import reproduce

@@ -1,7 +1,7 @@
 """Where a claim applies, and where a search has been."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,6 +59,11 @@ def _lacks(noise: NoiseLike) -> set[str]:
     return lacking | ({_BOUNDED} if has_pole else set())
 
 
+def unmet_needs(noise: NoiseLike, needs: Iterable[str]) -> list[str]:
+    """Those of the `needs` that a noise does not meet."""
+    return sorted(_lacks(noise).intersection(needs))
+
+
 def _is_concave(supply: Supply) -> bool:
     """On a grid, and as far as the proofs use it: σ never falls, and σ(n)/n never rises."""
     sizes = np.geomspace(1e-9, 1e12, 4000)
@@ -96,7 +101,7 @@ def fit_to(claim: Claim, noise: NoiseLike | None, spread: str | None) -> Fit:
         unused.insert(0, "noise")
     elif noise is not None:
         fit.inputs["noise"] = noise
-        if lacking := sorted(_lacks(noise) & set(claim.needs)):
+        if lacking := unmet_needs(noise, claim.needs):
             reason = f"it assumes {' and '.join(lacking)}"
             # Without a density the ladders cannot be climbed; other searches still tell something.
             if DENSITY in lacking and claim.kind == "order":

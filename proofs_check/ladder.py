@@ -43,15 +43,15 @@ RULE = (
     "An order claim is judged by the ratio of its gap to λ^p, on a ladder of loads that climbs to "
     "1e300 if the gap can be computed there. Over the top three steps, O(λ^p) is supported if the "
     "ratio falls or levels off. o(λ^p) is supported if it falls like a steady power of λ, or has "
-    "fallen a hundredfold and falls eightfold on the top step. Both are refuted if it grows like a "
-    "steady power, and o(λ^p) also if it levels off above 0. Where the theory predicts a limit or "
-    "a ceiling for the ratio, support means ending at that limit or below that ceiling, to within "
-    "2%. Anything else, such as growth like log λ, is inconclusive. Each gap comes with the error "
-    "of its computation, or else with the rounding of floats, and within that error it is "
-    "unresolved. A ratio that falls a hundredfold and into its error, or ends within a stated "
-    "error below 1e-6, supports the claim. Only gaps of ten times their error can refute, and only "
-    "by a trend that the errors cannot explain. A term that stays hidden in the error, or up to "
-    "the top of the ladder, is not seen."
+    "fallen a hundredfold and falls eightfold on the top step. Both are refuted if it grows like "
+    "a steady power, and o(λ^p) also if it levels off above 0. Where the theory predicts a limit "
+    "or a ceiling for the ratio, support means ending at that limit or below that ceiling, to "
+    "within 2%, and not growing steadily. Anything else, such as growth like log λ, is "
+    "inconclusive. Each gap comes with the error of its computation, or else with the rounding of "
+    "floats, and within that error it is unresolved. A ratio that falls a hundredfold and into "
+    "its error, or ends within a stated error below 1e-6, supports the claim. Only gaps of ten "
+    "times their error can refute, and only by a trend that the errors cannot explain. A term "
+    "that stays hidden in the error, or up to the top of the ladder, is not seen."
 )
 
 
@@ -194,7 +194,7 @@ def _supports(rungs: _Rungs, growth: Growth) -> bool:
     if growth.limit is not None:
         return _meets_limit(rungs, growth.exponent, growth.limit)
     if growth.ceiling is not None:
-        return _ends_below(rungs, growth.exponent, growth.ceiling)
+        return _ends_below(rungs, growth.exponent, growth.ceiling) and not _refutes(rungs, growth)
     top_error = rungs.log_ratios(rungs.errors, growth.exponent)[-1]
     vanishes = not rungs.resolved[-1] and top_error <= math.log(_NEGLIGIBLE)
     if vanishes and (growth.error is not None or not rungs.gaps.any()):
@@ -294,7 +294,13 @@ def climb(growth: Growth) -> Ladder:
         # Where `gap` is only an upper bound, it takes a lower one to refute.
         if growth.at_least:
             judged = _with_errors(growth, loads, _measured(growth.at_least, loads, True))
-        verdict = Verdict.REFUTED if _refutes(judged, growth) else Verdict.INCONCLUSIVE
+        # Below its ceiling, a ratio may still be on its way up to a limit.
+        has_room = growth.ceiling is not None and _ends_below(
+            judged, growth.exponent, growth.ceiling
+        )
+        verdict = (
+            Verdict.REFUTED if _refutes(judged, growth) and not has_room else Verdict.INCONCLUSIVE
+        )
     slopes = _Trend(judged, growth.exponent).slopes
     return Ladder(
         loads=loads,

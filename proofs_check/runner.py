@@ -1,30 +1,20 @@
 """From a claim to its verdict."""
 
-import json
 import os
 import sysconfig
 import traceback
-from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
-from hypothesis import strategies as st
-
-from proofs_check.claims import Check, Claim, Inputs, Verdict
-from proofs_check.domain import Fit, fit_to, searched_domain
-from proofs_check.identities import why_not_closed
-from proofs_check.ladder import Ladder
+from proofs_check.claims import Claim, Verdict
+from proofs_check.domain import Fit, fit_to, unmet_needs
+from proofs_check.findings import Finding, Options
+from proofs_check.formula_search import counterexample_to
+from proofs_check.identities import needs_to_close
 from proofs_check.prover.unproved import UnprovedStepError
-from proofs_check.search import Search, fails_in_mpmath
-from proofs_check.theorems import ALL_NEEDS, argument_of, completed, formula_search
-from symbolic.distributions.noise import NoiseLike
-from symbolic.results import Result, Row
+from proofs_check.searched import searched
+from proofs_check.theorems import ALL_NEEDS, argument_of, as_inputs, completed, formula_search
 
-EXAMPLES_PER_LADDER = 30  # a ladder costs about as much as this many plain examples
-_HUNT = 20  # times the examples, for a property that is expected to fall
-_SECOND_WITNESS = 3  # a proved claim is searched with this many times fewer examples
-_MOST_TURNS = 30
 _OWN_FOLDERS = (
     *(
         str(Path(__file__).parent.with_name(name)) + os.sep
@@ -33,131 +23,6 @@ _OWN_FOLDERS = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
     "<lambdifygenerated",
 )
-
-
-@dataclass(frozen=True)
-class Options:
-    """How to check: the budget, the seed, and the user's own noise and spread, if any."""
-
-    examples: int = 60
-    seed: int = 0
-    noise: NoiseLike | None = None
-    spread: str | None = None
-
-
-@dataclass(frozen=True, repr=False)
-class Finding(Result):
-    """The verdict on one claim.
-
-    Attributes:
-        id: The claim's name.
-        source: Its place in Dong and Ibrahim (2017).
-        statement: What it says.
-        verdict: What was found.
-        expected: What should have been; None where a user's noise or spread leaves it open.
-        examples: How many distinct examples were checked; for an order claim, ladders.
-        counterexample: The arguments that break the claim, as `replay` takes them.
-        cases: How many examples reached each case.
-        ladders: The measurements of an order claim.
-        note: How a counterexample was found, or why there is no verdict.
-        domain: The range of each argument over the examples that were checked.
-        needs: What its proof assumes of the noise and the spread.
-        formula_examples: On how many examples its formula was evaluated.
-        cross_check: What else was checked, of the solvers. If anything, then `examples`, `cases`,
-            `ladders` and `domain` are of that.
-
-    >>> verify("hedge-convex")[0]
-    <Finding id=hedge-convex, verdict=proved, expected=proved>
-    """
-
-    id: str
-    source: str
-    statement: str
-    verdict: Verdict
-    expected: Verdict | None
-    examples: int = 0
-    counterexample: Inputs | None = None
-    cases: Mapping[str, int] = field(default_factory=dict)
-    ladders: tuple[Ladder, ...] = ()
-    note: str = ""
-    domain: str = ""
-    needs: tuple[str, ...] = ()
-    formula_examples: int = 0
-    cross_check: str = ""
-
-    @property
-    def as_expected(self) -> bool:
-        """Whether the verdict is the expected one."""
-        return self.expected in (None, self.verdict)
-
-    def _rows(self) -> list[Row]:
-        names = ("id", "source", "verdict", "expected", "examples", "statement", "note", "domain")
-        return [{name: getattr(self, name) for name in names}]
-
-    def _headline(self) -> Row:
-        return {name: getattr(self, name) for name in ("id", "verdict", "expected")}
-
-
-def _run_search(claim: Claim, own: Inputs, options: Options) -> Search:
-    budget = options.examples
-    if claim.argument:
-        budget = -(-budget // _SECOND_WITNESS)
-    if claim.kind == "order":
-        budget = -(-budget // EXAMPLES_PER_LADDER)
-    elif claim.expected is Verdict.REFUTED and not own:
-        budget *= _HUNT
-    search = Search(claim)
-
-    def draw(given: Inputs, examples: int, turn: object) -> None:
-        chosen = {name: st.just(value) for name, value in {**given, **own}.items()}
-        search.run({**claim.inputs, **chosen}, examples, f"{options.seed} {claim.id} {turn}")
-
-    for corner in claim.corners:
-        if not search.failures:
-            draw(corner, 1, corner)
-    # A case that no draw has reached earns further draws.
-    for turn in range(_MOST_TURNS):
-        reached = {each.case for _, each in search.checked if isinstance(each, Check)}
-        if search.failures or (turn and reached >= set(claim.cases)) or turn > 1 > len(reached):
-            break
-        draw({}, budget, turn)
-    return search
-
-
-def _searched(claim: Claim, own: Inputs, options: Options, blank: Finding) -> Finding:
-    search = _run_search(claim, own, options)
-    reached = Counter(c.case for _, c in search.checked if isinstance(c, Check) and c.case)
-    ladders = {i: each for i, (_, each) in enumerate(search.checked) if isinstance(each, Ladder)}
-    top = min((ladder.loads[-1] for ladder in ladders.values()), default=None)
-    found = replace(
-        blank,
-        examples=len(search.checked),
-        cases={case: reached[case] for case in claim.cases or sorted(reached)},
-        ladders=tuple(ladders.values()),
-        domain=searched_domain([inputs for inputs, _ in search.checked], top),
-    )
-    if search.failures:
-        # Shrinking may end on a tie that only rounding breaks, so fall back on earlier steps.
-        steps = list({repr(each): each for each in reversed(search.failures)}.values())
-        for inputs in steps[:3] + steps[3:][-1:]:
-            if fails_in_mpmath(claim, inputs):
-                note = "found by the search"
-                return replace(found, verdict=Verdict.REFUTED, counterexample=inputs, note=note)
-    if claim.pinned and not own and fails_in_mpmath(claim, claim.pinned):
-        return replace(found, verdict=Verdict.REFUTED, counterexample=claim.pinned, note="pinned")
-    if search.failures:
-        note = "it fails in floats, but mpmath does not confirm that"
-        return replace(found, counterexample=search.failures[-1], note=note)
-    if not search.checked:
-        verdict = Verdict.NOT_APPLICABLE if own else Verdict.INCONCLUSIVE
-        return replace(found, verdict=verdict, note="no example met its conditions")
-    if unsettled := [i for i, each in ladders.items() if each.verdict is Verdict.INCONCLUSIVE]:
-        return replace(found, note=f"not settled for {as_json(search.checked[unsettled[0]][0])}")
-    if missed := [case for case, count in found.cases.items() if not count]:
-        note = f"no example reached case {missed[0]}"
-        # The user's own noise or spread may rule a case out.
-        return replace(found, verdict=Verdict.SUPPORTED if own else found.verdict, note=note)
-    return replace(found, verdict=Verdict.SUPPORTED)
 
 
 def _joined(*notes: str) -> str:
@@ -181,7 +46,7 @@ def _by_search(claim: Claim, options: Options, blank: Finding) -> Finding:
     fit = fit_to(claim, options.noise, options.spread)
     if obstacle := fit.obstacle or fit.ladder_obstacle:
         return _not_applicable(blank, obstacle)
-    found = _searched(claim, fit.inputs, options, blank)
+    found = searched(claim, fit.inputs, options, blank)
     if claim.argument:
         untied = "its proof was not read, as it has no formula to prove; state it with `theorem`"
         found = replace(found, note=_joined(found.note, untied))
@@ -192,7 +57,7 @@ def _cross_checked(found: Finding, claim: Claim, fit: Fit, options: Options) -> 
     """A cross-check of the solvers can take a verdict away, but only by a counterexample."""
     if reason := fit.ladder_obstacle or fit.doubt:
         return replace(found, note=_joined(found.note, f"it was not cross-checked, as {reason}"))
-    crossed = _searched(
+    crossed = searched(
         claim, fit.inputs, options, replace(found, verdict=Verdict.INCONCLUSIVE, note="")
     )
     remark = crossed.note and f"its cross-check ({claim.cross_check.rstrip('.')}): {crossed.note}"
@@ -202,33 +67,64 @@ def _cross_checked(found: Finding, claim: Claim, fit: Fit, options: Options) -> 
     )
 
 
+def _with_failed_proof(claim: Claim, options: Options, blank: Finding, gap: str) -> Finding:
+    """Its needs are unknown, so only the user's noise, or one that meets all, can refute it."""
+    assert claim.formula
+    formula = replace(formula_search(claim, ALL_NEEDS), needs=())
+    fit = fit_to(formula, options.noise, options.spread)
+    if fit.obstacle:
+        return _not_applicable(blank, fit.obstacle)
+    example = None if fit.inputs else counterexample_to(claim.formula, ALL_NEEDS)
+    found = searched(
+        replace(formula, pinned=example and as_inputs(formula, example)), fit.inputs, options, blank
+    )
+    found = replace(
+        found,
+        counterexample=found.counterexample and completed(formula, found.counterexample),
+        note=_joined("" if found.note == "pinned" else found.note, f"its proof fails: {gap}"),
+        formula_examples=found.examples,
+    )
+    return _for_the_user(found, fit)
+
+
 def _by_proof(claim: Claim, options: Options, blank: Finding) -> Finding:
     """A proof counts only if the search, which shares nothing with it but the formula, agrees."""
     try:
-        needs, gap = tuple(sorted(argument_of(claim).needs)), ""
-    except UnprovedStepError as error:
-        needs, gap = (), f"its proof fails: {error}"
-    formula = formula_search(claim, ALL_NEEDS if gap else needs)
-    cross_check = replace(claim, formula=None)
-    fit, cross_fit = (
-        fit_to(each, options.noise, options.spread) for each in (formula, cross_check)
-    )
+        needs = tuple(sorted(argument_of(claim).needs))
+    except UnprovedStepError as gap:
+        return _with_failed_proof(claim, options, blank, str(gap))
+    formula, cross_check = formula_search(claim, needs), replace(claim, formula=None)
+    fit = fit_to(formula, options.noise, options.spread)
+    cross_fit = fit_to(cross_check, options.noise, options.spread)
     if obstacle := fit.obstacle or cross_fit.obstacle or (fit.doubt and cross_fit.ladder_obstacle):
         return _not_applicable(blank, obstacle)
-    found = _searched(formula, fit.inputs, options, blank)
-    is_proved = found.verdict is Verdict.SUPPORTED and not (gap or fit.doubt)
-    found = replace(
-        found,
-        verdict=Verdict.PROVED if is_proved else found.verdict,
-        counterexample=found.counterexample and completed(formula, found.counterexample),
-        note=_joined(found.note, gap),
-        needs=needs,
-        formula_examples=found.examples,
-    )
-    if claim.inputs and found.verdict in (Verdict.PROVED, Verdict.SUPPORTED):
-        found = _cross_checked(found, cross_check, cross_fit, options)
-        fit = fit._replace(unused=tuple(name for name in fit.unused if name in cross_fit.unused))
+    found = searched(formula, fit.inputs, options, blank)
+    found = replace(found, needs=needs, formula_examples=found.examples)
+    if found.counterexample:
+        disagree = "" if fit.doubt else "yet its proof was accepted: one of the two is at fault"
+        example = completed(formula, found.counterexample)
+        found = replace(found, counterexample=example, note=_joined(found.note, disagree))
+    elif found.verdict is Verdict.SUPPORTED:
+        found = found if fit.doubt else replace(found, verdict=Verdict.PROVED)
+        if claim.inputs:
+            found = _cross_checked(found, cross_check, cross_fit, options)
+            fit = fit._replace(
+                unused=tuple(each for each in fit.unused if each in cross_fit.unused)
+            )
     return _for_the_user(found, fit)
+
+
+def _without_steps(claim: Claim, options: Options, blank: Finding) -> Finding:
+    relations = list(claim.function())
+    try:
+        needs = tuple(sorted({need for relation in relations for need in needs_to_close(relation)}))
+    except UnprovedStepError as gap:
+        return replace(blank, note=str(gap))
+    if not relations:
+        return replace(blank, note="it states nothing")
+    if options.noise is not None and (unmet := unmet_needs(options.noise, needs)):
+        return _not_applicable(replace(blank, needs=needs), f"it assumes {' and '.join(unmet)}")
+    return replace(blank, verdict=Verdict.PROVED, needs=needs)
 
 
 def _described(error: Exception) -> str:
@@ -244,15 +140,9 @@ def check(claim: Claim, options: Options) -> Finding:
     blank = Finding(claim.id, claim.source, claim.statement, Verdict.INCONCLUSIVE, claim.expected)
     try:
         if claim.kind == "proof":
-            gap = why_not_closed(claim.function)
-            return replace(blank, note=gap) if gap else replace(blank, verdict=Verdict.PROVED)
+            return _without_steps(claim, options, blank)
         return (_by_proof if claim.formula else _by_search)(claim, options, blank)
     except Exception as error:  # one broken claim must not cost the verdicts on the rest
         return replace(
             blank, note=f"the check stopped on an error in its code: {_described(error)}"
         )
-
-
-def as_json(inputs: Inputs) -> str:
-    """A counterexample on one line."""
-    return json.dumps(inputs, default=str, ensure_ascii=False)

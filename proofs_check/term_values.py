@@ -236,7 +236,7 @@ class Computation:
         return Computed.of(function(*values), arguments, error)
 
     def term(self, term: sp.Expr, scope: Scope) -> Computed:
-        """Its value: an array if a symbol in the `scope` is one, or else a number of the oracle's."""
+        """Its value: an array if the `scope` holds one, or else a number of the oracle's."""
         computed = self._computed(term, scope)
         if isinstance(computed.value, np.ndarray | np.generic) and not computed.value.ndim:
             return computed._replace(value=self._oracle.number(float(computed.value)))

@@ -96,6 +96,17 @@ def _holds(formula: Statement, oracle: Oracle, **inputs: Any) -> bool | None:
     return holds(oracle, formula, example) if example else None
 
 
+def as_inputs(search: Claim, example: Inputs) -> Inputs:
+    """An example as the arguments of a `formula_search`."""
+    apart = {
+        name: value
+        for name, value in example["values"].items()
+        if name == "a" and name in search.inputs
+    }
+    values = {name: value for name, value in example["values"].items() if name not in apart}
+    return {**example, **apart, "values": values}
+
+
 def completed(claim: Claim, inputs: Inputs) -> Inputs:
     """An example as it was evaluated, with the values that the given equations called for."""
     example = claim.formula and _example(claim.formula, inputs)
@@ -116,7 +127,9 @@ def formula_search(claim: Claim, needs: Iterable[str] = ()) -> Claim:
     @st.composite
     def values(draw: st.DrawFn) -> dict[str, Any]:
         drawn = draw_values(formula, lambda choices: draw(st.sampled_from(choices)))
-        return {name: value for name, value in drawn.items() if name not in inputs}
+        return {
+            name: value for name, value in drawn.items() if not (name == "a" and name in inputs)
+        }
 
     return Claim(
         claim.id,

@@ -7,8 +7,9 @@ from concurrent.futures import Executor
 from numeric._numerics.parallel import Progress, results_in_order
 from numeric.model import Supply
 from proofs_check.claims import Claim, Inputs
+from proofs_check.findings import Finding, Options
 from proofs_check.paper import CLAIMS
-from proofs_check.runner import Finding, Options, check
+from proofs_check.runner import check
 from proofs_check.search import fails_in_mpmath
 from proofs_check.theorems import formula_search
 from symbolic.distributions.noise import NoiseLike

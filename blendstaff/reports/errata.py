@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from blendstaff.reports.markdown import markdown_table
 from blendstaff.reports.verdicts import replay_command
+from proofs_check.findings import Finding
 from proofs_check.paper import CLAIMS, errata
-from proofs_check.runner import Finding
 from symbolic.render.escaping import escape_markdown
 
 

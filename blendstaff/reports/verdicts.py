@@ -18,9 +18,9 @@ from blendstaff.reports.pages import (
 )
 from blendstaff.shell import command_line
 from proofs_check.claims import Inputs, Verdict
+from proofs_check.findings import Finding, as_json
 from proofs_check.ladder import RULE, Ladder
 from proofs_check.paper import CLAIMS
-from proofs_check.runner import Finding, as_json
 from proofs_check.theorems import needs_in_words
 from symbolic.errors import counted
 from symbolic.render.escaping import escape_markdown

@@ -96,6 +96,7 @@ def _gap_claim(
     *,
     strictly: bool = False,
     solves_relaxation: bool = False,
+    misses_the_hedge: bool = False,
     constant: Callable[[Regime, dict[str, Any]], float] | None = None,
     **options: Any,
 ) -> Claim:
@@ -114,7 +115,7 @@ def _gap_claim(
         given |= {"service_rate": service_rate, "low_length": low_length}
         at_most, at_least = _gap(method, oracle, given, solves_relaxation)
         limit = None
-        if id == "theorem-1-fluid" and regime.workforce == "flexible" and 0.5 < regime.q < 1:
+        if misses_the_hedge and regime.workforce == "flexible" and 0.5 < regime.q < 1:
             limit = _fluid_limit(Oracle(), given["noise"], given["spread"], given["costs"])
         return growth_of(
             at_most,
@@ -172,6 +173,7 @@ theorems = [
         "The fluid gap is O(max(σ, √λ)).",
         "fluid",
         _largest,
+        misses_the_hedge=True,
         constant=_fluid_constant,
         powers=ANY,
     ),

@@ -102,6 +102,11 @@ def _is_continuous(term: sp.Basic, unknown: sp.Basic) -> bool:
     return is_smooth and all(_is_continuous(part, unknown) for part in term.args)
 
 
+def _binds_a_symbol(term: sp.Basic) -> bool:
+    """Such a term cannot be written out, as that might put a value in the place of that symbol."""
+    return any(isinstance(part, Average | Root | sp.Derivative) for part in parts(term))
+
+
 def _is_differentiable(derivative: sp.Derivative) -> bool:
     variables = set(derivative.variables)
     varying = [part for part in parts(unfolded(derivative.expr)) if variables & free_symbols(part)]
@@ -128,12 +133,14 @@ def _flaw(term: sp.Basic) -> str:
         return _symbol_flaw(term)
     if isinstance(term, E) and not _has_a_mean(unfolded(term.args[0])):
         return "may have no mean: it must grow no faster than ε and δ"
+    if isinstance(term, sp.Derivative | Root) and _binds_a_symbol(term.args[0]):
+        return "has a mean, a sum, a root or a derivative inside it"
     if isinstance(term, sp.Derivative) and not _is_differentiable(term):
         return "is the derivative of a term that may have none"
     if isinstance(term, Root):
         function, unknown = unfolded(term.args[0]), term.args[1]
         is_plain = unknown.is_Symbol and not (isinstance(unknown, Name) or sign_of(unknown))
-        if not is_plain or function.has(Root) or not _is_continuous(function, unknown):
+        if not is_plain or not _is_continuous(function, unknown):
             return "must be the root of a polynomial in F, L and a symbol of either sign"
     return ""
 

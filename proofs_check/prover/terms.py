@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -22,9 +22,7 @@ _LABEL = re.compile(rf"[A-Za-z{_GLYPHS}][A-Za-z0-9{_GLYPHS}*]*(_[A-Za-z0-9]+)?")
 def _checked_label(label: str) -> str:
     marked = unicodedata.normalize("NFD", label) if isinstance(label, str) else ""
     if not _LABEL.fullmatch(marked):
-        raise InputError(
-            f"a name has letters, digits, marks and one index, as in n̂, c₀′ or n_peak; not {quoted(label)}"
-        )
+        raise InputError(f"a name is written like n̂, c₀′ or n_peak, and not like {quoted(label)}")
     return marked
 
 
@@ -84,6 +82,9 @@ class _Short:
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return sp.Derivative(self, symbol, evaluate=False)
 
+    def _eval_derivative_n_times(self, symbol: sp.Symbol, order: sp.Expr) -> sp.Expr:
+        return sp.Derivative(self, (symbol, order), evaluate=False)
+
     def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr | None:
         return (
             unfolded(self).subs(old, new) if old != self and self._hides(old.free_symbols) else None
@@ -131,6 +132,14 @@ def variable(name: str, *, per_period: bool = False, **sign: bool) -> sp.Symbol:
     return (PerPeriod if per_period else Variable)(_checked_label(name), real=True, **sign)
 
 
+def _is_bound_in(term: sp.Expr) -> Callable[[sp.Symbol], bool]:
+    inner = list(parts(term))
+    bound = {part.args[1] for part in inner if isinstance(part, Root)}
+    bound.update(*(part.variables for part in inner if isinstance(part, sp.Derivative)))
+    averages = [part for part in inner if isinstance(part, Average)]
+    return lambda symbol: symbol in bound or any(average.binds(symbol) for average in averages)
+
+
 def define(name: str, value: sp.Expr, of: Sequence[sp.Symbol] = (), meaning: str = "") -> Any:
     """A name for `value`, or with `of` a function of those symbols. A proof sees through it.
 
@@ -143,6 +152,10 @@ def define(name: str, value: sp.Expr, of: Sequence[sp.Symbol] = (), meaning: str
         return short
     if len(set(of)) < len(of) or any(not s.is_Symbol or isinstance(s, Name) for s in of):
         raise InputError(f"the parameters of {name} must be distinct symbols")
+    if any(map(_is_bound_in(value), of)):
+        raise InputError(
+            f"a parameter of {name} is the variable of a mean, sum, root or derivative"
+        )
     members = {"name": name, "value": value, "meaning": meaning, "parameters": tuple(of)}
     return type(name, (Defined,), {**members, "nargs": len(of)})
 

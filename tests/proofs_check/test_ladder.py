@@ -214,3 +214,10 @@ def test_a_generated_family_of_true_and_false_claims(generated):
             ],
         ),
     )
+
+
+def test_a_ceiling_does_not_excuse_steady_growth():
+    growth = Growth(
+        lambda load: 1e-5 * load, 0.5, ceiling=1, loads=tuple(10.0**k for k in range(2, 9))
+    )
+    assert climb(growth).verdict == "inconclusive"

@@ -30,6 +30,7 @@ def test_every_proof_is_checked_and_can_be_read(generated, tmp_path):
     generated("proofs.md", document.render("md"))
     ids = [each.id for each in document]
     assert set(ids) == {id for id, claim in CLAIMS.items() if claim.expected == "proved"}
+    assert [each.id for each in document if each.caution] == []
     assert "?" not in compiled(document, tmp_path)
     for place, derivation in enumerate(document):
         for step in derivation.steps:

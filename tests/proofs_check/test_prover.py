@@ -40,7 +40,9 @@ from proofs_check.symbols import (
     define,
     delta,
     epsilon,
+    f,
     m,
+    n,
     plus,
     s,
     sigma,
@@ -90,7 +92,6 @@ twice = define("p", Finv(2)), define("q", Finv(2))
             [],
             "not follow",
         ),
-        (sp.Eq(define("g", E(plus(epsilon)), of=[epsilon])(0), 0), [], [], "does not follow"),
         (sp.Implies(epsilon > 0, plus(E(A(R, epsilon))) >= E(A(R, epsilon))), [], [], "undefined"),
         # A term outside its domain means nothing, even if it would cancel.
         (sp.Eq(F(Finv(2)), 2), [facts.quantile(2)], [], "may be undefined"),
@@ -181,6 +182,15 @@ def test_what_follows_is_proved(conclusion, cited, given):
         (lambda: Statement("", z > 0, given=epsilon > 0), "only inside"),
         (lambda: Statement("", z > 0, given=R_i > 1), "only inside"),
         (lambda: Statement("", z > sp.Symbol("z", positive=True)), "two symbols"),
+        (lambda: Statement("", E(abs(sp.Symbol("epsilon"))) <= z), "read as a noise"),
+        (lambda: Statement("", Total(variable("R_i")) <= z), "read as a symbol of each period"),
+        (lambda: Statement("", define("z", w + 1) <= z), "two symbols"),
+        (lambda: Statement("", variable("β") <= beta), "two symbols"),
+        (lambda: Statement("", sp.Symbol("k", integer=True) <= z), "no integers"),
+        (lambda: Statement("", sp.Derivative(R_i * Total(R_i), R_i) > z), "inside it"),
+        (lambda: define("g", sp.Derivative(x * z, x), of=[x]), "variable of a mean"),
+        (lambda: define("g", E(plus(epsilon)), of=[epsilon]), "variable of a mean"),
+        (lambda: variable("x", per_period=True), "end in _i"),
         (lambda: variable(r"\input{x}"), "a name is"),
         (lambda: prove(z > 0, z > 0), "is no fact"),
         (lambda: prove(z > 0, facts.loss(epsilon, 1)), "cannot vary"),
@@ -281,6 +291,7 @@ GAP = "density(max(abs(x) - 0.5, 0), -1, 1)"
         ("gamma-closed-form", {"noise": GAP}, None),
         ("zeta-is-largest", {"noise": [-1, 1]}, "a density"),
         ("kappa-threshold", {"noise": "normal"}, "ε ≥ −1"),
+        ("eta-exists", {"noise": "normal(0.01)"}, "ε ≤ 1"),
         ("eta-exists", {"noise": "gamma(3, 0.2)"}, "ε ≤ 1"),
         ("hedge-error", {"spread": "0.1*n^1.2"}, "a concave spread"),
         ("hedge-error", {"spread": "n/(1 + n^2)"}, "a concave spread"),
@@ -291,6 +302,54 @@ def test_a_claim_inherits_the_needs_of_its_facts(id, own, lacking):
     (finding,) = verify(id, examples=6, **own)
     assert (finding.verdict == "proved") == (lacking is None) and finding.as_expected
     assert lacking is None or (lacking in finding.needs and lacking in finding.note)
+
+
+def test_sympy_sees_through_a_short_name():
+    loss, scaled = define("G", L(z)), define("H", x * L(z), of=[x])
+    prove([sp.Eq(loss.diff(z), F(z)), sp.Eq(scaled(z).diff(z), L(z) + z * F(z))])
+    prove(sp.Eq((loss**2).diff(z, 2), 2 * F(z) ** 2 + 2 * L(z) * f(z)))
+    assert loss.subs(z, w) == loss.xreplace({z: w}) == L(w)
+    assert scaled(2).subs(z, w) == scaled(2).xreplace({z: w}) == 2 * L(w)
+    assert scaled(x).subs(x, w) == scaled(w) and loss.subs(w, 1) == loss
+
+
+@pytest.mark.parametrize(
+    ("conclusion", "given"),
+    [
+        (R / (R + sp.exp(-R)) < 1, []),
+        (L(R + sp.exp(-R)) > L(R), []),
+        (1 / (A(R, N) - R + N) > 0, [N > 0]),
+        (sp.sqrt(A(R, N) - plus(R - N)) <= sp.sqrt(R), []),
+        (sp.Derivative(n * sp.sqrt(n), n) >= 0, []),
+    ],
+)
+def test_rounding_refutes_no_true_statement(conclusion, given):
+    claim = theorem("true", Statement("", conclusion, given))(lambda p: p.conclude("So."))
+    (finding,) = verify(claim)
+    assert finding.verdict in ("proved", "supported") and "fails for" not in finding.note
+
+
+@pytest.mark.parametrize("conclusion", [A(R, N) <= plus(R - N) + sp.sqrt(R) / 2, A(0, N) > 0])
+def test_a_failed_proof_earns_a_longer_search(conclusion):
+    claim = theorem("false", Statement("", conclusion))(lambda p: p.conclude("So."))
+    (finding,) = verify(claim, examples=1)
+    assert finding.verdict == "refuted" and replay(claim, finding.counterexample)
+
+
+def test_a_claim_that_no_example_meets_is_neither_proved_nor_typeset_without_a_caution():
+    claim = theorem("empty", Statement("", z > 5, [z > 6, L(z) < 0]))(lambda p: p.conclude("So."))
+    assert verify(claim)[0].verdict == "inconclusive"
+    assert "may say nothing" in proofs(claim)[0].caution
+
+
+def test_a_relation_without_steps_has_needs_too():
+    level = sp.Rational(1, 3)
+    crosses = sp.And(F(-1) < level, F(1) > level)
+    claim = proof("own", "")(
+        lambda: [sp.Implies(crosses, sp.Eq(F(Root(F(x) - level, x, -1, 1)), level))]
+    )
+    assert (verify(claim)[0].verdict, verify(claim)[0].needs) == ("proved", ("a density",))
+    assert verify(claim, noise=[-0.5, 0.5])[0].verdict == "not applicable"
 
 
 def test_needs_come_from_lemmas_and_from_terms_too():
@@ -360,6 +419,14 @@ def test_an_error_in_a_users_code_is_shown_as_that():
         (2 * z * w < z**2 + w**2, "it fails for"),
         (sp.Eq((z**2 - 1) / (z - 1), z + 1), "may be undefined"),
         (sp.Eq(F(Finv(2)), 2), "does not follow|undefined"),
+        (sp.Eq(sp.tan(z) * sp.cos(z), sp.sin(z)), "not a term"),
+        (sp.Eq(sp.gamma(z + 1), z * sp.gamma(z)), "not a term"),
+        (sp.Eq(sp.gamma(R + 1), R * sp.gamma(R)), ""),
+        (sp.Eq(sp.Integral(sp.exp(-R * x), (x, 0, sp.oo)), 1 / R), ""),
+        (sp.Eq(sp.Derivative(define("G", plus(z)), z), 0), "may have none"),
+        (unevaluated(sp.Ge, E(epsilon**4) ** 2, 0), "may have no mean"),
+        (sp.Eq(z * sp.Derivative(sp.log(z) + sp.sin(z), z), 1 + z * sp.cos(z)), "not a term"),
+        (sp.Eq(sp.Derivative(sp.sin(z), z), sp.cos(z)), ""),
         (sp.true, "had become True"),
     ],
 )

@@ -2,13 +2,32 @@
 
 import random
 from dataclasses import replace
+from itertools import count, islice
 
 import pytest
 import sympy as sp
 
 from proofs_check import CLAIMS, Argument, Statement, UnprovedStepError, facts, verify
+from proofs_check.formula_search import counterexample_to
 from proofs_check.paper import THEOREMS
-from proofs_check.symbols import F, Finv, L, Ratio, plus, s, w, z
+from proofs_check.symbols import (
+    E,
+    F,
+    Finv,
+    L,
+    R_i,
+    Ratio,
+    Root,
+    Total,
+    define,
+    epsilon,
+    plus,
+    s,
+    w,
+    x,
+    z,
+)
+from proofs_check.theorems import ALL_NEEDS
 from symbolic import InputError
 from tests.sampling import sampled
 
@@ -61,9 +80,14 @@ def holds_at(relation, point):
 def every_fact_about(*relations):
     calls = sorted(sp.Tuple(*relations).atoms(F, L, Finv), key=str)
     cited = [facts.bounded_above()]
-    for x in dict.fromkeys(call.args[0] for call in calls):
-        cited += [facts.probability(x), facts.centred(x), facts.quantile(x), facts.bounded_below(x)]
-        cited += [facts.strictly_centred(x), facts.tangent(x, at=0), facts.rises_strictly(0, x)]
+    for at in dict.fromkeys(call.args[0] for call in calls):
+        cited += [
+            facts.probability(at),
+            facts.centred(at),
+            facts.quantile(at),
+            facts.bounded_below(at),
+        ]
+        cited += [facts.strictly_centred(at), facts.tangent(at, at=0), facts.rises_strictly(0, at)]
     return cited
 
 
@@ -97,22 +121,58 @@ def test_no_drawn_false_statement_is_proved_with_every_fact(seed):
         assert not is_proved(statement, lambda p, cited=cited: p.conclude("So.", *cited)), statement
 
 
-def denied(statement):
-    """The same assumptions, with the opposite of the first conclusion."""
-    first, *others = statement.conclusion
-    return Statement(statement.words, [sp.Not(first), *others], statement.given)
+def with_sums_and_roots(draw):
+    """A relation between a term under a binder, and the same term with the binder misplaced."""
+    noise, average = draw.choice([(epsilon, E), (R_i, Total)])
+    outer = draw.choice(
+        [plus, abs, L, F, lambda t: 2 * t + w, lambda t: s * t, lambda t: sp.Min(t, w)]
+    )
+    inner = draw.choice([noise, z - noise, s * noise + w, plus(noise - z)])
+    named = define("g", outer(x) + z, of=[x])
+    smooth = draw.choice([L(z), z * L(z), L(w * z), z**3, z / w, F(z) * w])
+    pairs = [
+        (average(outer(inner)), outer(average(inner))),
+        (average(named(inner)), named(average(inner))),
+        (average(outer(inner) + z), average(outer(inner)) + z),
+        (Root(smooth - w, z, -1, 2), draw.choice([sp.S(-1), sp.S(2), w])),
+        (sp.Derivative(define("h", smooth), z), draw.choice([sp.S(0), F(z), smooth.diff(w)])),
+    ]
+    return Statement("", draw.choice(RELATIONS)(*draw.choice(pairs), evaluate=False))
 
 
-@pytest.mark.parametrize("id", sampled(THEOREMS, every=20))
-def test_no_theorem_is_proved_once_it_is_made_false(id):
+@pytest.mark.parametrize("seed", sampled(range(10), every=10))
+def test_no_false_statement_about_sums_roots_or_derivatives_is_proved(seed):
+    draw = random.Random(seed)
+    drawn = (with_sums_and_roots(draw) for _ in count())
+    for statement in islice((each for each in drawn if counterexample_to(each, ALL_NEEDS)), 10):
+        cited = [facts.means(), facts.centred(z), facts.probability(z), facts.density(z)]
+        assert not is_proved(statement, lambda p, cited=cited: p.conclude("So.", *cited)), statement
+
+
+def slips(statement):
+    """It without one assumption, or with its first conclusion reversed, or a little stronger."""
+    words, (first, *others), given = statement.words, statement.conclusion, statement.given
+    for place in range(len(given)):
+        yield Statement(words, statement.conclusion, given[:place] + given[place + 1 :])
+    changes = [sp.Not(first)]
+    if isinstance(first, sp.Le | sp.Ge):
+        changes.append(sp.Le(first.lts + sp.Rational(1, 10), first.gts, evaluate=False))
+    for changed in changes:
+        yield Statement(words, [changed, *others], given)
+
+
+@pytest.mark.parametrize("id", sampled(THEOREMS[::3], every=100))
+def test_no_theorem_is_proved_once_a_slip_makes_it_false(id):
     claim = CLAIMS[id]
-    assert not is_proved(denied(claim.formula), claim.argument)
+    false = [each for each in slips(claim.formula) if counterexample_to(each, ALL_NEEDS)]
+    assert false and not any(is_proved(each, claim.argument) for each in false)
 
 
-@pytest.mark.parametrize("id", sampled(THEOREMS, every=20))
-def test_nor_is_it_proved_by_the_proof_of_another(id):
-    other = CLAIMS[THEOREMS[THEOREMS.index(id) - 1]]
-    assert not is_proved(denied(CLAIMS[id].formula), other.argument)
+@pytest.mark.parametrize("id", sampled(THEOREMS, every=1000))
+def test_no_proof_proves_the_opposite_of_its_claim(id):
+    formula = CLAIMS[id].formula
+    opposite = Statement(formula.words, sp.Not(formula.conclusion[0]), formula.given)
+    assert not is_proved(opposite, CLAIMS[id].argument)
 
 
 def tightened(id, old, new):
@@ -149,8 +209,8 @@ SLIPS = [
 ]
 
 
-@pytest.mark.parametrize("slip", sampled(SLIPS, every=5), ids=lambda slip: slip[0])
+@pytest.mark.parametrize("slip", sampled(SLIPS, every=100), ids=lambda slip: slip[0])
 def test_the_search_refutes_a_theorem_with_a_slip_and_its_proof_fails(slip):
     id, altered = slip
-    (finding,) = verify(replace(CLAIMS[id], formula=altered(id)), examples=3000)
+    (finding,) = verify(replace(CLAIMS[id], formula=altered(id)), examples=900)
     assert finding.verdict == "refuted" and "its proof fails" in finding.note

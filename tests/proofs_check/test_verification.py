@@ -34,6 +34,7 @@ def test_every_claim_gets_its_expected_verdict(generated, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     findings = verify()
     assert [(f.id, f.verdict, f.note) for f in findings if not f.as_expected] == []
+    assert [(f.id, f.note) for f in findings if f.verdict == "proved" and f.note] == []
     assert all(count for f in findings if f.verdict != "refuted" for count in f.cases.values())
     assert not os.listdir()
     tally = [sum(f.verdict == verdict for f in findings) for verdict in list(Verdict)[:3]]

@@ -16,10 +16,10 @@ from blendstaff.io.outputs import check_writable, write_whole
 from blendstaff.reports import verdicts
 from blendstaff.reports.errata import errata_markdown
 from proofs_check.claims import Verdict
+from proofs_check.findings import Finding
 from proofs_check.ladder import RULE
 from proofs_check.paper import CLAIMS
 from proofs_check.readable import proofs
-from proofs_check.runner import Finding
 from proofs_check.verification import replay, verify
 from symbolic.errors import InputError
 
