@@ -6,7 +6,7 @@ from sympy.core.relational import Relational
 from proofs_check.prover.argument import Argument
 from proofs_check.prover.language import Statement
 from proofs_check.prover.smt import Constraint, Translation
-from proofs_check.prover.terms import Defined, Name, parts
+from proofs_check.prover.terms import Defined, parts
 from proofs_check.prover.unproved import UnprovedStepError
 from symbolic.bounded import attempt
 from symbolic.errors import InputError
@@ -37,7 +37,7 @@ def _sympy_closes(relation: sp.Basic) -> bool:
     """For functions that sympy knows and the prover does not, such as the sine."""
     if not isinstance(relation, sp.Eq | sp.Ge | sp.Le):
         return False
-    if any(isinstance(part, Abstract | Name | Defined) for part in parts(relation)):
+    if any(isinstance(part, Abstract | Defined) for part in parts(relation)):
         return False
     real = {each: sp.Dummy(real=True) for each in relation.free_symbols if each.is_real is None}
     left, right = (_summed(side.xreplace(real)) for side in relation.args)

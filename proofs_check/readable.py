@@ -13,7 +13,7 @@ from proofs_check.formula_search import has_example
 from proofs_check.paper import CLAIMS, THEOREMS
 from proofs_check.prover.argument import AXIOMS, Argument, ProofStep
 from proofs_check.prover.language import Statement, sign_of
-from proofs_check.prover.terms import Defined, Name, parts
+from proofs_check.prover.terms import Defined, parts
 from proofs_check.theorems import argument_of, needs_in_words
 from proofs_check.verification import chosen_claims
 from symbolic.errors import InputError, with_and
@@ -21,15 +21,13 @@ from symbolic.render.derivation import Check, Derivation, Formula, Line, Step
 from symbolic.render.document import Document
 from symbolic.render.prose import verbatim
 
-Definition = Any  # a `Name`, or a class of `Defined` functions
-
 _STEP = re.compile(r"step (\d+)")
 _MARKUP = re.compile(
     r"\\(left|right|frac|text)|(?<=\\\w)\w+|[\\{}_^ ]"
 )  # it takes no room in print
 _STANDARD = {getattr(symbols, name) for name in symbols.__all__}
 _MAY_BE_EMPTY = "no example was found that meets its assumptions, so it may say nothing"
-_LINE_LENGTH = 56
+_LINE_LENGTH, _GAP = 64, 3  # in letters
 _SIGNS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _NOTATION = (
     "The model is that of Dong and Ibrahim (2017). Of m employees at the wage c₀ and an expected "
@@ -70,18 +68,24 @@ def _clauses(formula: sp.Basic) -> list[tuple[str, sp.Basic]] | None:
     return clauses if all(part.is_Relational for _, part in clauses) else None
 
 
-def _side_by_side(formulas: Sequence[Formula]) -> list[Formula]:
-    """On one line, if they fit."""
-    first, *others = formulas
-    if sum(len(_MARKUP.sub("", formula.latex)) for formula in formulas) > _LINE_LENGTH:
-        return list(formulas)
-    return [Line(**vars(first), others=tuple(others))]
+def _side_by_side(formulas: Iterable[Formula]) -> list[Formula]:
+    """As many on each line as fit."""
+    lines: list[list[Formula]] = []
+    room = 0
+    for formula in formulas:
+        length = len(_MARKUP.sub("", formula.latex)) + _GAP
+        if length > room:
+            lines.append([])
+            room = _LINE_LENGTH
+        lines[-1].append(formula)
+        room -= length
+    return [Line(**vars(first), others=tuple(others)) for first, *others in lines]
 
 
 def _displays(formulas: Sequence[sp.Basic]) -> tuple[Formula, ...]:
     """The plain relations, and then each compound one, joined by words."""
     plain = [_line(formula, "") for formula in formulas if formula.is_Relational]
-    lines = _side_by_side(plain) if plain else []
+    lines = _side_by_side(plain)
     for formula in (formula for formula in formulas if not formula.is_Relational):
         if clauses := _clauses(formula):
             lines += _side_by_side([_line(relation, word) for word, relation in clauses])
@@ -90,14 +94,14 @@ def _displays(formulas: Sequence[sp.Basic]) -> tuple[Formula, ...]:
     return tuple(lines)
 
 
-def _definitions(formulas: Iterable[sp.Basic]) -> list[Definition]:
+def _definitions(formulas: Iterable[sp.Basic]) -> list[type[Defined]]:
     """The short names in some formulas, each after those that it uses."""
-    named = (part for each in formulas for part in parts(each) if isinstance(part, Name | Defined))
-    return list(dict.fromkeys(part.func if isinstance(part, Defined) else part for part in named))
+    found = (part for formula in formulas for part in parts(formula) if isinstance(part, Defined))
+    return list(dict.fromkeys(part.func for part in found))
 
 
-def _defining(name: Definition) -> Formula:
-    return Formula(name if isinstance(name, Name) else name(*name.parameters), name.value)
+def _defining(name: type[Defined]) -> Formula:
+    return Formula(name(*name.parameters), name.value)
 
 
 def _in_steps(argument: Argument) -> list[sp.Basic]:
@@ -127,7 +131,7 @@ def _citations(step: ProofStep) -> str:
     return f" (from {with_and(cited)})" if cited else ""
 
 
-def _written(claim: Claim, argument: Argument, known: list[Definition]) -> Derivation:
+def _written(claim: Claim, argument: Argument, known: list[type[Defined]]) -> Derivation:
     def new_names(lead: str, formulas: Iterable[sp.Basic]) -> Iterator[Step]:
         new = [name for name in _definitions(formulas) if name not in known]
         known.extend(new)
@@ -153,7 +157,7 @@ def _written(claim: Claim, argument: Argument, known: list[Definition]) -> Deriv
     )
 
 
-def _shared_names(arguments: Iterable[Argument]) -> list[Definition]:
+def _shared_names(arguments: Iterable[Argument]) -> list[type[Defined]]:
     """Those that more than one proof uses, or that come with a meaning."""
     used = [_definitions([*each.statement.formulas, *_in_steps(each)]) for each in arguments]
     counts = Counter(name for names in used for name in names)

@@ -159,14 +159,20 @@ class Computation:
         except UndefinedError:  # at the edge of its domain
             raise TooCloseError from None
 
-    def _named(self, name: terms.Name, scope: Scope) -> Computed:
+    def _named(self, name: terms.Defined, scope: Scope) -> Computed:
         """A name may stand many times for one root or quantile, which is slow to find."""
-        values = [scope[symbol] for symbol in terms.free_symbols(name)]
-        if any(isinstance(value, np.ndarray) for value in values):
-            return self.term(name.value, scope)
-        if (key := (name, *values)) not in self._names:
-            self._names[key] = self.term(name.value, scope)
-        return self._names[key]
+        arguments = [self.term(argument, scope) for argument in name.shown]
+        inner = {symbol: scope[symbol] for symbol in name.hidden}
+        inner |= {
+            each: argument.value for each, argument in zip(name.parameters, arguments, strict=True)
+        }
+        if any(isinstance(value, np.ndarray) for value in inner.values()):
+            body = self.term(name.value, inner)
+        else:
+            if (key := (name.func, *inner.values())) not in self._names:
+                self._names[key] = self.term(name.value, inner)
+            body = self._names[key]
+        return Computed.of(body.value, [body, *arguments])
 
     def _function(self, term: sp.Expr) -> tuple[Callable[..., Real], float]:
         """What a term does with its arguments, and the error of that."""
@@ -212,7 +218,7 @@ class Computation:
     def _computed(self, term: sp.Expr, scope: Scope) -> Computed:
         if term.is_Rational:
             return Computed.of(self._oracle.number(float(term.p)) / term.q)
-        if isinstance(term, terms.Name):
+        if isinstance(term, terms.Defined):
             return self._named(term, scope)
         if term.is_Symbol:
             return Computed.of(scope[term])
@@ -226,11 +232,6 @@ class Computation:
             return self._derivative(term, scope)
         arguments = [self.term(argument, scope) for argument in term.args]
         values = [argument.value for argument in arguments]
-        if isinstance(term, terms.Defined):
-            body = self.term(
-                term.value, {**scope, **dict(zip(term.parameters, values, strict=True))}
-            )
-            return Computed.of(body.value, [body, *arguments])
         self._check_domain(term, arguments, scope)
         function, error = self._function(term)
         return Computed.of(function(*values), arguments, error)

@@ -13,7 +13,6 @@ from proofs_check.prover.terms import (
     Average,
     Defined,
     E,
-    Name,
     QueueMeasure,
     Ratio,
     Root,
@@ -110,7 +109,7 @@ def _binds_a_symbol(term: sp.Basic) -> bool:
 def _is_differentiable(derivative: sp.Derivative) -> bool:
     variables = set(derivative.variables)
     varying = [part for part in parts(unfolded(derivative.expr)) if variables & free_symbols(part)]
-    is_plain = all(each.is_Symbol and not isinstance(each, Name) for each in variables)
+    is_plain = all(each.is_Symbol for each in variables)
     return is_plain and all(isinstance(part, (sp.Symbol, *_SMOOTH)) for part in varying)
 
 
@@ -129,7 +128,7 @@ def _flaw(term: sp.Basic) -> str:
         return "is a float, which sympy rounds; write a fraction, such as sympy.Rational(1, 10)"
     if not isinstance(term, _TERMS):
         return "is not a term that the prover knows"
-    if isinstance(term, sp.Symbol) and not isinstance(term, Name):
+    if isinstance(term, sp.Symbol):
         return _symbol_flaw(term)
     if isinstance(term, E) and not _has_a_mean(unfolded(term.args[0])):
         return "may have no mean: it must grow no faster than ε and δ"
@@ -139,7 +138,7 @@ def _flaw(term: sp.Basic) -> str:
         return "is the derivative of a term that may have none"
     if isinstance(term, Root):
         function, unknown = unfolded(term.args[0]), term.args[1]
-        is_plain = unknown.is_Symbol and not (isinstance(unknown, Name) or sign_of(unknown))
+        is_plain = unknown.is_Symbol and not sign_of(unknown)
         if not is_plain or not _is_continuous(function, unknown):
             return "must be the root of a polynomial in F, L and a symbol of either sign"
     return ""
@@ -220,8 +219,10 @@ class Statement:
         for symbol in free_symbols(sp.Tuple(*self.given)):
             if E.binds(symbol) or Total.binds(symbol):
                 raise InputError(f"an assumption may speak of {symbol} only inside E or Total")
-        short_names = {part for part in parts(self.formulas) if isinstance(part, Name)}
-        in_print: dict[str, sp.Symbol] = {}
+        short_names = {
+            each for each in parts(self.formulas) if isinstance(each, Defined) and not each.shown
+        }
+        in_print: dict[str, sp.Expr] = {}
         for symbol in (*self.symbols, *short_names):
             if in_print.setdefault(re.sub("[{} ]", "", latex(symbol)), symbol) != symbol:
                 raise InputError(f"two symbols are called {symbol}, but differ in sign or meaning")

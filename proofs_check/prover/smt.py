@@ -16,7 +16,6 @@ from proofs_check.prover.terms import (
     Average,
     Defined,
     E,
-    Name,
     Ratio,
     Root,
     Total,
@@ -114,7 +113,7 @@ class Translation:
         else:
             for argument in term.args:
                 yield from self.defined(argument, scope)
-            if isinstance(term, Name | Defined):
+            if isinstance(term, Defined):
                 yield from self.defined(term.value, unknowns.called(term, scope))
 
     def has_value(self, formula: sp.Basic, truth: bool, scope: Scope) -> Constraint:

@@ -2,15 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.printing.pretty.stringpict import prettyForm
 
-from symbolic.errors import InputError, quoted
+from symbolic.errors import InputError, counted, quoted
 from symbolic.render.escaping import MATH_GLYPHS, math_latex
 from symbolic.render.printing import GREEK_NAME
 from symbolic.theory.symbols import Abstract, delta, epsilon, v
@@ -41,10 +41,8 @@ def as_term(value: object) -> sp.Expr:
     return sp.S(value)
 
 
-class _Labelled:
-    """A symbol that is printed as its name is typed, such as n̂ or c₀′."""
-
-    name: str
+class Variable(sp.Symbol):
+    """A real number, printed as its name is typed, such as n̂ or c₀′."""
 
     def _latex(self, _: Any) -> str:
         return "{" + _label_latex(self.name) + "}"
@@ -52,59 +50,41 @@ class _Labelled:
     def _pretty(self, _: Any) -> prettyForm:
         return prettyForm(self.name)
 
-    def _sympystr(self, _: Any) -> str:
-        return self.name
-
-
-class Variable(_Labelled, sp.Symbol):
-    """A real number of which a statement speaks."""
-
 
 class PerPeriod(Variable):
     """A number that each period has its own value of. It stands inside a `Total`."""
 
 
-class _Short:
-    """sympy must see through a short name, or `diff` and `subs` would take it for a constant."""
+class Defined(sp.Function):
+    """A short `name` for the `value`, as a function of its `parameters`.
 
-    value: sp.Expr
-    meaning: str
-    parameters: tuple[sp.Symbol, ...] = ()
-    args: tuple[sp.Expr, ...]
+    The value's other symbols are `hidden` arguments, so that sympy takes it for no constant.
+    """
+
+    name: ClassVar[str]
+    value: ClassVar[sp.Expr]
+    meaning: ClassVar[str]
+    parameters: ClassVar[tuple[sp.Symbol, ...]]
+    hidden: ClassVar[tuple[sp.Symbol, ...]]
+
+    def __new__(cls, *arguments: sp.Expr, **options: Any) -> Any:
+        shown, hidden = arguments[: len(cls.parameters)], arguments[len(cls.parameters) :]
+        if len(shown) < len(cls.parameters) or len(hidden) not in (0, len(cls.hidden)):
+            raise InputError(f"{cls.name} takes {counted(len(cls.parameters), 'argument')}")
+        if hidden and hidden != cls.hidden:  # the name no longer says what it stands for
+            symbols = cls.parameters + cls.hidden
+            return cls.value.subs(dict(zip(symbols, arguments, strict=True)), simultaneous=True)
+        return super().__new__(cls, *map(as_term, shown), *cls.hidden, evaluate=False)
+
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        """In a product, a name without parameters stands among the symbols."""
+        return 2, 3 if cls.parameters else 0, cls.name
 
     @property
-    def free_symbols(self) -> set[sp.Symbol]:
-        return set(free_symbols(self))
-
-    def _hides(self, symbols: Iterable[sp.Basic]) -> bool:
-        return bool(free_symbols(self.value).intersection(symbols) - set(self.parameters))
-
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        return sp.Derivative(self, symbol, evaluate=False)
-
-    def _eval_derivative_n_times(self, symbol: sp.Symbol, order: sp.Expr) -> sp.Expr:
-        return sp.Derivative(self, (symbol, order), evaluate=False)
-
-    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr | None:
-        return (
-            unfolded(self).subs(old, new) if old != self and self._hides(old.free_symbols) else None
-        )
-
-    def _xreplace(self, rule: Mapping[sp.Basic, sp.Basic]) -> tuple[sp.Basic, bool]:
-        if self not in rule and self._hides(rule):
-            return unfolded(self).xreplace(rule), True
-        return super()._xreplace(rule)  # type: ignore[misc]
-
-
-class Name(_Short, _Labelled, sp.Dummy):
-    """A short name for the `value`."""
-
-
-class Defined(_Short, sp.Function):
-    """A short name for the `value`, as a function of its `parameters`."""
-
-    name: str
-    is_number = False  # its value may have other symbols
+    def shown(self) -> tuple[sp.Expr, ...]:
+        """The arguments for its parameters."""
+        return self.args[: len(self.parameters)]
 
     def _eval_is_real(self) -> bool:
         return True
@@ -112,11 +92,21 @@ class Defined(_Short, sp.Function):
     def _eval_evalf(self, _: int) -> None:
         """sympy would take mpmath's function of the same name."""
 
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return sp.Derivative(self, symbol, evaluate=False)
+
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return _call_latex(printer, _label_latex(self.name), self.args, exp)
+        if self.shown:
+            return _call_latex(printer, _label_latex(self.name), self.shown, exp)
+        return "{" + _label_latex(self.name) + "}" + ("" if exp is None else f"^{{{exp}}}")
 
     def _pretty(self, printer: Any) -> Any:
-        return printer._helper_print_function(self.func, self.args, func_name=self.name)
+        if self.shown:
+            return printer._helper_print_function(self.func, self.shown, func_name=self.name)
+        return prettyForm(self.name)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.name}({printer.stringify(self.shown, ', ')})" if self.shown else self.name
 
 
 def _call_latex(printer: Any, name: str, arguments: Sequence[sp.Basic], exp: str | None) -> str:
@@ -146,18 +136,16 @@ def define(name: str, value: sp.Expr, of: Sequence[sp.Symbol] = (), meaning: str
     The `meaning` is a sentence for the reader of the proof.
     """
     name, value = _checked_label(name), as_term(value)
-    if not of:
-        short = Name(name, real=True)
-        short.value, short.meaning = value, meaning
-        return short
-    if len(set(of)) < len(of) or any(not s.is_Symbol or isinstance(s, Name) for s in of):
+    if len(set(of)) < len(of) or not all(isinstance(each, sp.Symbol) for each in of):
         raise InputError(f"the parameters of {name} must be distinct symbols")
     if any(map(_is_bound_in(value), of)):
         raise InputError(
             f"a parameter of {name} is the variable of a mean, sum, root or derivative"
         )
+    hidden = tuple(sorted(free_symbols(value) - set(of), key=str))
     members = {"name": name, "value": value, "meaning": meaning, "parameters": tuple(of)}
-    return type(name, (Defined,), {**members, "nargs": len(of)})
+    function = type(name, (Defined,), {**members, "hidden": hidden})
+    return function if of else function()
 
 
 class QueueMeasure(Abstract):
@@ -265,17 +253,15 @@ class Root(Abstract):
 
 def unfolded(term: sp.Basic) -> sp.Basic:
     """`term` with every short name written out."""
-    if isinstance(term, Name):
-        return unfolded(term.value)
     if isinstance(term, Defined):
-        arguments = dict(zip(term.parameters, map(unfolded, term.args), strict=True))
+        arguments = dict(zip(term.parameters, map(unfolded, term.shown), strict=True))
         return unfolded(term.value).xreplace(arguments)
     return term.func(*map(unfolded, term.args)) if term.args else term
 
 
 def parts(term: sp.Basic) -> Iterator[sp.Basic]:
     """`term` and all that is in it or in its names; the inner ones first."""
-    if isinstance(term, Name | Defined):
+    if isinstance(term, Defined):
         yield from parts(term.value)
     for argument in term.args:
         yield from parts(argument)
@@ -285,13 +271,9 @@ def parts(term: sp.Basic) -> Iterator[sp.Basic]:
 @lru_cache(maxsize=4096)
 def free_symbols(term: sp.Basic) -> frozenset[sp.Symbol]:
     """The symbols on which its value depends."""
-    if isinstance(term, Name):
-        return free_symbols(term.value)
     if term.is_Symbol:
         return frozenset([term])
     inner = [free_symbols(argument) for argument in term.args]
-    if isinstance(term, Defined):
-        inner.append(free_symbols(term.value) - set(term.parameters))
     if isinstance(term, Root):
         inner[:2] = [inner[0] - inner[1]]
     binds = term.binds if isinstance(term, Average) else lambda _: False

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from proofs_check.prover.language import sign_of
-from proofs_check.prover.terms import Average, Defined, E, Name, Root, Total, free_symbols, unfolded
+from proofs_check.prover.terms import Average, Defined, E, Root, Total, free_symbols, unfolded
 from symbolic.errors import InputError
 
 Scope = dict[sp.Symbol, sp.Expr]  # what stands for a symbol, as a fraction of unknowns
@@ -123,9 +123,9 @@ class Unknowns:
             )
         return total / constant
 
-    def called(self, name: Name | Defined, scope: Scope) -> Scope:
+    def called(self, name: Defined, scope: Scope) -> Scope:
         """The scope of what a short name stands for."""
-        arguments = (self.term(argument, scope) for argument in name.args)
+        arguments = (self.term(argument, scope) for argument in name.shown)
         return scope | dict(zip(name.parameters, arguments, strict=True))
 
     def _root(self, root: Root, scope: Scope) -> sp.Expr:
@@ -149,7 +149,7 @@ class Unknowns:
     def _translated(self, term: sp.Expr, scope: Scope) -> sp.Expr:
         if term.is_Rational:
             return term
-        if isinstance(term, Name | Defined):
+        if isinstance(term, Defined):
             value = self.term(term.value, self.called(term, scope))
             if self.keeps_names:
                 return self._call("name", value, sign=self.evident_sign(value))

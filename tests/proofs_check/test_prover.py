@@ -308,6 +308,7 @@ def test_sympy_sees_through_a_short_name():
     loss, scaled = define("G", L(z)), define("H", x * L(z), of=[x])
     prove([sp.Eq(loss.diff(z), F(z)), sp.Eq(scaled(z).diff(z), L(z) + z * F(z))])
     prove(sp.Eq((loss**2).diff(z, 2), 2 * F(z) ** 2 + 2 * L(z) * f(z)))
+    assert sp.integrate(loss, z) != z * loss
     assert loss.subs(z, w) == loss.xreplace({z: w}) == L(w)
     assert scaled(2).subs(z, w) == scaled(2).xreplace({z: w}) == 2 * L(w)
     assert scaled(x).subs(x, w) == scaled(w) and loss.subs(w, 1) == loss

@@ -104,12 +104,19 @@ def pool_cost(p: Argument) -> None:
         facts.centred(0),
     )
     total = p.show(
-        "Their sum is small:",
+        "Their sum is at most Cσ(R)²/R.",
         saving(R) + surcharge(R, pool) <= hedge_term(R),
         p.use(hedge_error, {n: pool}),
     )
+    margins = p.show(
+        "That is the margin of y₁ and of y₂.",
+        [
+            sp.Eq(c1 * R + k * sigma(R) - low(R), hedge_term(R)),
+            sp.Eq(high(R) - low(R), 2 * hedge_term(R)),
+        ],
+    )
     each = p.show(
-        "So the two costs obey",
+        "The two costs obey",
         [
             relaxed(R, 0, pool) <= c1 * R + k * sigma(R) + surcharge(R, pool),
             c1 * n + beta * S(x - n, sigma(n))
@@ -118,7 +125,7 @@ def pool_cost(p: Argument) -> None:
         p.use(pool_at_most, {need: R, n: pool}),
         floor,
     )
-    p.conclude("Put the sum in the place of each error.", signs, total, each)
+    p.conclude("Put the sum in the place of each error.", signs, total, margins, each)
 
 
 @theorem(
