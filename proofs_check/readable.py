@@ -2,14 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import sympy as sp
 
 from proofs_check import symbols
 from proofs_check.claims import Claim
+from proofs_check.displays import displays
 from proofs_check.formula_search import has_example
+from proofs_check.identities import needs_to_close
 from proofs_check.paper import CLAIMS, THEOREMS
 from proofs_check.prover.argument import AXIOMS, Argument, ProofStep
 from proofs_check.prover.language import Statement, sign_of
@@ -17,18 +21,14 @@ from proofs_check.prover.terms import Defined, parts
 from proofs_check.theorems import argument_of, needs_in_words
 from proofs_check.verification import chosen_claims
 from symbolic.errors import InputError, with_and
-from symbolic.render.derivation import Check, Derivation, Formula, Line, Step
+from symbolic.render.derivation import Check, Derivation, Formula, Step
 from symbolic.render.document import Document
 from symbolic.render.prose import verbatim
 
 _STEP = re.compile(r"step (\d+)")
-_MARKUP = re.compile(
-    r"\\(left|right|frac|text)|(?<=\\\w)\w+|[\\{}_^ ]"
-)  # it takes no room in print
 _STANDARD = {getattr(symbols, name) for name in symbols.__all__}
+_TAKEN_ON_TRUST = "These are taken on trust, wherever their terms are defined"
 _MAY_BE_EMPTY = "no example was found that meets its assumptions, so it may say nothing"
-_LINE_LENGTH, _GAP = 64, 3  # in letters
-_SIGNS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _NOTATION = (
     "The model is that of Dong and Ibrahim (2017). Of m employees at the wage c₀ and an expected "
     "n flexible workers at the wage c₁, m + n + σ(n)ε show up. The load is R = λ/μ, or X where it "
@@ -47,53 +47,6 @@ _CONVENTIONS = (
 )
 
 
-def _line(relation: sp.Basic, lead: str) -> Formula:
-    return Formula(relation.lhs, relation.rhs, relation=_SIGNS[relation.rel_op], lead=lead)
-
-
-def _clauses(formula: sp.Basic) -> list[tuple[str, sp.Basic]] | None:
-    """Its relations, each with the word before it; None if words would not show the nesting."""
-
-    def joined(part: sp.Basic, word: str) -> list[tuple[str, sp.Basic]]:
-        first, *others = part.args if isinstance(part, sp.And) else (part,)
-        return [(word, first), *(("and", other) for other in others)]
-
-    if isinstance(formula, sp.Implies):
-        clauses = joined(formula.args[0], "if") + joined(formula.args[1], "then")
-    elif isinstance(formula, sp.Or | sp.Equivalent):
-        first, later = ("either", "or") if isinstance(formula, sp.Or) else ("", "exactly if")
-        clauses = [(later if i else first, part) for i, part in enumerate(formula.args)]
-    else:
-        clauses = joined(formula, "")
-    return clauses if all(part.is_Relational for _, part in clauses) else None
-
-
-def _side_by_side(formulas: Iterable[Formula]) -> list[Formula]:
-    """As many on each line as fit."""
-    lines: list[list[Formula]] = []
-    room = 0
-    for formula in formulas:
-        length = len(_MARKUP.sub("", formula.latex)) + _GAP
-        if length > room:
-            lines.append([])
-            room = _LINE_LENGTH
-        lines[-1].append(formula)
-        room -= length
-    return [Line(**vars(first), others=tuple(others)) for first, *others in lines]
-
-
-def _displays(formulas: Sequence[sp.Basic]) -> tuple[Formula, ...]:
-    """The plain relations, and then each compound one, joined by words."""
-    plain = [_line(formula, "") for formula in formulas if formula.is_Relational]
-    lines = _side_by_side(plain)
-    for formula in (formula for formula in formulas if not formula.is_Relational):
-        if clauses := _clauses(formula):
-            lines += _side_by_side([_line(relation, word) for word, relation in clauses])
-        else:
-            lines.append(Formula("", formula, relation=""))
-    return tuple(lines)
-
-
 def _definitions(formulas: Iterable[sp.Basic]) -> list[type[Defined]]:
     """The short names in some formulas, each after those that it uses."""
     found = (part for formula in formulas for part in parts(formula) if isinstance(part, Defined))
@@ -108,16 +61,16 @@ def _in_steps(argument: Argument) -> list[sp.Basic]:
     return [formula for step in argument.steps for formula in step.shown]
 
 
-def _signs(statement: Statement) -> list[sp.Basic]:
-    """The declared signs of its symbols, but for those that the conventions give."""
-    signs = ((symbol, sign_of(symbol)) for symbol in statement.symbols if symbol not in _STANDARD)
+def _signs(own: Iterable[sp.Symbol]) -> list[sp.Basic]:
+    """Their declared signs, but for those that the conventions give."""
+    signs = ((symbol, sign_of(symbol)) for symbol in own if symbol not in _STANDARD)
     return [sp.Rel(symbol, 0, sign, evaluate=False) for symbol, sign in signs if sign]
 
 
 def _statement(statement: Statement) -> Iterator[Step]:
-    if given := [*_signs(statement), *statement.given]:
-        yield Step("Assume that", _displays(given))
-    yield Step("Then" if given else "In symbols:", _displays(statement.conclusion))
+    if given := [*_signs(statement.symbols), *statement.given]:
+        yield Step("Assume that", displays(given))
+    yield Step("Then" if given else "In symbols:", displays(statement.conclusion))
 
 
 def _citations(step: ProofStep) -> str:
@@ -131,34 +84,53 @@ def _citations(step: ProofStep) -> str:
     return f" (from {with_and(cited)})" if cited else ""
 
 
-def _written(claim: Claim, argument: Argument, known: list[type[Defined]]) -> Derivation:
-    def new_names(lead: str, formulas: Iterable[sp.Basic]) -> Iterator[Step]:
-        new = [name for name in _definitions(formulas) if name not in known]
-        known.extend(new)
-        if new:
-            yield Step(lead, tuple(map(_defining, new)))
-
-    steps = [Step(f"Claim. {claim.statement}"), *new_names("Write", argument.statement.formulas)]
-    steps += [
-        *_statement(argument.statement),
-        *new_names("For the proof, write", _in_steps(argument)),
-    ]
-    *earlier, last = argument.steps
-    for number, step in enumerate(earlier, 1):
-        text = f"Step {number}{_citations(step)}. {step.text}"
-        steps.append(Step(text, _displays(step.shown)))
-    steps.append(Step(f"{'Conclusion' if earlier else 'Proof'}{_citations(last)}. {last.text}"))
+def _section(claim: Claim, needs: Iterable[str], steps: Iterable[Step]) -> Derivation:
     source = "Beyond the paper" if claim.source == "own" else claim.source
-    needs = needs_in_words(argument.needs)
-    is_met = has_example(argument.statement, argument.needs)
-    checks = () if is_met else (Check("its assumptions", None, _MAY_BE_EMPTY),)
-    return Derivation(
-        claim.id, claim.id, source, (needs,) if needs else (), tuple(steps), checks=checks
+    assumed = needs_in_words(needs)
+    opening = Step(f"Claim. {claim.statement}")
+    return Derivation(claim.id, claim.id, source, (assumed,) if assumed else (), (opening, *steps))
+
+
+def _new_names(
+    lead: str, formulas: Iterable[sp.Basic], known: list[type[Defined]]
+) -> Iterator[Step]:
+    """The definitions of the names that are not yet `known`, which they then are."""
+    new = [name for name in _definitions(formulas) if name not in known]
+    known.extend(new)
+    for text, names in groupby(new, key=lambda name: name.meaning or lead):
+        yield Step(text, tuple(map(_defining, names)))
+
+
+def _written(claim: Claim, argument: Argument, known: list[type[Defined]]) -> Derivation:
+    statement, (*earlier, last) = argument.statement, argument.steps
+    steps = [*_new_names("Write", statement.formulas, known), *_statement(statement)]
+    steps += _new_names("For the proof, write", _in_steps(argument), known)
+    for number, step in enumerate(earlier, 1):
+        steps.append(Step(f"Step {number}{_citations(step)}. {step.text}", displays(step.shown)))
+    steps.append(Step(f"{'Conclusion' if earlier else 'Proof'}{_citations(last)}. {last.text}"))
+    section = _section(claim, argument.needs, steps)
+    if has_example(statement, argument.needs):
+        return section
+    return replace(section, checks=(Check("its assumptions", None, _MAY_BE_EMPTY),))
+
+
+def _without_steps(claim: Claim) -> Derivation:
+    """A claim that was made with `proof`."""
+    relations = list(claim.function())
+    if not relations:
+        raise InputError(f"{claim.id} states nothing")
+    needs = {need for relation in relations for need in needs_to_close(relation)}
+    steps = [*_new_names("Write", relations, [])]
+    if signs := _signs(sorted(sp.Tuple(*relations).free_symbols, key=str)):
+        steps.append(Step("Assume that", displays(signs)))
+    steps.append(Step("Then" if signs else "In symbols:", displays(relations)))
+    return _section(
+        claim, needs, [*steps, Step("Proof. By algebra, which Z3 or sympy has checked.")]
     )
 
 
 def _shared_names(arguments: Iterable[Argument]) -> list[type[Defined]]:
-    """Those that more than one proof uses, or that come with a meaning."""
+    """Those that come with a meaning and that more than one proof uses, and the names in them."""
     used = [_definitions([*each.statement.formulas, *_in_steps(each)]) for each in arguments]
     counts = Counter(name for names in used for name in names)
     shared = [name for name, count in counts.items() if name.meaning and count > 1]
@@ -173,7 +145,7 @@ def _trusted(arguments: Iterable[Argument]) -> Iterator[Step]:
             formulas = statement.conclusion
             if statement.given:
                 formulas = (sp.Implies(sp.And(*statement.given), sp.And(*formulas)),)
-            yield Step(f"{verbatim(name)}: {statement.words}{words}", _displays(formulas))
+            yield Step(f"{verbatim(name)}: {statement.words}{words}", displays(formulas))
 
 
 def _lemmas_first(claims: list[Claim]) -> dict[str, tuple[Claim, Argument]]:
@@ -213,24 +185,24 @@ def proofs(claims: Iterable[str | Claim] | str | Claim = ()) -> Document:
         for each in chosen_claims(claims or THEOREMS).values()
     ]
     proved = _lemmas_first([claim for claim in chosen if claim.argument]).values()
-    if not proved:
-        raise InputError(f"{chosen[0].id} has no proof in steps to write out")
     arguments = [argument for _, argument in proved]
     shared = _shared_names(arguments)
-    sections = {
-        ("notation", "Notation", "These names stand in more than one proof"): [
-            Step(name.meaning or "Write", (_defining(name),)) for name in shared
-        ],
-        ("facts", "Facts", "These are taken on trust, wherever their terms are defined"): list(
-            _trusted(arguments)
-        ),
-    }
+    written = [_without_steps(claim) for claim in chosen if claim.kind == "proof"]
+    written += [_written(claim, argument, list(shared)) for claim, argument in proved]
+    searched = [claim.id for claim in chosen if claim.kind != "proof" and not claim.argument]
+    if not written:
+        raise InputError(f"{searched[0]} has no proof; it is checked by a search alone")
+    notes = [f"{verbatim(id)} has no proof, and is left out." for id in searched]
+    names = tuple(Step(name.meaning or "Write", (_defining(name),)) for name in shared)
+    preliminaries = (
+        Derivation("notation", "Notation", "These names stand in more than one proof", (), names),
+        Derivation("facts", "Facts", _TAKEN_ON_TRUST, (), tuple(_trusted(arguments))),
+    )
     return Document(
         "Proofs",
-        tuple(_written(claim, argument, list(shared)) for claim, argument in proved),
+        tuple(written),
         f"{_NOTATION} {_CONVENTIONS}",
-        preliminaries=tuple(
-            Derivation(*head, (), tuple(steps)) for head, steps in sections.items() if steps
-        ),
+        notes=tuple(notes),
+        preliminaries=tuple(section for section in preliminaries if section.steps),
         numbered=False,
     )

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 from blendstaff import Demand, solve
-from proofs_check import CLAIMS, Statement, facts, proofs, system, theorem
+from proofs_check import CLAIMS, Statement, UnprovedStepError, facts, proof, proofs, system, theorem
 from proofs_check.formula_values import value_at
 from proofs_check.symbols import F, L, define, variable, w, z
 
@@ -46,6 +46,14 @@ def test_the_command_writes_proofs_with_the_facts_that_they_cite(cli):
     assert "partial-mean" in page and "A continuous F takes each level" in page
     assert "Erlang B" not in page
     cli("verify", "lemma-1", "--proofs", "p.md").refused("has no proof")
+
+
+def test_a_relation_without_steps_is_checked_and_typeset_too():
+    true, false = (proof("own", "")(lambda k=k: [k * z * w <= z**2 + w**2]) for k in (2, 3))
+    document = proofs([true, "lemma-1"])
+    assert "2 w z" in document.render("tex") and "lemma-1" in document.notes[0]
+    with pytest.raises(UnprovedStepError, match="fails for"):
+        proofs(false)
 
 
 def test_a_users_proof_is_typeset_whole_and_their_text_stays_text(tmp_path):
