@@ -1,7 +1,7 @@
 """Whether a statement holds at one example. Sides that are too close to call break nothing."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,8 @@ import sympy as sp
 
 from proofs_check.oracle import Oracle
 from proofs_check.prover.language import COMPARISONS, OPPOSITES, Statement
+from proofs_check.prover.terms import E, parts
 from proofs_check.term_values import (
-    IN_FLOATS,
     Computation,
     Computed,
     Scope,
@@ -19,6 +19,11 @@ from proofs_check.term_values import (
 )
 
 _SAFETY = 10  # times the difference between the coarse value and the fine one
+
+
+@lru_cache(maxsize=1024)
+def _is_approximated(relation: sp.Basic) -> bool:
+    return any(isinstance(part, E | sp.Derivative) for part in parts(relation))
 
 
 class _Judge:
@@ -41,7 +46,7 @@ class _Judge:
         try:
             with np.errstate(all="ignore"):
                 fine = difference(self._fine)
-                coarse = difference(self._coarse) if fine.error > IN_FLOATS else fine
+                coarse = difference(self._coarse) if _is_approximated(relation) else fine
         except (TooCloseError, OverflowError):
             return None
         return fine.sign(self._oracle, _SAFETY * abs(fine.value - coarse.value))

@@ -5,7 +5,7 @@ comes with what is known of its error.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
@@ -29,7 +29,7 @@ Scope = Mapping[sp.Symbol, Any]
 
 LENGTHS = "T_i"  # the name, among the values of an example, of the lengths of its periods
 # Errors, as shares of the largest number in a computation.
-IN_FLOATS, _IN_MPMATH, _OF_A_QUOTIENT = 1e-9, 1e-20, 1e-6
+_IN_FLOATS, _IN_MPMATH, _OF_A_QUOTIENT = 1e-9, 1e-20, 1e-6
 _CELLS = {1: 256, 2: 32}  # of a noise, for a mean over one noise and over two; finely, twice that
 _STEPS = {1: 1e-5, 2: 1e-4}  # of a difference quotient, by its order
 _LONG_STEP = 1e-2  # for a higher order
@@ -45,10 +45,14 @@ class TooCloseError(Exception):
     """Whether a term has a value here is lost in the error of its computation."""
 
 
+def _size(value: Real) -> float:
+    return float(np.abs(value).max() if isinstance(value, np.ndarray) else abs(value))
+
+
 class Computed(NamedTuple):
     """A `value`, and the `largest` and the `smallest` number but 0 that went into it.
 
-    The `error` of its method is a share of the largest; it is 0 where only rounding is lost.
+    The `error` is that of the methods behind it; it is 0 where only rounding is lost.
     """
 
     value: Real
@@ -57,35 +61,63 @@ class Computed(NamedTuple):
     error: float
 
     @classmethod
-    def of(cls, value: Real, sources: Iterable["Computed"] = (), error: float = 0) -> "Computed":
-        """A value that was computed from `sources`, by a method with this `error`."""
-        size = np.abs(value).max() if isinstance(value, np.ndarray) else abs(value)
-        # A number of mpmath's can be too small for a float.
-        largest, smallest = float(size), float(size) if size else math.inf
+    def of(cls, value: Real, sources: Sequence["Computed"] = (), error: float = 0) -> "Computed":
+        """A value from these `sources`. It has their errors, and a further `error`."""
+        largest = _size(value)
+        smallest = largest if largest or np.any(value) else math.inf  # mpmath's can underflow here
         for source in sources:
             largest, smallest = max(largest, source.largest), min(smallest, source.smallest)
-            error = max(error, source.error)
+            error += source.error
         return cls(value, largest, smallest, error)
 
     def sign(self, oracle: Oracle, further_error: float = 0) -> int | None:
         """−1, 0 or 1; None if the value is too close to 0 to call."""
-        rounding = _IN_MPMATH if oracle.digits else IN_FLOATS
-        if abs(self.value) > max(self.error, rounding) * self.largest + further_error:
+        rounding = (_IN_MPMATH if oracle.digits else _IN_FLOATS) * self.largest
+        if abs(self.value) > rounding + self.error + further_error:
             return 1 if self.value > 0 else -1
-        loses_nothing = not self.error and self.smallest > rounding * self.largest
+        loses_nothing = not self.error and self.smallest > rounding
         return 0 if self.value == 0 and loses_nothing else None
 
 
+def _magnified(term: sp.Expr, arguments: list[Computed], value: Real) -> float:
+    """What a product, a quotient or a power makes of the errors of its arguments."""
+    if not (isinstance(term, sp.Mul | sp.Pow | terms.Ratio) and any(a.error for a in arguments)):
+        return 0
+    sizes = [_size(argument.value) for argument in arguments]
+    if isinstance(term, sp.Mul):
+        return math.prod(s + a.error for s, a in zip(sizes, arguments, strict=True)) - math.prod(
+            sizes
+        )
+    shares = [a.error / size for a, size in zip(arguments, sizes, strict=True) if size]
+    return _size(value) * sum(shares) * (max(sizes[1], 1) if isinstance(term, sp.Pow) else 1)
+
+
+class _Cells(NamedTuple):
+    """A noise as the `means` and `masses` of some cells.
+
+    A mean over them is exact but for the cell with a kink, where it is off by at most `error` times
+    the largest value of the noise.
+    """
+
+    means: Array
+    masses: Array
+    error: float
+
+
 @lru_cache(maxsize=128)
-def _atoms(law: Law, cells: int) -> tuple[Array, Array]:
-    """A discrete law with the same mass and mean in each cell. The cells shrink in the tails."""
-    cuts = law.quantile((1 - np.cos(np.pi * np.arange(1, cells) / cells)) / 2)
+def _cells(law: Law, count: int) -> _Cells:
+    """They hold less mass in the tails, where they are wider."""
+    cuts = law.quantile((1 - np.cos(np.pi * np.arange(1, count) / count)) / 2)
     cuts = np.union1d(cuts, law.edges if law.discrete or law.edges.size <= 16 else [])
     below = law.cdf(cuts)
     masses = np.diff(np.r_[0, below, 1])
     moments = np.diff(np.r_[0, cuts * below - law.loss(cuts), 0])
     kept = masses > 1e-12
-    return moments[kept] / masses[kept], masses[kept]
+    means = moments[kept] / masses[kept]
+    # On average, a value strays from its cell's mean by at most twice the way to the nearer end.
+    starts, ends = np.r_[-np.inf, cuts][kept], np.r_[cuts, np.inf][kept]
+    straying = 2 * masses[kept] * np.minimum(means - starts, ends - means)
+    return _Cells(means, masses[kept], float(straying.max() / _size(means)) + _IN_FLOATS)
 
 
 @lru_cache(maxsize=64)
@@ -107,14 +139,15 @@ class Computation:
 
     def _mean(self, term: sp.Expr, scope: Scope) -> Computed:
         noises = [noise for noise in _NOISES if noise in terms.free_symbols(term)]
-        cells = _CELLS[len(noises) or 1] * (2 if self._is_fine else 1)
-        inner, weights = dict(scope), np.ones(())
+        count = _CELLS[len(noises) or 1] * (2 if self._is_fine else 1)
+        inner, weights, error = dict(scope), np.ones(()), _IN_FLOATS
         for noise in noises:
-            values, masses = _atoms(Oracle().law(self._example[_NOISES[noise]]), cells)
-            inner[noise] = values.reshape(-1, *[1] * weights.ndim)
-            weights = np.multiply.outer(masses, weights)
+            cells = _cells(Oracle().law(self._example[_NOISES[noise]]), count)
+            inner[noise] = cells.means.reshape(-1, *[1] * weights.ndim)
+            weights, error = np.multiply.outer(cells.masses, weights), error + cells.error
         summand = self._in_floats(term, inner)
-        return Computed.of(float((weights * summand.value).sum()), [summand], 1 / cells**2)
+        mean = float((weights * summand.value).sum())
+        return Computed.of(mean, [summand], error * summand.largest)
 
     def _total(self, term: sp.Expr, scope: Scope) -> Computed:
         values, periods = self._example["values"], []
@@ -122,7 +155,7 @@ class Computation:
         for i, length in enumerate(values[LENGTHS]):
             own = {symbol: self._oracle.number(values[symbol.name][i]) for symbol in symbols}
             period = self.term(term, {**scope, **own})
-            periods.append(Computed.of(length * period.value, [period]))
+            periods.append(Computed.of(length * period.value, [period], length * period.error))
         return Computed.of(sum(period.value for period in periods), periods)
 
     def _root(self, root: terms.Root, scope: Scope) -> Computed:
@@ -136,7 +169,7 @@ class Computation:
         if low > high or signs in ([1, 1], [-1, -1]):
             raise UndefinedError
         zero = optimize.brentq(lambda place: at(place).value, low, high, xtol=1e-14)
-        return Computed.of(zero, [Computed.of(high - low)], IN_FLOATS)
+        return Computed.of(zero, [Computed.of(high - low)], _IN_FLOATS * (high - low))
 
     def _derivative(self, term: sp.Derivative, scope: Scope) -> Computed:
         """The coarse quotient lies to one side, so that it differs from the fine one at a kink."""
@@ -155,7 +188,9 @@ class Computation:
 
         centre = self.term(term.expr, scope)
         try:
-            return Computed.of(quotient(term.variables, scope), [centre], _OF_A_QUOTIENT)
+            return Computed.of(
+                quotient(term.variables, scope), [centre], _OF_A_QUOTIENT * (centre.largest + 1)
+            )
         except UndefinedError:  # at the edge of its domain
             raise TooCloseError from None
 
@@ -175,7 +210,7 @@ class Computation:
         return Computed.of(body.value, [body, *arguments])
 
     def _function(self, term: sp.Expr) -> tuple[Callable[..., Real], float]:
-        """What a term does with its arguments, and the error of that."""
+        """What a term does with its arguments, and the error of that as a share of them."""
         mp = self._oracle.digits and context_for(self._oracle.digits)
         if isinstance(term, F | f | L | Finv):
             law = self._oracle.law(self._example["noise"])
@@ -186,9 +221,9 @@ class Computation:
         if term.func in _SPREADS:
             return lambda pool: _spread(self._example["spread"])(pool, _SPREADS[term.func]), 0
         if isinstance(term, terms.A):
-            return _lost_load, 0 if term.args[0] == 0 else IN_FLOATS
+            return _lost_load, 0 if term.args[0] == 0 else _IN_FLOATS
         if isinstance(term, terms.QueueMeasure):
-            return lambda *queue: queue_measures(*map(float, queue))[term.func], IN_FLOATS
+            return lambda *queue: queue_measures(*map(float, queue))[term.func], _IN_FLOATS
         arithmetic: dict[Any, Callable[..., Real]] = {
             sp.Add: lambda *parts: sum(parts),
             sp.Mul: lambda *parts: math.prod(parts),
@@ -233,8 +268,10 @@ class Computation:
         arguments = [self.term(argument, scope) for argument in term.args]
         values = [argument.value for argument in arguments]
         self._check_domain(term, arguments, scope)
-        function, error = self._function(term)
-        return Computed.of(function(*values), arguments, error)
+        function, share = self._function(term)
+        value = function(*values)
+        error = share and share * max(map(_size, [1, value, *values]))
+        return Computed.of(value, arguments, error + _magnified(term, arguments, value))
 
     def term(self, term: sp.Expr, scope: Scope) -> Computed:
         """Its value: an array if the `scope` holds one, or else a number of the oracle's."""

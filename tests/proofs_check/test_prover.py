@@ -435,3 +435,16 @@ def test_relations_that_need_no_steps(relation, note):
     (finding,) = verify(proof("own", "")(lambda: [relation]))
     assert (finding.verdict == "proved") == (not note)
     assert any(words in finding.note for words in note.split("|"))
+
+
+@pytest.mark.parametrize("noise", ["density(0.01 + x^4, -1, 1)", "beta(0.5, 0.5)", "normal", GAP])
+def test_the_error_of_a_mean_refutes_no_identity_wherever_its_kink_lies(noise):
+    statement = Statement("", sp.Eq(50 * E(plus(z - epsilon)), 50 * L(z)))
+    claim = theorem("loss", statement)(lambda p: p.conclude("So.", facts.loss(z, 1)))
+    wrong = theorem("loss", Statement("", sp.Eq(E(plus(z - epsilon)), L(z) + sp.Rational(1, 100))))(
+        None
+    )
+    examples = [{"noise": noise, "values": {"z": place / 20}} for place in range(-19, 20, 2)]
+    examples.append({"noise": noise, "values": {"z": 0.2}})
+    assert not any(replay(claim, example) for example in examples)
+    assert all(replay(wrong, example) for example in examples[::7])
