@@ -64,7 +64,9 @@ class Computed(NamedTuple):
     def of(cls, value: Real, sources: Sequence["Computed"] = (), error: float = 0) -> "Computed":
         """A value from these `sources`. It has their errors, and a further `error`."""
         largest = _size(value)
-        smallest = largest if largest or np.any(value) else math.inf  # mpmath's can underflow here
+        # A number of mpmath's can be too small for a float, and yet not 0.
+        is_zero = not largest and (isinstance(value, np.ndarray) or value == 0)
+        smallest = math.inf if is_zero else largest
         for source in sources:
             largest, smallest = max(largest, source.largest), min(smallest, source.smallest)
             error += source.error

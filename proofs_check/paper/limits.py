@@ -219,7 +219,8 @@ def series_order(_: Oracle, noise: Any, spread: str, costs: Money, terms: int) -
     logs = np.log(size * power * np.geomspace(30, 10 ** (9.5 / terms) if terms > 1 else 1e6, 5)) / (
         1 - power
     )
-    if logs[-1] > np.log(FAR_LOADS[-1]):
+    # The next term has σ to the power terms − 1, which must not overflow.
+    if logs[-1] * max(terms - 1, 1) > np.log(FAR_LOADS[-1]):
         return None
 
     def series(load: float, order: int) -> float:
