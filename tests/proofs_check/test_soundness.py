@@ -150,13 +150,15 @@ def test_no_false_statement_about_sums_roots_or_derivatives_is_proved(seed):
 
 
 def slips(statement):
-    """It without one assumption, or with its first conclusion reversed, or a little stronger."""
+    """It without one assumption, or with its first conclusion reversed, or shifted a little."""
     words, (first, *others), given = statement.words, statement.conclusion, statement.given
     for place in range(len(given)):
         yield Statement(words, statement.conclusion, given[:place] + given[place + 1 :])
     changes = [sp.Not(first)]
     if isinstance(first, sp.Le | sp.Ge):
         changes.append(sp.Le(first.lts + sp.Rational(1, 10), first.gts, evaluate=False))
+    if isinstance(first, sp.Eq):
+        changes.append(sp.Eq(first.lhs + sp.Rational(1, 10), first.rhs, evaluate=False))
     for changed in changes:
         yield Statement(words, [changed, *others], given)
 
