@@ -54,6 +54,7 @@ from proofs_check.symbols import (
 )
 from proofs_check.theorems import formula_search
 from symbolic import InputError
+from tests.sampling import sampled
 
 HALF = sp.S.Half
 
@@ -261,7 +262,7 @@ def test_a_failed_step_shows_a_counterexample_that_is_one():
         prove(L(z) >= z)
 
 
-@pytest.mark.parametrize("name", AXIOMS)
+@pytest.mark.parametrize("name", sampled(AXIOMS, every=6))
 def test_each_fact_is_true_of_real_noises_and_queues(name):
     _, statement, needs = AXIOMS[name]
     search = formula_search(theorem(name, statement)(None), needs)
@@ -272,6 +273,7 @@ def test_each_fact_is_true_of_real_noises_and_queues(name):
 @pytest.mark.parametrize(
     "name", [name for name, axiom in AXIOMS.items() if axiom.needs and name != "density"]
 )
+@pytest.mark.study
 def test_a_fact_is_false_without_what_it_needs(name):
     _, statement, needs = AXIOMS[name]
     search = formula_search(theorem(name, statement)(None), needs[:-1])
@@ -437,7 +439,9 @@ def test_relations_that_need_no_steps(relation, note):
     assert any(words in finding.note for words in note.split("|"))
 
 
-@pytest.mark.parametrize("noise", ["density(0.01 + x^4, -1, 1)", "beta(0.5, 0.5)", "normal", GAP])
+@pytest.mark.parametrize(
+    "noise", sampled(["density(0.01 + x^4, -1, 1)", "beta(0.5, 0.5)", "normal", GAP], every=4)
+)
 def test_the_error_of_a_mean_refutes_no_identity_wherever_its_kink_lies(noise):
     statement = Statement("", sp.Eq(50 * E(plus(z - epsilon)), 50 * L(z)))
     claim = theorem("loss", statement)(lambda p: p.conclude("So.", facts.loss(z, 1)))

@@ -211,7 +211,8 @@ SLIPS = [
 ]
 
 
-@pytest.mark.parametrize("slip", sampled(SLIPS, every=100), ids=lambda slip: slip[0])
+@pytest.mark.parametrize("slip", SLIPS, ids=lambda slip: slip[0])
+@pytest.mark.study
 def test_the_search_refutes_a_theorem_with_a_slip_and_its_proof_fails(slip):
     id, altered = slip
     (finding,) = verify(replace(CLAIMS[id], formula=altered(id)), examples=900)

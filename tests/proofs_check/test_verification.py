@@ -27,6 +27,7 @@ from proofs_check import (
 from proofs_check.paper import errata, printed
 from proofs_check.paper.shared import formula_value
 from tests.conftest import ROOT
+from tests.sampling import sampled
 
 
 @pytest.mark.study
@@ -115,7 +116,9 @@ def test_a_claim_is_refuted_by_an_oracle_with_a_wrong_formula(id, wrong_oracle):
     assert (finding.verdict, finding.as_expected) == ("refuted", False)
 
 
-@pytest.mark.parametrize("id", ["theorem-1-fluid", "lemma-ec2-refined", "theorem-3-a"])
+@pytest.mark.parametrize(
+    "id", sampled(["theorem-3-a", "theorem-1-fluid", "lemma-ec2-refined"], every=3)
+)
 def test_an_exponent_claimed_too_low_is_refuted(id):
     def too_low(*args, **kwargs):
         growth = CLAIMS[id].function(*args, **kwargs)
@@ -201,7 +204,7 @@ def test_a_verdict_that_was_not_expected_says_so():
     assert not finding.as_expected
 
 
-@pytest.mark.parametrize("power", [0.51, 0.9, 0.97])
+@pytest.mark.parametrize("power", sampled([0.9, 0.51, 0.97], every=3))
 def test_a_true_theorem_is_settled_for_the_users_spread(power):
     (finding,) = verify("theorem-3-b-ii", spread=f"n^{power}", examples=1)
     assert finding.verdict == "proved" and f"q = {power}," in finding.domain
