@@ -55,7 +55,7 @@ def nested_search(problem: Problem, spread: Callable[[float], float]) -> float:
         queue = integrate.quad(
             lambda e: mean_queue(load, impatience, fixed + pool + width * e), -1, 1, epsrel=1e-7
         )[0]
-        return costs.fixed * fixed + costs.flexible * pool + queue_cost * queue / 2
+        return costs.fixed * fixed + problem.only_pool.wage * pool + queue_cost * queue / 2
 
     def total(fixed: float) -> float:
         return sum(

@@ -5,7 +5,7 @@ from numeric.distributions.durations import Duration
 from numeric.distributions.parse_duration import as_duration
 from numeric.estimation.estimate import Estimate
 from numeric.given_plan import Evaluation, PeriodOutcome, evaluate
-from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply, Targets
+from numeric.model import Costs, Demand, Period, Pool, Problem, ShowUp, Supply, Targets
 from numeric.model.example import example_problem
 from numeric.plans import Comparison, Plan, Surge
 from numeric.queueing.erlang import erlang_a
@@ -24,6 +24,7 @@ __all__ = [
     "Period",
     "PeriodOutcome",
     "Plan",
+    "Pool",
     "Problem",
     "Queue",
     "ShowUp",

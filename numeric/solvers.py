@@ -29,7 +29,7 @@ from numeric.optimize.objectives import Objective
 from numeric.optimize.reasons import reason, unused_resources
 from numeric.optimize.staffing import Staffing, UnreachableTargetError
 from numeric.optimize.surge import has_sampled_days, is_seen, staff_days, unseen
-from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch, pool_too_large
+from numeric.optimize.whole_workers import best_whole_plan, pool_too_large
 from numeric.plan_checks import (
     SAME_OPTIMUM,
     beaten_by,
@@ -86,11 +86,8 @@ def _in_whole_workers(problem: Problem, supply: ShowUp, model: QueueModel) -> St
         rough = minimise(Objective(_without_noise(problem), Supply(0), "fluid"), False)
         if rough.pools.max() > MAX_INVITED * supply.show_rate:
             raise pool_too_large(MAX_INVITED)
-    tables = TabulatedProblem.of(problem, supply, model)
-    tables = tables if problem.pays(problem.costs.flexible) else replace(tables, max_pool=0)
-    best = WholeWorkerSearch(tables, problem.costs.flexible).optimum()
-    pools = best.invited[tables.place].astype(float)
-    return Staffing(best.fixed, pools, "optimal", searched_cost=best.cost)
+    best = best_whole_plan(problem, model)
+    return best._replace(pools=best.pools.ravel())
 
 
 def _through_every_valley(objective: Objective, integer: bool, scanned: Staffing) -> Staffing:

@@ -201,7 +201,7 @@ class LargeSystem:
         """What a period costs above the fluid cost of the plan's base."""
         problem, costs = self.problem, self.problem.costs
         more_pool = plan.surpluses[i] - plan.fixed_hedge if plan.needs[i] else 0
-        wages = costs.fixed * plan.fixed_hedge + costs.flexible * more_pool
+        wages = costs.fixed * plan.fixed_hedge + problem.only_pool.wage * more_pool
         return float(wages + problem.beta * self._period(plan, i, order).shortage())
 
     def _unhedged(self, base: float) -> HedgedPlan:
@@ -213,7 +213,7 @@ class LargeSystem:
         problem, costs = self.problem, self.problem.costs
         kinks = np.r_[0, problem.loads]
         pools = np.maximum(problem.loads - kinks[:, None], 0)
-        totals = (costs.fixed * kinks[:, None] + costs.flexible * pools) @ problem.lengths
+        totals = (costs.fixed * kinks[:, None] + problem.only_pool.wage * pools) @ problem.lengths
         excess = totals[kinks == base][0] - totals.min()
         return float(excess) if excess > 1e-13 * totals.min() else 0.0
 

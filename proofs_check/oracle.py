@@ -198,7 +198,7 @@ class Oracle:
                 weight * self.shortfall(supply.noise, need + shift, spread)
                 for shift, weight in zip(shifts, weights, strict=True)
             )
-            wages = problem.costs.fixed * self.number(fixed) + problem.costs.flexible * pool
+            wages = problem.costs.fixed * self.number(fixed) + problem.only_pool.wage * pool
             total += period.length * (wages + problem.beta * short)
         return total
 
@@ -231,7 +231,7 @@ class Oracle:
             )
             kinks = [(servers - planned) / spread for servers in (0, load)] if spread else []
             waiting = self.mean(supply.noise, queue, kinks) if spread else queue(0)
-            wages = problem.costs.fixed * self.number(fixed) + problem.costs.flexible * pool
+            wages = problem.costs.fixed * self.number(fixed) + problem.only_pool.wage * pool
             total += float(length) * (wages + problem.beta * impatience * waiting)
         return total
 

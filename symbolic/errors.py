@@ -84,14 +84,27 @@ def _to_float(value: Any) -> float:
     return float(match[1]) / float(match[2] or 1)
 
 
-def number(field: str, value: object, *, positive: bool = False, most: float = LARGEST) -> float:
-    """`value` as a float in [0, most]. Strings such as "1/3" count as numbers."""
+def _finite(field: str, value: object) -> float:
     try:
         result = _to_float(value)
     except (TypeError, ValueError, ArithmeticError):
         raise InputError(f"{field} must be a number, not {quoted(value)}") from None
     if not math.isfinite(result):
         raise InputError(f"{field} must be a finite number, not {result}")
+    return result
+
+
+def signed(field: str, value: object, *, most: float) -> float:
+    """`value` as a float in [−most, most]."""
+    result = _finite(field, value)
+    if abs(result) > most:
+        raise InputError(f"{field} must lie between {-most:g} and {most:g}, not {result:.15g}")
+    return result
+
+
+def number(field: str, value: object, *, positive: bool = False, most: float = LARGEST) -> float:
+    """`value` as a float in [0, most]. Strings such as "1/3" count as numbers."""
+    result = _finite(field, value)
     if result < 0 or (positive and result == 0):
         raise InputError(
             f"{field} must be {'above 0' if positive else '0 or more'}, not {result:g}"

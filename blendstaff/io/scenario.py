@@ -9,11 +9,15 @@ from blendstaff.io.files import FilePath
 from blendstaff.io.toml import read_toml, without_version
 from blendstaff.io.units import share
 from numeric.distributions.parse_duration import as_duration
-from numeric.model import Costs, Demand, Period, Problem, ShowUp, Supply, Targets
+from numeric.model import Costs, Demand, Period, Pool, Problem, ShowUp, Supply, Targets
+from numeric.model.pools import check_pool_count
 from numeric.model.uncertainty import nothing_to_see
 from symbolic.errors import InputError, naming, quoted, unknown
 
 VERSION = 1  # of the format
+_POOL_KEYS = ["name", "wage", "max_pool"]
+_SUPPLY_KEYS = [field.name for kind in (Supply, ShowUp) for field in fields(kind)]
+_OTHER_KEYS: dict[type, list[str]] = {Supply: _SUPPLY_KEYS, Problem: ["pools"]}  # to suggest
 
 
 def _arguments(table: Any, kind: type, place: str) -> dict[str, Any]:
@@ -23,22 +27,49 @@ def _arguments(table: Any, kind: type, place: str) -> dict[str, Any]:
     names = [field.name for field in fields(kind)]
     for key in table:
         if key not in names:
-            others = [field.name for field in fields(ShowUp)] if kind is Supply else []
-            raise unknown(f"key in {place}:", key, names + others)
+            known = dict.fromkeys(names + _OTHER_KEYS.get(kind, []))
+            raise unknown(f"key in {place}:", key, known)
     for name, argument in inspect.signature(kind).parameters.items():
         if argument.default is argument.empty and name not in table:
             raise InputError(f"{place} needs the key '{name}'")
     return dict(table)
 
 
-def _supply(table: Any) -> Supply | ShowUp:
+def _supply(table: Any, place: str = "[supply]") -> Supply | ShowUp:
     keys = set(table) if isinstance(table, Mapping) else set()
     if not keys & {"show_rate", "show_correlation"}:
-        return Supply(**_arguments(table, Supply, "[supply]"))
+        return Supply(**_arguments(table, Supply, place))
     if keys & {"spread", "noise"}:
-        raise InputError("[supply] takes spread and noise, or show_rate and show_correlation")
+        raise InputError(f"{place} takes spread and noise, or show_rate and show_correlation")
     with naming("supply"):
-        return ShowUp(**_arguments(table, ShowUp, "[supply]"))
+        return ShowUp(**_arguments(table, ShowUp, place))
+
+
+def _pool(table: Any) -> Pool:
+    if not isinstance(table, Mapping):
+        raise InputError(f"it must be a table, not {quoted(table)}")
+    for key in table:
+        if key not in _POOL_KEYS + _SUPPLY_KEYS:
+            raise unknown("key", key, _POOL_KEYS + _SUPPLY_KEYS)
+    for key in ("name", "wage"):
+        if key not in table:
+            raise InputError(f"it needs the key '{key}'")
+    if not table.keys() & _SUPPLY_KEYS:
+        raise InputError("it needs a spread or a show_rate")
+    supply = _supply({key: table[key] for key in _SUPPLY_KEYS if key in table}, "it")
+    return Pool(supply=supply, **{key: table[key] for key in _POOL_KEYS if key in table})
+
+
+def _pools(tables: Any) -> list[Pool]:
+    if not isinstance(tables, list):
+        raise InputError("pools must be a list: start each one with [[pools]]")
+    check_pool_count(len(tables))
+    pools = []
+    for position, table in enumerate(tables, 1):
+        name = table.get("name") if isinstance(table, Mapping) else None
+        with naming(f"pool {quoted(name) if isinstance(name, str) else position}"):
+            pools.append(_pool(table))
+    return pools
 
 
 def _targets(table: Any) -> Targets:
@@ -63,14 +94,20 @@ def _periods(tables: Any) -> list[Period]:
 def problem_from(scenario: Mapping[str, Any]) -> Problem:
     """Check the tables of a scenario."""
     scenario = without_version(scenario, VERSION)
-    if "seen" in scenario:
-        raise InputError("seen belongs under [demand], beside the spread of demand")
+    for key in ("seen", "correlation"):
+        if key in scenario:
+            raise InputError(f"{key} belongs under [demand], beside the spread of demand")
+    lists_pools = "pools" in scenario
+    if lists_pools:
+        if "supply" in scenario:
+            raise InputError("give [supply] or [[pools]], but not both")
+        scenario = {"supply" if key == "pools" else key: scenario[key] for key in scenario}
     if "service" in scenario:
         with naming("service"):
             scenario = {"service_rate": 1 / as_duration(scenario["service"]).mean, **scenario}
     arguments = _arguments(scenario, Problem, "the scenario")
     arguments["costs"] = Costs(**_arguments(scenario["costs"], Costs, "[costs]"))
-    arguments["supply"] = _supply(scenario["supply"])
+    arguments["supply"] = (_pools if lists_pools else _supply)(scenario["supply"])
     arguments["periods"] = _periods(scenario["periods"])
     if "shrinkage" in scenario:
         arguments["shrinkage"] = share("shrinkage", scenario["shrinkage"])
@@ -93,12 +130,18 @@ def scenario_of(problem: Problem) -> dict[str, Any]:
     def table(value: Any) -> Any:
         if isinstance(value, tuple):
             return list(map(table, value))
+        if isinstance(value, Pool):
+            own = {key: getattr(value, key) for key in _POOL_KEYS}
+            return {k: entry for k, entry in own.items() if entry is not None} | table(value.supply)
         if not isinstance(value, Problem | Costs | Supply | Demand | ShowUp | Targets | Period):
             return value
         entries = {field.name: getattr(value, field.name) for field in fields(value)}
         return {key: table(entry) for key, entry in entries.items() if entry is not None}
 
-    return table(problem)
+    tables = table(problem)
+    if problem.lists_pools:
+        tables["pools"] = tables.pop("supply")
+    return tables
 
 
 def load(path: FilePath) -> Problem:

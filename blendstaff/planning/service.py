@@ -47,7 +47,7 @@ def _target_means(problem: Problem, target: Target, staff: Staff) -> Array:
     means = np.empty(staff.fixed.size)
     for rows, part, level, pools in _by_level(problem, staff):
         bound = TargetBound(part, problem.targets, target)
-        means[rows] = over_show_up(problem.supply, bound.by_headcount, level, pools)
+        means[rows] = over_show_up(part, bound.by_headcount, level, pools)
     return means
 
 

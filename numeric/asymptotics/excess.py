@@ -59,16 +59,16 @@ def least_fluid_cost(problem: Problem) -> float:
     """
     costs, lengths, loads, betas = problem.costs, problem.lengths, problem.loads, problem.betas
     cap = loads.max()
-    if problem.max_pool is not None:
-        cap = expected_turnout(problem, np.array(problem.max_pool))
-    prices = np.minimum(costs.flexible, betas)
+    if problem.only_pool.max_pool is not None:
+        cap = expected_turnout(problem, np.array(problem.only_pool.max_pool))
+    prices = np.minimum(problem.only_pool.wage, betas)
     levels = np.r_[loads, np.maximum(loads - cap, 0)]
     savings = np.r_[lengths * prices, lengths * (betas - prices)]
     downwards = np.argsort(-levels)
     pays = np.cumsum(savings[downwards]) >= costs.fixed * lengths.sum()
     fixed = np.clip(levels[downwards][pays].max(initial=0), None, problem.max_fixed)
-    pools = np.clip(loads - fixed, 0, cap) * (costs.flexible < betas)
-    known = {"c0": costs.fixed, "c1": costs.flexible, "beta": betas, "R": loads}
+    pools = np.clip(loads - fixed, 0, cap) * (problem.only_pool.wage < betas)
+    known = {"c0": costs.fixed, "c1": problem.only_pool.wage, "beta": betas, "R": loads}
     return float(lengths @ on_arrays(conditions.fluid_objective(), m=fixed, n=pools, **known))
 
 
@@ -76,13 +76,17 @@ def _hedged(problem: Problem, supply: Supply, fixed: float, pools: Array) -> flo
     """The excess of any pools beside the fluid plan's employees, were demand known."""
     law, costs, lengths = supply.law, problem.costs, problem.lengths
     base, needs, *_ = fluid_plan(problem)
-    if fixed != base or law.discrete or not problem.pays(costs.flexible):
+    if fixed != base or law.discrete or not problem.pays(problem.only_pool.wage):
         return None
     if not is_concave_and_rising(supply.spread):
         return None
-    known: dict[str, object] = {"c1": costs.flexible, "beta": problem.beta, "sigma": supply.scale}
+    known: dict[str, object] = {
+        "c1": problem.only_pool.wage,
+        "beta": problem.beta,
+        "sigma": supply.scale,
+    }
     score = float(on_arrays(gap_bounds.hedge_score(), law, **known))
-    if not math.isclose(law.cdf(score), costs.flexible / problem.beta, rel_tol=_SAME_LEVEL):
+    if not math.isclose(law.cdf(score), problem.only_pool.wage / problem.beta, rel_tol=_SAME_LEVEL):
         return None
     known |= {"w": score, "U": needs, "rho": supply.scale(needs) / np.maximum(needs, TINY)}
     known["k"] = on_arrays(gap_bounds.hedge_cost(), law, **known)
@@ -97,10 +101,12 @@ def _jointly_hedged(problem: Problem, supply: Supply, demand: Demand, pools: Arr
     law, costs, beta = supply.law, problem.costs, problem.beta
     load, pool, swing = problem.loads[0], pools[0], _swings(problem)[0]
     spread = float(supply.scale(load))
-    known: dict[str, object] = {"c1": costs.flexible, "beta": beta, "R": load, "n": pool}
+    known: dict[str, object] = {"c1": problem.only_pool.wage, "beta": beta, "R": load, "n": pool}
     known |= {"s": swing, "sigma": supply.scale, "rho": spread / load}
     price = on_arrays(gap_bounds.spread_price(), law, **known)
-    if not (problem.pays(costs.fixed) and price * spread / load <= costs.fixed - costs.flexible):
+    if not (
+        problem.pays(costs.fixed) and price * spread / load <= costs.fixed - problem.only_pool.wage
+    ):
         return None
     if not is_concave_and_rising(supply.spread):
         return None
@@ -136,7 +142,7 @@ def _by_theorem_6(
 
 def prescribed_excess(problem: Problem, fixed: float, pools: Array, rounded: bool) -> Excess | None:
     """That of the asymptotic plan, by the theorem behind it; None if its hypotheses fail."""
-    supply, demand = problem.supply, problem.demand
+    supply, demand = problem.only_pool.supply, problem.demand
     if not isinstance(supply, Supply):
         return None
     if demand and demand.spread != 0:

@@ -66,7 +66,7 @@ def beyond_the_paper(problem: Problem) -> str | None:
     features = {
         "patience that is not exponential": not problem.memoryless,
         "targets": problem.targets is not None,
-        "a limit on the staff": (problem.max_fixed, problem.max_pool) != (None, None),
+        "a limit on the staff": (problem.max_fixed, problem.only_pool.max_pool) != (None, None),
         "service rates that differ between periods": np.ptp(problem.service_rates) > 0,
     }
     return next((name for name, present in features.items() if present), None)
@@ -115,7 +115,7 @@ def _base_level(problem: Problem, effective_wage: float) -> float:
 
 
 def _paper_supply(problem: Problem) -> Supply:
-    supply = problem.supply
+    supply = problem.only_pool.supply
     return supply.large_pool_limit() if isinstance(supply, ShowUp) else supply
 
 
@@ -126,7 +126,7 @@ def threshold_margins(problem: Problem) -> tuple[float, float] | tuple[None, Non
     """
     if beyond_the_paper(problem) or not problem.rates.any():
         return None, None
-    supply, wage = _paper_supply(problem), problem.costs.flexible
+    supply, wage = _paper_supply(problem), problem.only_pool.wage
     power, slope = supply.scale.growth()
     if power == 1 and problem.pays(wage):
         wage = Theory(supply.noise, problem.beta).kappa(wage, slope)
@@ -135,17 +135,17 @@ def threshold_margins(problem: Problem) -> tuple[float, float] | tuple[None, Non
 
 
 def _uncovered(problem: Problem, fixed: float) -> Array:
-    return np.maximum(problem.loads - fixed, 0) * problem.pays(problem.costs.flexible)
+    return np.maximum(problem.loads - fixed, 0) * problem.pays(problem.only_pool.wage)
 
 
 def fluid_plan(problem: Problem) -> Staffing:
     """Lemmas 2 and 4, for any number of periods and exponential patience."""
-    fixed = _base_level(problem, problem.costs.flexible)
+    fixed = _base_level(problem, problem.only_pool.wage)
     return Staffing(fixed, _uncovered(problem, fixed), "optimal", "Lemmas 2 and 4")
 
 
 def _linear_plan(problem: Problem, theory: Theory, a: float) -> HedgedPlan:
-    wage = problem.costs.flexible
+    wage = problem.only_pool.wage
     base = _base_level(problem, theory.kappa(wage, a))
     needs = _uncovered(problem, base)
     return HedgedPlan(base, needs, 0, (theory.eta(wage, a) - 1) * needs, "Lemmas 3 and 5")
@@ -155,7 +155,7 @@ def _supply_hedges(
     problem: Problem, supply: Supply, theory: Theory, power: float, order: int
 ) -> HedgedPlan:
     base, needs, *_ = fluid_plan(problem)
-    wage = problem.costs.flexible
+    wage = problem.only_pool.wage
     surpluses = theory.hedges(wage, supply.spread, needs, order)
     if order > 1:
         return HedgedPlan(base, needs, 0, surpluses, f"{_SERIES} to order {order}")
@@ -176,7 +176,7 @@ def _fixed_hedge(problem: Problem, demand: Demand, base: float) -> float:
         hedges.fixed_hedge(),
         _Quantiles(demand.law, -1 / per_head),
         c0=problem.costs.fixed,
-        c1=min(problem.costs.flexible, problem.beta),
+        c1=min(problem.only_pool.wage, problem.beta),
         beta=problem.beta,
         T=lengths.sum(),
         T_above=lengths[loads > base].sum(),
@@ -204,7 +204,7 @@ def _demand_hedges(
     base, needs, *_ = fluid_plan(problem)
     fixed_hedge = base and _fixed_hedge(problem, demand, base)
     swings = demand.scale(problem.rates) / problem.worker_rates
-    surpluses, wage, beta = np.zeros(needs.size), problem.costs.flexible, problem.beta
+    surpluses, wage, beta = np.zeros(needs.size), problem.only_pool.wage, problem.beta
     for i in np.flatnonzero(needs):
         spread = float(supply.scale(max(needs[i] - fixed_hedge, 0)))
         noise = hedged_against(supply_power, demand_power, spread, swings[i])
@@ -223,7 +223,7 @@ def hedged_plan(problem: Problem, order: int = 1) -> HedgedPlan:
     """The paper's plan for the regime that the spreads are in."""
     if feature := beyond_the_paper(problem):
         raise _not_in_the_paper(feature)
-    supply, pays = _paper_supply(problem), problem.pays(problem.costs.flexible)
+    supply, pays = _paper_supply(problem), problem.pays(problem.only_pool.wage)
     power, coefficient = supply.scale.growth() if pays else (0.0, 0.0)
     if not power <= 1:
         raise _not_in_the_paper("a spread that is not of the order of n^q with q ≤ 1")

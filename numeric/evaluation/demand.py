@@ -7,6 +7,8 @@ import numpy as np
 
 from numeric._numerics.arrays import TINY, Array, Integers, in_blocks
 from numeric._numerics.quadrature import Rule
+from numeric.distributions.copula import Copula
+from numeric.distributions.scores import scored
 from numeric.evaluation.outcomes import Outcome, ample_servers, bends
 from numeric.model import Demand, Problem
 
@@ -15,18 +17,48 @@ _NODES_AT_ONCE = 200_000  # which bounds the memory
 _USUAL_CUTS = 30  # that `bends` gives, for sizing a block
 
 
-def demand_rule(demand: Demand, rates: Array, cuts: Array) -> Rule:
-    """A rule whose nodes are true rates, for each forecast rate and its row of `cuts`."""
-    spread = demand.scale(rates)
-    noise_at_cuts = (cuts - rates[:, None]) / np.maximum(spread, TINY)[:, None]
-    rule = demand.law.rule(noise_at_cuts, _ORDER)
-    true_rates = rates[rule.owner, None] + spread[rule.owner, None] * rule.nodes
+def _noise_at(demand: Demand, rates: Array, true_rates: Array) -> Array:
+    return (true_rates - rates[:, None]) / np.maximum(demand.scale(rates), TINY)[:, None]
+
+
+def _in_rates(demand: Demand, rates: Array, rule: Rule) -> Rule:
+    true_rates = rates[rule.owner, None] + demand.scale(rates)[rule.owner, None] * rule.nodes
     return rule._replace(nodes=np.maximum(true_rates, 0))
 
 
-def over_demand(problem: Problem, outcome: Outcome, period: Integers, heads: Array) -> Array:
-    """The mean of `outcome` for each pair of a period and a headcount, which broadcast."""
-    demand = problem.demand
+def demand_rule(demand: Demand, rates: Array, cuts: Array) -> Rule:
+    """A rule whose nodes are true rates, for each forecast rate and its row of `cuts`."""
+    return _in_rates(demand, rates, demand.law.rule(_noise_at(demand, rates, cuts), _ORDER))
+
+
+def _scored_rule(demand: Demand, copula: Copula, rates: Array, cuts: Array) -> tuple[Rule, Array]:
+    """`demand_rule` for weights from a copula, and the scores of its nodes."""
+    rule, scores = scored(demand.law).rule(copula, _noise_at(demand, rates, cuts), _ORDER)
+    return _in_rates(demand, rates, rule), scores
+
+
+def _by_weather(copula: Copula, rule: Rule, scores: Array, values: Array) -> Array:
+    """Each integral in each weather, along the last two axes."""
+    tilts = copula.tilts(scores, of_demand=True)
+    by_panel = np.einsum("...ij,ijw->...wi", rule.weights * values, tilts)
+    first_panels = np.searchsorted(rule.owner, np.arange(rule.integrals))
+    return np.add.reduceat(by_panel, first_panels, axis=-1)
+
+
+def over_demand(
+    problem: Problem,
+    outcome: Outcome,
+    period: Integers,
+    heads: Array,
+    turnout_scores: Array | None = None,
+) -> Array:
+    """The mean of `outcome` for each pair of a period and a headcount, which broadcast.
+
+    Under a copula, demand depends on the turnout. The mean is then the one given each headcount's
+    `turnout_scores`. Without those there is a mean for each of the copula's weathers, along an
+    axis in front of the pairs'.
+    """
+    demand, copula = problem.demand, problem.copula
     if demand is None:
         return outcome(problem.rates[period], problem.service_rates[period], heads)
     shape = np.broadcast(period, heads).shape
@@ -36,13 +68,24 @@ def over_demand(problem: Problem, outcome: Outcome, period: Integers, heads: Arr
     # The furthest that a load can lie from its headcount, in workers.
     rate_range = demand.scale(rates) * np.ptp(demand.law.edges)
     reach = float((abs(rates / worker_rates - heads) + rate_range / worker_rates).max())
+    nodes = demand.law.nodes_per_rule(_USUAL_CUTS)
+    if copula:
+        nodes = scored(demand.law).panels_per_rule(copula, _USUAL_CUTS) * copula.weathers.size
     parts = []
-    for rows in in_blocks(rates.size, _NODES_AT_ONCE // demand.law.nodes_per_rule(_USUAL_CUTS)):
+    for rows in in_blocks(rates.size, _NODES_AT_ONCE // nodes):
         cuts = worker_rates[rows, None] * bends(problem, heads[rows], reach)
-        rule = demand_rule(demand, rates[rows], cuts)
+        if copula:
+            rule, scores = _scored_rule(demand, copula, rates[rows], cuts)
+        else:
+            rule = demand_rule(demand, rates[rows], cuts)
         pair = rule.owner[:, None] + rows.start
         values = outcome(rule.nodes, problem.service_rates[period[pair]], heads[pair])
-        parts.append(rule.total(values))
+        if copula is None:
+            parts.append(rule.total(values))
+        elif turnout_scores is None:
+            parts.append(_by_weather(copula, rule, scores, values))
+        else:
+            parts.append(rule.total(values * copula.density(turnout_scores.ravel()[pair], scores)))
     means = np.concatenate(parts, axis=-1)
     return means.reshape(means.shape[:-1] + shape)
 

@@ -41,8 +41,10 @@ def by_headcount(
     return tabulate(lambda more: over_demand(problem, outcome, period, first + more), count)
 
 
-def over_show_up(supply: ShowUp, table: Rows, fixed: float, invited: Array) -> Array:
+def over_show_up(problem: Problem, table: Rows, fixed: float, invited: Array) -> Array:
     """The mean of a `table` over the turnout of each period, along the last axis."""
+    supply, invited = problem.only_pool.supply, invited.ravel()
+    assert isinstance(supply, ShowUp)
     turnout = supply.turnout()
     parts = []
     for rows, width in blocks_for(invited):

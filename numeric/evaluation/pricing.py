@@ -68,7 +68,7 @@ def mean_outcome(
     supply = problem.supply
     if isinstance(supply, ShowUp):
         table = partial(by_headcount, problem, outcome, kinked=kinked)
-        return over_show_up(supply, table, fixed, pools)
+        return over_show_up(problem, table, fixed, pools)
     parts = []
     for rows in in_blocks(pools.size, _NODES_AT_ONCE // supply.law.nodes_per_rule(_USUAL_CUTS)):
         rule = _turnout_rule(problem, supply, rows, fixed, pools[rows])

@@ -89,7 +89,7 @@ class TargetBound:
         return bearable
 
     def _chance_of_missing(self, period: Integers, heads: Array) -> Array:
-        """The chance that demand is above what the `heads` can bear."""
+        """The chance that demand is above what the `heads` can bear; under a copula, by weather."""
         demand = self._problem.demand
         rates, service_rates = self._problem.rates[period], self._problem.service_rates[period]
         if demand is None:
@@ -99,7 +99,10 @@ class TargetBound:
         distinct, which = np.unique(pairs, return_inverse=True)
         bearable = self._bearable_rates(distinct.real, distinct.imag)[which].reshape(pairs.shape)
         bearable_noise = (bearable - rates) / np.maximum(demand.scale(rates), TINY)
-        return np.where(rates > 0, 1 - demand.law.cdf(bearable_noise), 0)
+        levels = demand.law.cdf(bearable_noise)
+        if demand.copula:
+            levels = np.moveaxis(demand.copula.cdfs(levels, of_demand=True), -1, 0)
+        return np.where(rates > 0, 1 - levels, 0)
 
     def by_headcount(self, rows: slice, first: float, count: int) -> Array:
         """The function for the periods `rows`, at `count` headcounts from `first`."""
@@ -143,7 +146,7 @@ class TargetBound:
         """The periods in which a plan misses the target."""
         supply = self._problem.supply
         if isinstance(supply, ShowUp):
-            means = over_show_up(supply, self.by_headcount, fixed, pools)
+            means = over_show_up(self._problem, self.by_headcount, fixed, pools)
             return means > self.most + _TOLERANT * SLACK
         fitted = self.fitted(supply)
         period, employees = np.arange(pools.size), np.full(pools.size, fixed)

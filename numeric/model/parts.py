@@ -17,7 +17,8 @@ class Costs:
 
     Args:
         fixed: c₀, the wage of an employee, who is paid in every period. It must be above 0.
-        flexible: c₁, the wage of a flexible worker, who is paid only on showing up.
+        flexible: c₁, the wage of a flexible worker, who is paid only on showing up. Leave it out
+            if the problem lists pools, which have their own.
         waiting: h, the cost of one caller's waiting for one unit of time.
         abandonment: r, the cost of a caller who hangs up.
 
@@ -26,17 +27,23 @@ class Costs:
     """
 
     fixed: float
-    flexible: float
+    flexible: float | None = None
     waiting: float = 0.0
     abandonment: float = 0.0
 
     def __init__(
-        self, fixed: Number, flexible: Number, waiting: Number = 0.0, abandonment: Number = 0.0
+        self,
+        fixed: Number,
+        flexible: Number | None = None,
+        waiting: Number = 0.0,
+        abandonment: Number = 0.0,
     ) -> None:
+        if flexible is not None:
+            flexible = number("costs.flexible", flexible, positive=True)
         set_fields(
             self,
             fixed=number("costs.fixed", fixed, positive=True),
-            flexible=number("costs.flexible", flexible, positive=True),
+            flexible=flexible,
             waiting=number("costs.waiting", waiting),
             abandonment=number("costs.abandonment", abandonment),
         )

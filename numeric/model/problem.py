@@ -1,15 +1,18 @@
 """The one model, under the paper's commands and the planners' alike."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from numeric._numerics.arrays import Array, Integers
+from numeric.distributions.copula import Copula
 from numeric.distributions.durations import Duration, Exponential
 from numeric.distributions.parse_duration import DurationLike, as_duration
 from numeric.model.parts import Costs, Period, set_fields
+from numeric.model.pools import Pool, checked_pools
 from numeric.model.targets import Targets
 from numeric.model.uncertainty import Demand, ShowUp, Supply
 from symbolic.caching import cached_property
@@ -24,7 +27,7 @@ _MOST_SHOWN = 6  # periods in a repr
 
 @dataclass(frozen=True, init=False, repr=False)
 class Problem:
-    """A service system to staff, with one fixed level and a flexible pool for each period.
+    """A service system to staff, with one fixed level, and a size of each pool for each period.
 
     Without the arguments from `targets` on, it is problem (2) of Dong and Ibrahim (2017).
 
@@ -33,14 +36,15 @@ class Problem:
         patience: How long callers will wait: text such as "exponential(rate=3)", or a scipy
             distribution.
         costs: The wages, and what waiting and hanging up cost.
-        supply: How flexible workers show up.
+        supply: How flexible workers show up; or a list of up to eight `Pool`s, each with its own
+            wage, and then `costs` has no flexible wage.
         periods: At least one, in order of time.
         demand: How far the arrival rates stray from their forecast, if at all.
         service: The law of service times, with mean 1/μ. Only the simulator uses its shape.
         targets: The service that each period must reach, whatever it costs.
         shrinkage: The share of paid time that every worker spends off the phones.
         max_fixed: The most employees.
-        max_pool: The largest pool of any period.
+        max_pool: The largest pool of any period. Several pools each take their own.
 
     >>> problem = Problem(
     ...     service_rate=15,
@@ -57,7 +61,7 @@ class Problem:
     service_rate: float
     patience: Duration
     costs: Costs
-    supply: Supply | ShowUp
+    supply: Supply | ShowUp | tuple[Pool, ...]
     periods: tuple[Period, ...]
     demand: Demand | None = None
     service: Duration | None = None
@@ -71,7 +75,7 @@ class Problem:
         service_rate: Number,
         patience: DurationLike,
         costs: Costs,
-        supply: Supply | ShowUp,
+        supply: Supply | ShowUp | Sequence[Pool],
         periods: Iterable[Period],
         demand: Demand | None = None,
         service: DurationLike | None = None,
@@ -88,7 +92,7 @@ class Problem:
         set_fields(
             self,
             costs=costs,
-            supply=supply,
+            supply=checked_pools(supply) if isinstance(supply, list | tuple) else supply,
             periods=tuple(periods),
             demand=demand,
             targets=targets,
@@ -101,7 +105,7 @@ class Problem:
     def _check(self) -> None:
         for name, value, kind in (
             ("costs", self.costs, Costs),
-            ("supply", self.supply, Supply | ShowUp),
+            ("supply", self.supply, Supply | ShowUp | tuple),
             ("demand", self.demand, Demand | None),
             ("targets", self.targets, Targets | None),
             *(("periods", period, Period) for period in self.periods),
@@ -117,12 +121,36 @@ class Problem:
             )
         if (peak := self.loads.max()) > MAX_STAFFED_LOAD:
             raise InputError(f"arrival_rate/service_rate is {peak:g}; the limit is 1e9")
-        if isinstance(self.supply, Supply):
+        self._check_wages()
+        self._check_several_pools()
+        for pool in self.pools:
+            if isinstance(pool.supply, ShowUp):
+                continue
             if self.targets and self.targets.max_asa is not None:
                 raise InputError("`max_asa` needs whole workers: give a `show_rate` as the supply")
-            self.supply.scale(np.linspace(0, 2 * peak, 200))
+            with self.naming(pool):
+                pool.supply.scale(np.linspace(0, 2 * peak, 200))
         if self.demand:
             self.demand.scale(self.rates)
+
+    def _check_wages(self) -> None:
+        if self.lists_pools and self.costs.flexible is not None:
+            raise InputError("each pool has its own wage, so leave out costs.flexible")
+        if not self.lists_pools and self.costs.flexible is None:
+            raise InputError("costs needs the key 'flexible', the wage of a flexible worker")
+
+    def _check_several_pools(self) -> None:
+        if len(self.pools) == 1:
+            return
+        if self.max_pool is not None:
+            raise InputError("with several pools, give max_pool for each pool that has a limit")
+        if self.demand and self.demand.seen:
+            raise InputError("several pools with a demand that is `seen` are not supported")
+        if self.demand and self.demand.correlation:
+            raise InputError(
+                "several pools with a `correlation` are not supported: the pools are independent "
+                "of each other, and one number does not say how each moves with demand"
+            )
 
     def __repr__(self) -> str:
         given = {f.name: v for f in fields(self) if (v := getattr(self, f.name)) != f.default}
@@ -130,6 +158,53 @@ class Problem:
         many = len(self.periods) > _MOST_SHOWN
         texts["periods"] = f"<{len(self.periods):,} periods>" if many else repr(self.periods)
         return f"Problem({', '.join(f'{name}={texts[name]}' for name in given)})"
+
+    @property
+    def lists_pools(self) -> bool:
+        """Whether the pools were given by name, so that results should name them."""
+        return isinstance(self.supply, tuple)
+
+    def naming(self, pool: Pool) -> AbstractContextManager[None]:
+        """Put the name of a listed `pool` in front of any complaint about it."""
+        return naming(f"pool {quoted(pool.name)}") if self.lists_pools else nullcontext()
+
+    @cached_property
+    def pools(self) -> tuple[Pool, ...]:
+        """Each source of flexible workers. A plain `supply` is one pool, named "flexible"."""
+        if not isinstance(self.supply, tuple):
+            pool = Pool("flexible", 1, self.supply, self.max_pool)
+            set_fields(pool, wage=self.costs.flexible)  # which `CustomerCosts` has at 0
+            return (pool,)
+        if self.max_pool is None:
+            return self.supply
+        return tuple(
+            replace(pool, max_pool=int(min(pool.cap, self.max_pool))) for pool in self.supply
+        )
+
+    @property
+    def only_pool(self) -> Pool:
+        """The pool, for what the paper says of a problem that has just one."""
+        (pool,) = self.pools
+        return pool
+
+    def with_pools(self, pools: Sequence[Pool]) -> "Problem":
+        """The same problem with these `pools` in place of its own."""
+        costs = Costs(self.costs.fixed, None, self.costs.waiting, self.costs.abandonment)
+        return replace(self, costs=costs, supply=tuple(pools), max_pool=None)
+
+    def by_pool(self, sizes: Array) -> Array:
+        """`sizes` with a row for each period and a column for each pool. One pool's may be flat."""
+        return np.reshape(sizes, (-1, len(self.pools)))
+
+    @property
+    def in_whole_workers(self) -> bool:
+        """Whether a pool has a show rate, so that all levels are whole numbers."""
+        return any(isinstance(pool.supply, ShowUp) for pool in self.pools)
+
+    @property
+    def copula(self) -> Copula | None:
+        """What ties turnout to demand; None if they are independent."""
+        return self.demand.copula if self.demand else None
 
     @cached_property
     def rates(self) -> Array:

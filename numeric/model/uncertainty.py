@@ -6,15 +6,18 @@ from typing import ClassVar
 import numpy as np
 import sympy as sp
 
+from numeric.distributions.copula import Copula
 from numeric.distributions.noise import Law, law_of
 from numeric.distributions.spreads import Spread
 from numeric.distributions.turnout import Turnout
 from numeric.model.parts import set_fields
 from symbolic.caching import cached_property
 from symbolic.distributions.noise import Noise, NoiseLike, as_noise
-from symbolic.errors import InputError, naming, number, quoted
+from symbolic.errors import InputError, naming, number, quoted, signed
 from symbolic.inputs import FormulaLike, Number
 from symbolic.parsing.spread import parse_spread, spread_text
+
+MAX_CORRELATION = 0.99  # the work of a mean grows without bound as ρ nears ±1
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -76,27 +79,46 @@ class Demand(_Noisy):
         noise: δ, the shape of that straying, with mean 0: anything that `as_noise` takes.
         seen: Whether each pool is invited only once the true rate is known. Employees are always
             hired before.
+        correlation: ρ of a normal copula between δ and the turnout, from −0.99 to 0.99. Each keeps
+            its own law. It is below 0 if a storm brings calls and keeps workers home.
 
     >>> Demand("0.1*lam", "normal")  # a forecast error of 10%
     Demand(spread='lam/10', noise='normal')
     """
 
     seen: bool = False
+    correlation: float = 0.0
 
     _table, _variable = "demand", "lam"
 
     def __init__(
-        self, spread: FormulaLike, noise: NoiseLike = "uniform", seen: bool = False
+        self,
+        spread: FormulaLike,
+        noise: NoiseLike = "uniform",
+        seen: bool = False,
+        correlation: Number = 0.0,
     ) -> None:
         super().__init__(spread, noise)
         if not isinstance(seen, bool):
             raise InputError(f"demand.seen must be true or false, not {quoted(seen)}")
         if seen and self.spread == 0:
             raise nothing_to_see()
-        set_fields(self, seen=seen)
+        correlation = signed("demand.correlation", correlation, most=MAX_CORRELATION)
+        if seen and correlation:
+            raise InputError(
+                "demand: `seen` together with a `correlation` is not supported; leave out one"
+            )
+        set_fields(self, seen=seen, correlation=correlation)
 
     def __repr__(self) -> str:
-        return super().__repr__()[:-1] + (", seen=True)" if self.seen else ")")
+        seen = ", seen=True" if self.seen else ""
+        correlation = f", correlation={self.correlation!r}" if self.correlation else ""
+        return f"{super().__repr__()[:-1]}{seen}{correlation})"
+
+    @cached_property
+    def copula(self) -> Copula | None:
+        """What ties it to the turnout; None if they are independent."""
+        return Copula(self.correlation) if self.correlation and self.spread != 0 else None
 
 
 def nothing_to_see() -> InputError:

@@ -52,6 +52,7 @@ class CostBounds:
 
     def __init__(self, objective: Objective) -> None:
         self._mean, self._costs = objective.turnout_mean, objective.problem.costs
+        self._wage = objective.problem.only_pool.wage
         self._law, self._scale = objective.supply.law, objective.supply.scale
         self._steepest, bulge = self._mean.steepest_and_bulge()
         # The fit's own error makes a convex cost bulge by far less than this.
@@ -86,7 +87,7 @@ class CostBounds:
         height = (
             level + self._floor_term(period, staff, spread) - by_staff * staff - by_spread * spread
         )
-        wages = self._costs.fixed * fixed + self._costs.flexible * pool
+        wages = self._costs.fixed * fixed + self._wage * pool
         return wages + level, Plane(height, by_staff, by_spread, drift)
 
     def corners(self, low: Array, middle: Array, high: Array) -> Corners:
@@ -117,7 +118,7 @@ class CostBounds:
     def without_plane(self, period: Integers, ends: Array, corners: Corners) -> Array:
         """The wages less K, for each of the two `ends` of the fixed level and each corner."""
         fixed = ends[:, None]
-        wages = self._costs.fixed * fixed + self._costs.flexible * corners.pool
+        wages = self._costs.fixed * fixed + self._wage * corners.pool
         return wages - self._floor_term(period, fixed + corners.pool, corners.spread)
 
 

@@ -113,9 +113,9 @@ class _Search:
         case = np.flatnonzero(hopeful.repeat(self.periods))
         # A larger pool costs more in wages alone than the anchor does in all.
         wages = costs.fixed * ends
-        largest = np.maximum((expected() - wages).max(axis=0) / costs.flexible, pools)
-        cap = np.inf if self.problem.max_pool is None else self.problem.max_pool
-        found[:, largest < cap] = (wages + costs.flexible * largest)[:, largest < cap]
+        largest = np.maximum((expected() - wages).max(axis=0) / self.problem.only_pool.wage, pools)
+        cap = np.inf if self.problem.only_pool.max_pool is None else self.problem.only_pool.max_pool
+        found[:, largest < cap] = (wages + self.problem.only_pool.wage * largest)[:, largest < cap]
         top = np.minimum(largest, cap)[case, None]
         boxes = _cut(
             case, np.minimum(np.c_[np.outer(pools[case], _AROUND_A_POOL), top], top), self.integer
@@ -164,7 +164,7 @@ class _Search:
         problem = self.problem
         for level in (0, problem.max_fixed) if problem.max_fixed else (0,):
             shifted = self.pools + (self.fixed - level) * (self.pools > 0)
-            for pools in (np.clip(shifted, 0, problem.max_pool), self.pools):
+            for pools in (np.clip(shifted, 0, problem.only_pool.max_pool), self.pools):
                 if (cost := self.objective.total(level, pools)) <= self.cost:
                     self.fixed, self.pools, self.cost = float(level), pools, cost
 

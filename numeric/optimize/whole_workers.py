@@ -9,7 +9,7 @@ import bisect
 import heapq
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ from numeric.evaluation.headcount_table import HeadcountTable, by_headcount
 from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
 from numeric.evaluation.targets import SLACK, bounds_of
 from numeric.model import Problem, ShowUp, Target
-from numeric.optimize.staffing import UnreachableTargetError
+from numeric.optimize.staffing import Staffing, UnreachableTargetError
 from symbolic.caching import cached_property
 from symbolic.errors import InputError
 
@@ -251,6 +251,23 @@ class WholeWorkerSearch:
         if not capped and best.invited.max() + 2 / tables.turnout.rate > tables.most_invited:
             raise pool_too_large(tables.most_invited)
         return best
+
+
+def best_whole_plan(
+    problem: Problem, model: QueueModel = "exact", fixed: int | None = None
+) -> Staffing:
+    """The cheapest plan for pools that all have a show rate, perhaps with `fixed` employees.
+
+    Only with `fixed` may its cost be infinite, which says that a target cannot be met.
+    """
+    pool = problem.only_pool
+    assert isinstance(pool.supply, ShowUp)
+    tables = TabulatedProblem.of(problem, pool.supply, model)
+    tables = replace(tables, max_pool=pool.max_pool if problem.pays(pool.wage) else 0)
+    search = WholeWorkerSearch(tables, pool.wage)
+    best = search.optimum() if fixed is None else search.at(fixed)
+    sizes = problem.by_pool(best.invited[tables.place].astype(float))
+    return Staffing(best.fixed, sizes, "optimal", searched_cost=best.cost)
 
 
 def pool_too_large(limit: int) -> InputError:

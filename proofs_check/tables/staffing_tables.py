@@ -43,7 +43,7 @@ def table_problem(table: int, spread: str, rate: float) -> Problem:
 def _pool(problem: Problem, spread: str, method: str) -> float:
     if method == "hedged":  # Table 3 hedges for √n too, where Theorem 3 does not
         return Theory("uniform", problem.beta).hedged_pool(
-            problem.costs.flexible, spread, problem.loads[0]
+            problem.only_pool.wage, spread, problem.loads[0]
         )
     return solve(problem, cast(Method, method)).pool
 

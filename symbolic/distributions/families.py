@@ -85,6 +85,17 @@ def student_t(df: sp.Expr, scale: sp.Expr = ONE) -> Density:
     return _on_the_line((1 + (x / scale) ** 2 / df) ** (-(df + 1) / 2))
 
 
+def worst_case(sd: sp.Expr = ONE) -> Density:
+    """The law whose loss function is Scarf's bound on that of every law with this deviation.
+
+    It is Student's t with 2 degrees of freedom, so its own variance is infinite.
+    """
+    _require_between("sd", sd)
+    root = sp.sqrt(sd**2 + x**2)
+    pieces = _on_the_line(sd**2 / (2 * root**3)).pieces
+    return Density(pieces, (1 + x / root) / 2, -(sd**2) / (2 * root))
+
+
 def gamma(shape: sp.Expr, scale: sp.Expr = ONE) -> Density:
     _require_between("shape", shape, 1, 100)
     _require_between("scale", scale)
@@ -115,6 +126,6 @@ FAMILIES: dict[str, Callable[..., Density]] = {
     family.__name__: family
     for family in (
         *(uniform, triangular, normal, truncnormal, beta, laplace, logistic),
-        *(student_t, gamma, exponential, lognormal, density),
+        *(student_t, gamma, exponential, lognormal, worst_case, density),
     )
 }
