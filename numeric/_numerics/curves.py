@@ -40,6 +40,7 @@ class Curves:
         edges: Where each curve starts, may have a kink, and ends.
         tolerance: The absolute error allowed for each curve, or a function that gives it for each
             piece, and perhaps for each layer.
+        judged_layers: How many layers, from the first, are held to it; by default all.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class Curves:
         function: Callable[[Integers, Array], Array],
         edges: Array,
         tolerance: Array | Tolerance,
+        judged_layers: int | None = None,
     ) -> None:
         owner, start, end = panels(edges)
         accepted = []
@@ -56,7 +58,8 @@ class Curves:
             self._is_layered = values.ndim > 2
             values = values.reshape(-1, owner.size, _POINTS.size)
             allowed = tolerance(owner, start, end) if callable(tolerance) else tolerance[owner]
-            rough = (abs(values @ _TO_CHEBYSHEV[-2:].T).max(axis=2) > allowed).any(axis=0)
+            error = abs(values[:judged_layers] @ _TO_CHEBYSHEV[-2:].T).max(axis=2)
+            rough = (error > allowed).any(axis=0)
             rough &= (depth < _MOST_SPLITS) & (np.bincount(owner)[owner] < _MOST_PIECES)
             # A jump stays a ramp that is wide enough for quadrature to find its slope.
             rough &= end - start > 1e-9 * abs(end)

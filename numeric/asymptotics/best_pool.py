@@ -30,7 +30,7 @@ def _searched(supply: Supply, wage: float, beta: float, load: float) -> float:
     """By the search of `solve`, which meets a valley that is narrow beside the load."""
     costs = Costs(1, wage, abandonment=beta)
     problem = Problem(1, "exponential(rate=1)", costs, supply, [Period(load)])
-    return float(profile_at(Objective(problem, supply, "fluid"), np.zeros(1)).pools[0, 0])
+    return float(profile_at(Objective(problem, "fluid"), np.zeros(1)).pools[0, 0, 0])
 
 
 def _costs(supply: Supply, wage: float, beta: float, load: float, pools: Array) -> Array:

@@ -64,6 +64,21 @@ class Law(ABC):
             return 0.0
         return float(np.median(np.diff(self.edges)))
 
+    @cached_property
+    def mean_size(self) -> float:
+        """E|ε|, which exists for any tail."""
+        return 2 * float(self.loss(0.0))
+
+    @cached_property
+    def _tails(self) -> tuple[Array, Array]:
+        sizes = np.unique(np.r_[0, abs(self.edges)])
+        return sizes, self.cdf(-sizes) + 1 - self.cdf(sizes)
+
+    def chance_beyond(self, size: Array) -> Array:
+        """A quick bound on P(|ε| > size)."""
+        sizes, chances = self._tails
+        return chances[np.searchsorted(sizes, size, side="right") - 1]
+
     def nodes_per_rule(self, cuts: int) -> int:
         """A bound on the size of one expectation, for planning memory."""
         return len(self.edges) if self.discrete else (len(self.edges) + cuts) * _ORDER

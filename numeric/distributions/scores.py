@@ -38,7 +38,7 @@ class ScoredLaw:
 
     def _tolerance(self, _: Integers, start: Array, end: Array) -> Array:
         nearest = np.clip(0, start, end)
-        size = self._law.loss(0.0) + abs(self._law.quantile(special.ndtr(nearest)))
+        size = self._law.mean_size + abs(self._law.quantile(special.ndtr(nearest)))
         return _FIT_ERROR * size / (_normal_density(nearest) * np.minimum(end - start, 1))
 
     def panels_per_rule(self, copula: Copula, cuts: int) -> int:

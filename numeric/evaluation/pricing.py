@@ -3,15 +3,17 @@
 from functools import partial
 
 import numpy as np
+from scipy import special
 
 from numeric._numerics.arrays import TINY, Array, in_blocks
-from numeric._numerics.quadrature import Rule
 from numeric._numerics.rounding import clip_rounding
+from numeric.distributions.deviations import ScaledNoise
+from numeric.distributions.scores import scored
 from numeric.evaluation.demand import mean_rates, over_demand
 from numeric.evaluation.headcount_table import by_headcount, over_show_up
 from numeric.evaluation.outcomes import Outcome, bends, queue_at
-from numeric.evaluation.warnings import expected_turnout
-from numeric.model import Demand, Problem, ShowUp, Supply
+from numeric.evaluation.total_turnout import total_turnout_rule
+from numeric.model import Demand, Problem, Supply
 from symbolic.errors import number
 from symbolic.inputs import Number
 
@@ -39,23 +41,43 @@ def _cuts_under_demand(problem: Problem, demand: Demand, rows: slice, cuts: Arra
         cuts = np.where(abs(cuts - loads) < spread / _BLURRED, loads, cuts)
     edges = demand.law.edges
     kinks = loads + spread * (edges if edges.size <= _MOST_KINKS else edges[[0, -1]])
+    if demand.copula:  # given the turnout, demand may lie in a narrow range anywhere
+        quantiles = demand.law.quantile(special.ndtr(demand.copula.grid))
+        cuts = np.hstack([cuts, loads + spread * quantiles])
     around_kinks = kinks[..., None] + _AROUND_A_KINK * np.sqrt(loads)[..., None]
     return np.hstack([cuts, around_kinks.reshape(loads.size, -1)])
 
 
-def _turnout_rule(
-    problem: Problem, supply: Supply, rows: slice, fixed: float, pools: Array
-) -> Rule:
-    """A quadrature rule whose nodes are headcounts, which the model floors at 0."""
-    loads, planned, spread = problem.loads[rows], fixed + pools, supply.scale(pools)
-    reach = (abs(loads - planned) + spread * np.ptp(supply.law.edges)).max()
-    cuts = bends(problem, loads, reach)
-    if problem.demand:
-        cuts = _cuts_under_demand(problem, problem.demand, rows, cuts)
-    noise_at_cuts = (cuts - planned[:, None]) / np.maximum(spread, TINY)[:, None]
-    rule = supply.law.rule(noise_at_cuts, _ORDER)
-    heads = planned[rule.owner, None] + spread[rule.owner, None] * rule.nodes
-    return rule._replace(nodes=np.maximum(heads, 0))
+def _headcount_cuts(problem: Problem, rows: slice, planned: Array, span: Array) -> Array:
+    """Where an outcome may bend, for turnouts that stray over a `span` about the `planned` staff."""
+    loads = problem.loads[rows]
+    cuts = bends(problem, loads, (abs(loads - planned) + span).max())
+    return _cuts_under_demand(problem, problem.demand, rows, cuts) if problem.demand else cuts
+
+
+def _over_one_pool(
+    problem: Problem, outcome: Outcome, rows: slice, planned: Array, noise: ScaledNoise
+) -> Array:
+    cases, copula = np.arange(planned.size), problem.copula
+    cuts = _headcount_cuts(problem, rows, planned, np.ptp(noise.ends, axis=1)) - planned[:, None]
+    if copula:
+        rule, scores = scored(noise.law).rule(copula, noise.in_noise(cases, cuts), _ORDER)
+    else:
+        rule, scores = noise.rule(cases, cuts, _ORDER), None
+    heads = np.maximum(planned[rule.owner, None] + noise.spread[rule.owner, None] * rule.nodes, 0)
+    period = rule.owner[:, None] + rows.start
+    return rule.total(over_demand(problem, outcome, period, heads, scores))
+
+
+def _over_several_pools(
+    problem: Problem, outcome: Outcome, period: int, planned: float, sizes: Array
+) -> Array:
+    noises = [pool.supply.deviation(sizes[[j]]) for j, pool in enumerate(problem.pools)]
+    span = np.array([sum(np.ptp(noise.ends) for noise in noises)])
+    (cuts,) = _headcount_cuts(problem, slice(period, period + 1), np.array([planned]), span)
+    nodes, weights = total_turnout_rule(noises, cuts - planned)
+    heads = np.maximum(planned + nodes, 0)
+    return over_demand(problem, outcome, np.array(period), heads) @ weights
 
 
 def mean_outcome(
@@ -65,21 +87,30 @@ def mean_outcome(
 
     A `kinked` outcome is one that is not smooth in the arrival rate, such as the fluid cost.
     """
-    supply = problem.supply
-    if isinstance(supply, ShowUp):
+    sizes = problem.by_pool(pools)
+    if problem.has_only_show_rates:
         table = partial(by_headcount, problem, outcome, kinked=kinked)
-        return over_show_up(problem, table, fixed, pools)
-    parts = []
-    for rows in in_blocks(pools.size, _NODES_AT_ONCE // supply.law.nodes_per_rule(_USUAL_CUTS)):
-        rule = _turnout_rule(problem, supply, rows, fixed, pools[rows])
-        period = rule.owner[:, None] + rows.start
-        parts.append(rule.total(over_demand(problem, outcome, period, rule.nodes)))
+        return over_show_up(problem, table, fixed, sizes)
+    planned = fixed + sizes @ problem.show_rates
+    if len(problem.pools) > 1:
+        means = [
+            _over_several_pools(problem, outcome, period, planned[period], sizes[period])
+            for period in range(planned.size)
+        ]
+        return np.stack(means, axis=-1)
+    supply = problem.only_pool.supply
+    assert isinstance(supply, Supply)
+    parts = [
+        _over_one_pool(problem, outcome, rows, planned[rows], supply.deviation(sizes[rows, 0]))
+        for rows in in_blocks(planned.size, _NODES_AT_ONCE // supply.law.nodes_per_rule(_USUAL_CUTS))
+    ]
     return np.concatenate(parts, axis=-1)
 
 
 def wage_rates(problem: Problem, fixed: float, pools: Array) -> Array:
     """The expected wages of each period, per unit of time."""
-    return problem.costs.fixed * fixed + problem.costs.flexible * expected_turnout(problem, pools)
+    wages = np.array([pool.wage for pool in problem.pools])
+    return problem.costs.fixed * fixed + (problem.by_pool(pools) * problem.show_rates) @ wages
 
 
 def expected_service(

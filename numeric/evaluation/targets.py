@@ -6,6 +6,7 @@ from numeric._numerics.arrays import TINY, Array, Integers, Mask, in_blocks
 from numeric._numerics.roots import find_roots
 from numeric._numerics.tabulate import tabulate
 from numeric.evaluation.demand import ample_heads, highest_rates, mean_rates, over_demand
+from numeric.evaluation.headcount_curve import HeadcountCurve
 from numeric.evaluation.headcount_table import HeadcountTable, by_headcount, over_show_up
 from numeric.evaluation.outcomes import queue_at, share_of, where_anyone_waits
 from numeric.evaluation.turnout_mean import TurnoutMean
@@ -118,7 +119,7 @@ class TargetBound:
         tail = self._mean_rates / self._problem.worker_rates if falls_slowly else None
         return HeadcountTable.of(self.by_headcount, ample_heads(self._problem), tail)
 
-    def fitted(self, supply: Supply) -> TurnoutMean:
+    def fitted(self) -> TurnoutMean:
         """The function as a fitted curve, for means under the paper's continuous supply."""
         problem = self._problem
 
@@ -131,7 +132,8 @@ class TargetBound:
             )
 
         top = ample_heads(problem) * (1 if self._by_calls else _FAR)
-        return TurnoutMean(problem, supply, function, top, tolerance=np.full(top.size, _FIT_ERROR))
+        curve = HeadcountCurve(problem, function, top, tolerance=np.full(top.size, _FIT_ERROR))
+        return TurnoutMean(problem, curve)
 
     @property
     def most_when_fitted(self) -> float:
@@ -142,17 +144,13 @@ class TargetBound:
         """
         return self.most + (0 if self._confidence is None else _FIT_ERROR)
 
-    def missed(self, fixed: float, pools: Array) -> Mask:
+    def missed(self, fixed: float, sizes: Array) -> Mask:
         """The periods in which a plan misses the target."""
-        supply = self._problem.supply
-        if isinstance(supply, ShowUp):
-            means = over_show_up(self._problem, self.by_headcount, fixed, pools)
+        problem, sizes = self._problem, self._problem.by_pool(sizes)
+        if problem.has_only_show_rates:
+            means = over_show_up(problem, self.by_headcount, fixed, sizes)
             return means > self.most + _TOLERANT * SLACK
-        fitted = self.fitted(supply)
-        period, employees = np.arange(pools.size), np.full(pools.size, fixed)
-        means = np.empty(pools.size)
-        for rows in in_blocks(pools.size, fitted.block):
-            means[rows], *_ = fitted(period[rows], employees[rows], pools[rows])
+        means = self.fitted()(np.arange(len(sizes)), np.full(len(sizes), fixed), sizes)[0]
         return means > self.most + _TOLERANT * _FIT_ERROR
 
 

@@ -22,6 +22,7 @@ from symbolic.inputs import Number
 MAX_PERIODS = 120_000
 MAX_STAFFED_LOAD = 1e9
 MAX_SHRINKAGE = 0.9
+MAX_JOINT_VALUES = 1_000_000
 _MOST_SHOWN = 6  # periods in a repr
 
 
@@ -151,6 +152,12 @@ class Problem:
                 "several pools with a `correlation` are not supported: the pools are independent "
                 "of each other, and one number does not say how each moves with demand"
             )
+        laws = [pool.supply.law for pool in self.pools if isinstance(pool.supply, Supply)]
+        if (count := math.prod(law.edges.size for law in laws if law.discrete)) > MAX_JOINT_VALUES:
+            raise InputError(
+                f"the discrete noises of the pools have {count:,} combinations of values, and the "
+                f"limit is {MAX_JOINT_VALUES:,}; give fewer values, or a density"
+            )
 
     def __repr__(self) -> str:
         given = {f.name: v for f in fields(self) if (v := getattr(self, f.name)) != f.default}
@@ -196,10 +203,20 @@ class Problem:
         """`sizes` with a row for each period and a column for each pool. One pool's may be flat."""
         return np.reshape(sizes, (-1, len(self.pools)))
 
+    @cached_property
+    def show_rates(self) -> Array:
+        """For each pool, the expected turnout for each unit of its size."""
+        return np.array([pool.show_rate for pool in self.pools])
+
     @property
     def in_whole_workers(self) -> bool:
         """Whether a pool has a show rate, so that all levels are whole numbers."""
         return any(isinstance(pool.supply, ShowUp) for pool in self.pools)
+
+    @property
+    def has_only_show_rates(self) -> bool:
+        """Whether every pool has a show rate, so that every headcount is a whole number."""
+        return all(isinstance(pool.supply, ShowUp) for pool in self.pools)
 
     @property
     def copula(self) -> Copula | None:

@@ -6,7 +6,9 @@ from typing import ClassVar
 import numpy as np
 import sympy as sp
 
+from numeric._numerics.arrays import Array
 from numeric.distributions.copula import Copula
+from numeric.distributions.deviations import NoShows, ScaledNoise
 from numeric.distributions.noise import Law, law_of
 from numeric.distributions.spreads import Spread
 from numeric.distributions.turnout import Turnout
@@ -68,6 +70,10 @@ class Supply(_Noisy):
     """
 
     _table, _variable = "supply", "n"
+
+    def deviation(self, sizes: Array) -> ScaledNoise:
+        """How the turnout of a pool of each of these `sizes` strays from its mean."""
+        return ScaledNoise(self.law, self.scale(sizes))
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -156,6 +162,16 @@ class ShowUp:
     def turnout(self) -> Turnout:
         """The law of the number who come, for any number invited."""
         return Turnout(self.show_rate, self.show_correlation)
+
+    def deviation(self, invited: Array) -> NoShows:
+        """How the turnout of each number `invited` strays from its mean."""
+        return NoShows(self.turnout(), invited)
+
+    def with_same_variance(self) -> Supply:
+        """A supply with normal noise whose turnout has this one's variance, for n expected."""
+        size, rate, correlation = sp.Symbol("n"), self.show_rate, self.show_correlation
+        variance = (1 - rate) * size * (1 - correlation + correlation * size / rate)
+        return Supply(sp.sqrt(variance), "normal")
 
     def large_pool_limit(self) -> Supply:
         """The paper's supply that this one approaches, with n the expected turnout."""

@@ -14,7 +14,9 @@ import numpy as np
 
 from numeric._numerics.arrays import TINY, Array, Integers, Mask, in_blocks
 from numeric._numerics.intervals import NoEnclosureError, enclose, may_jump
+from numeric.distributions.deviations import ScaledNoise
 from numeric.distributions.spreads import derivative_formula
+from numeric.model import Problem, Supply
 from numeric.optimize.objectives import Objective
 from symbolic.errors import InputError
 
@@ -28,6 +30,14 @@ class NoCertificateError(InputError):
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.cause,)
+
+
+def check_certifiable(problem: Problem) -> None:
+    """Refuse a problem for which no bound is known."""
+    if len(problem.pools) > 1:
+        raise NoCertificateError("the bound is for one pool, and several are not supported")
+    if problem.copula:
+        raise NoCertificateError("the bound does not support a `correlation`")
 
 
 class Plane(NamedTuple):
@@ -52,9 +62,10 @@ class CostBounds:
 
     def __init__(self, objective: Objective) -> None:
         self._mean, self._costs = objective.turnout_mean, objective.problem.costs
-        self._wage = objective.problem.only_pool.wage
-        self._law, self._scale = objective.supply.law, objective.supply.scale
-        self._steepest, bulge = self._mean.steepest_and_bulge()
+        pool = objective.problem.only_pool
+        assert isinstance(pool.supply, Supply)
+        self._wage, self._law, self.scale = pool.wage, pool.supply.law, pool.supply.scale
+        self._steepest, bulge = self._mean.curve.steepest_and_bulge()
         # The fit's own error makes a convex cost bulge by far less than this.
         if (bulge > 1e-5 * objective.problem.betas).any():
             raise NoCertificateError("under this patience the cost is not convex in the headcount")
@@ -72,11 +83,8 @@ class CostBounds:
     ) -> tuple[Array, Plane]:
         """The cost rate if the pool had this `spread`, and the plane that touches G there."""
         staff = fixed + pool
-        parts = [
-            self._mean.moments(period[rows], staff[rows], spread[rows])
-            for rows in in_blocks(period.size, self._mean.block)
-        ]
-        level, drift, by_spread = np.concatenate(parts, axis=1)
+        level, drift, tilts = self._mean.moments(period, staff, [ScaledNoise(self._law, spread)])
+        by_spread = tilts[:, 0]
         score = np.maximum(-staff / np.maximum(spread, TINY), self._law.edges[0] - 1)
         below = np.where(spread > 0, self._law.cdf(score), 0)
         if self._law.discrete:  # an atom exactly at the floor has the slope from above it
@@ -92,7 +100,7 @@ class CostBounds:
 
     def corners(self, low: Array, middle: Array, high: Array) -> Corners:
         """A bow tie through σ(middle) where σ′ is bounded, and else a rectangle."""
-        formula, span = self._scale.formula, (np.maximum(low, TINY), np.maximum(high, TINY))
+        formula, span = self.scale.formula, (np.maximum(low, TINY), np.maximum(high, TINY))
         try:
             least, most = enclose(formula, span)
             slopes = np.array(enclose(derivative_formula(formula, 1), span))
@@ -100,13 +108,13 @@ class CostBounds:
             cause = f"interval arithmetic cannot enclose {function} in the spread"
             raise NoCertificateError(cause) from None
         least, most = np.where(low > 0, np.maximum(least, 0), 0), np.where(high > 0, most, 0)
-        least, most = np.where(low == high, self._scale(low), [least, most])
+        least, most = np.where(low == high, self.scale(low), [least, most])
         if (lost := ~(most < 1e100) & (high - low <= 1e-9 * np.maximum(high, 1))).any():
             cause = f"interval arithmetic cannot enclose the spread near n = {low[lost][0]:.4g}"
             raise NoCertificateError(cause)
         most, pools = np.minimum(most, 1e100), np.array([low, low, middle, high, high])
         with np.errstate(all="ignore"):
-            tie = self._scale(middle) + slopes[[0, 1, 0, 0, 1]] * (pools - middle)
+            tie = self.scale(middle) + slopes[[0, 1, 0, 0, 1]] * (pools - middle)
             is_smooth = (tie >= 0).all(axis=0) & (
                 np.ptp(slopes, axis=0) * (high - low) <= 4 * (most - least)
             )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric._numerics.arrays import Array, Integers, in_blocks
-from numeric.optimize.bounds import CostBounds, NoCertificateError, Plane, on_plane
+from numeric.optimize.bounds import check_certifiable, CostBounds, NoCertificateError, Plane, on_plane
 from numeric.optimize.continuous import profile_at
 from numeric.optimize.objectives import Objective
 from numeric.optimize.staffing import Staffing, Status
@@ -59,7 +59,7 @@ class _Search:
         self.objective, self.problem, self.integer = objective, objective.problem, integer
         self.bounds, self.periods = CostBounds(objective), objective.loads.size
         self.fixed, self.pools = start.fixed, np.zeros(self.periods)
-        self.pools[objective.place] = start.pools
+        self.pools[objective.place] = start.pools.ravel()
         self.cost = objective.total(self.fixed, self.pools)
         self.boxes_left = _MOST_BOXES * (10 + self.periods)
 
@@ -89,12 +89,12 @@ class _Search:
                 np.tile(self.pools, levels.size),
             ]
         )
-        rates = self.objective(period, levels.repeat(self.periods), both)[0]
+        rates = self.objective(period, levels.repeat(self.periods), both[..., None])[0]
         return np.where(rates[1] < rates[0], both[1], both[0])
 
     def lower_bounds(self, intervals: Array, pools: Array | None = None) -> Array:
         """For each column of `intervals`. It also keeps any better plan that it meets."""
-        bounds, scale, costs = self.bounds, self.objective.supply.scale, self.problem.costs
+        bounds, scale, costs = self.bounds, self.bounds.scale, self.problem.costs
         levels = self._middle(*intervals)
         period = np.tile(np.arange(self.periods), levels.size)
         fixed, ends = levels.repeat(self.periods), intervals.repeat(self.periods, axis=1)
@@ -199,6 +199,7 @@ class _Search:
 
 def certified(objective: Objective, integer: bool, start: Staffing) -> Staffing:
     """The plan `start` or a better one, with its `lower_bound`."""
+    check_certifiable(objective.problem)
     if objective.problem.targets:
         raise NoCertificateError("the bound does not cover targets under a spread")
     search = _Search(objective, integer, start)

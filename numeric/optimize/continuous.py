@@ -1,18 +1,22 @@
 """A search for the best fixed level under the paper's supply.
 
-For a given fixed level the periods are independent, and each takes its best pool. That leaves a
+For a given fixed level the periods are independent, and each takes its best pools. That leaves a
 function of one variable, the cost profile, which can have several valleys and kinks. It is
 sampled, and refined between any two samples where a better plan could hide.
 """
 
+from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers, in_blocks
+from numeric._numerics.arrays import TINY, Array, Integers, in_blocks
 from numeric.optimize.limits import Levels, onto_limits
 from numeric.optimize.objectives import Objective
-from numeric.optimize.pools import TIE, TOLERANCE, best_pools, cubic_floor
+from numeric.optimize.mixes import best_mixes
+from numeric.optimize.pools import TIE, TOLERANCE, Pools, best_on_route, cubic_floor
+from numeric.optimize.routes import routes_of
 from numeric.optimize.staffing import Staffing, Status, UnreachableTargetError
 
 _AROUND = np.array([-0.03, -0.002, 0, 0.002, 0.03])  # of a gap, about the likely floor in it
@@ -22,11 +26,11 @@ _NEAR_A_LOAD = np.array([-3, -1, 1, 3])  # in √R, where the queue bends
 
 
 class Profile(NamedTuple):
-    """Fixed levels in rows, each with the fields of `Pools`, summed over the periods."""
+    """Fixed levels in rows, each with the fields of `Pools`; costs are summed over the periods."""
 
     fixed: Array
     pools: Array
-    used: Array
+    real_pools: Array
     cost: Array
     real_cost: Array
     slope: Array
@@ -35,6 +39,14 @@ class Profile(NamedTuple):
         """Both, in order of the fixed level."""
         order = np.argsort(np.concatenate([self.fixed, other.fixed]))
         return Profile(*(np.concatenate(pair)[order] for pair in zip(self, other, strict=True)))
+
+    def around(self, fixed: Array) -> list[Array]:
+        """For new levels: the real pools below and above them, and those on the line between."""
+        above = np.minimum(np.searchsorted(self.fixed, fixed), self.fixed.size - 1)
+        below = np.maximum(above - 1, 0)
+        share = (fixed - self.fixed[below]) / np.maximum(self.fixed[above] - self.fixed[below], TINY)
+        left, right = self.real_pools[below], self.real_pools[above]
+        return [left, right, left + np.minimum(share, 1)[:, None, None] * (right - left)]
 
     @property
     def winner(self) -> int:
@@ -48,25 +60,50 @@ class Profile(NamedTuple):
         return Levels(float(self.fixed[best]), self.pools[best], float(self.cost[best]))
 
 
+def best_pools(
+    objective: Objective,
+    period: Integers,
+    fixed: Array,
+    integer: bool = False,
+    exactly: bool = True,
+    hints: Sequence[Array] = (),
+) -> Pools:
+    """For each pair of a period and a fixed level: the best along any route, or a better mix."""
+    found = [best_on_route(route, period, fixed, integer, exactly) for route in routes_of(objective)]
+    if len(found) == 1:
+        return found[0]
+    return best_mixes(objective, period, fixed, reduce(Pools.or_cheaper, found), hints)
+
+
 def profile_at(
-    objective: Objective, fixed: Array, integer: bool = False, exactly: bool = True
+    objective: Objective,
+    fixed: Array,
+    integer: bool = False,
+    exactly: bool = True,
+    known: Profile | None = None,
 ) -> Profile:
-    """The best pools for each fixed level: `exactly`, or just closely enough for their cost."""
-    count = objective.loads.size
+    """The best pools for each fixed level: `exactly`, or just closely enough for their cost.
+
+    The search for a mix starts from those of the neighbouring levels, if they are `known`.
+    """
+    count, problem = objective.loads.size, objective.problem
     period, level = np.arange(count * fixed.size) % count, fixed.repeat(count)
+    hints = [problem.by_pool(each) for each in known.around(fixed)] if known else []
     parts = [
-        best_pools(objective, period[rows], level[rows], integer, exactly)
+        best_pools(objective, period[rows], level[rows], integer, exactly, [h[rows] for h in hints])
         for rows in in_blocks(period.size, 10_000)
     ]
-    pools, *rates, used = np.concatenate(parts, axis=1).reshape(5, fixed.size, count)
-    return Profile(fixed, pools, used, *(rate @ objective.problem.lengths for rate in rates))
+    found = Pools(*map(np.concatenate, zip(*parts, strict=True)))
+    sizes = (each.reshape(fixed.size, count, -1) for each in (found.sizes, found.real_sizes))
+    rates = (each.reshape(-1, count) for each in (found.cost, found.real_cost, found.slope))
+    return Profile(fixed, *sizes, *(rate @ problem.lengths for rate in rates))
 
 
 def _lowest_between(profile: Profile, fixed_wages: float) -> Array:
     """An estimate of how low the cost could dip in each gap between two levels. It is no proof.
 
     Three slopes are known in a gap: one at each end, and the mean. The slope inside is taken to
-    stray beyond them by as much again as they differ. If the same periods have a pool at both
+    stray beyond them by as much again as they differ. If each period uses the same pools at both
     ends, no kink is expected, and a parabola would have the mean slope midway between the other
     two; then it is taken to stray by at most eight times the departure from that. The cost can
     dip no lower than by falling at the steepest such slope and then rising at the steepest.
@@ -77,7 +114,8 @@ def _lowest_between(profile: Profile, fixed_wages: float) -> Array:
         seen = np.stack([profile.slope[:-1], profile.slope[1:], rise / width])
         gentlest, steepest = seen.min(axis=0), seen.max(axis=0)
         doubt, bow = steepest - gentlest, 4 * abs(seen[0] + seen[1] - 2 * seen[2])
-        alike = (profile.used[:-1] == profile.used[1:]).all(axis=1)
+        used = profile.real_pools > 0
+        alike = (used[:-1] == used[1:]).all(axis=(1, 2))
         doubt = np.where(alike, np.minimum(doubt, bow), doubt)
         down, up = np.minimum(gentlest - doubt, 0), np.maximum(steepest + doubt, 0)
         dip = left + down * (up * width - rise) / np.maximum(up - down, 1e-300)
@@ -132,22 +170,25 @@ def _polished(objective: Objective, profile: Profile) -> Levels:
             cost = objective.total(root, between)
             if cost <= winner.cost:
                 return Levels(float(root), between, cost)
-    return profile_at(objective, np.array(finalists)).best_levels() if objective.fluid else winner
+    if not objective.fluid:
+        return winner
+    polished = profile_at(objective, np.array(finalists), known=profile).best_levels()
+    return polished if polished.cost <= winner.cost * (1 + TOLERANCE) else winner
 
 
 def _unreachable(objective: Objective, profile: Profile) -> UnreachableTargetError:
     problem, top = objective.problem, float(profile.fixed[-1])
     period = np.arange(objective.loads.size)
-    stuck = np.isinf(best_pools(objective, period, np.full(period.size, top), False, False).cost)
-    worst = objective.excesses(period, top, problem.max_pool or 0)[:, 0].max(axis=1).argmax()
+    stuck = np.isinf(best_pools(objective, period, np.full(period.size, top), exactly=False).cost)
+    at_caps = np.where(np.isfinite(objective.caps), objective.caps, 0)
+    worst = objective.excesses(period, top, at_caps)[:, 0].max(axis=1).argmax()
     periods = np.flatnonzero(stuck[objective.place] if stuck.any() else objective.place >= 0)
-    return UnreachableTargetError(
-        list(problem.targets or ())[worst], periods, top, problem.max_pool
-    )
+    cap = int(at_caps.sum()) if np.isfinite(objective.caps).all() else None
+    return UnreachableTargetError(list(problem.targets or ())[worst], periods, top, cap)
 
 
 def minimise(objective: Objective, integer: bool) -> Staffing:
-    """The best plan that the search finds, with a pool for each of the problem's periods."""
+    """The best plan that the search finds, with a row of pools for each of the problem's periods."""
 
     def tidy(fixed: Array) -> Array:
         return np.unique(np.round(fixed) if integer else fixed)
@@ -167,7 +208,7 @@ def minimise(objective: Objective, integer: bool) -> Staffing:
         gaps = gaps[np.argsort(lowest[gaps])[:_MOST_GAPS]]
         fresh = tidy(_split(objective, profile, gaps))
         fresh = fresh[profile.fixed[np.searchsorted(profile.fixed, fresh)] != fresh]
-        profile = profile.joined(profile_at(objective, fresh, integer, False))
+        profile = profile.joined(profile_at(objective, fresh, integer, False, profile))
     plan = profile.best_levels() if integer else _polished(objective, profile)
     if not integer:
         plan = onto_limits(objective, plan)

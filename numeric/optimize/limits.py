@@ -12,24 +12,22 @@ _SAME_COST = 1e-8  # of the cost: the most that moving by such a hair may add
 
 
 class Levels(NamedTuple):
-    """A fixed level, a pool for each period of an `Objective`, and their cost."""
+    """A fixed level, a row of pools for each period of an `Objective`, and their cost."""
 
     fixed: float
     pools: Array
     cost: float
 
 
-def _snapped(level: float, cap: int | None, hair: float) -> float:
-    """The limit that `level` is within a `hair` of, or else `level`."""
-    if cap is not None and abs(level - cap) < hair:
-        return float(cap)
-    return 0.0 if level < hair else level
+def _snapped(levels: Array, caps: Array | float, hairs: Array | float) -> Array:
+    """The limit that each level is within a hair of, or else that level."""
+    return np.where(abs(levels - caps) < hairs, caps, np.where(levels < hairs, 0.0, levels))
 
 
 def _meets_targets(objective: Objective, fixed: float, pools: Array) -> bool:
     if not objective.problem.targets:
         return True
-    return bool(objective.excess(np.arange(pools.size), fixed, pools)[0].max() <= 0)
+    return bool(objective.excess(np.arange(len(pools)), fixed, pools)[0].max() <= 0)
 
 
 def onto_limits(objective: Objective, plan: Levels) -> Levels:
@@ -37,23 +35,16 @@ def onto_limits(objective: Objective, plan: Levels) -> Levels:
 
     The moved plan is priced and held to the targets afresh. If it fails, `plan` stays as it is.
     """
-    problem, hairs = objective.problem, (_HAIR * objective.ample).tolist()
-    fixed = _snapped(plan.fixed, problem.max_fixed, max(hairs))
-    given = plan.pools.tolist()
-    snapped = [
-        _snapped(pool, problem.max_pool, hair) for pool, hair in zip(given, hairs, strict=True)
-    ]
-    if fixed == plan.fixed and snapped == given:
+    hairs, most = _HAIR * objective.ample, objective.problem.max_fixed
+    fixed = float(_snapped(np.array(plan.fixed), np.inf if most is None else most, hairs.max()))
+    pools = _snapped(plan.pools, objective.caps, hairs[:, None])
+    if fixed == plan.fixed and np.array_equal(pools, plan.pools):
         return plan
-    pools = np.array(snapped)
-    # On a target, the other kind of worker must make up for a sliver that goes, with some to spare.
-    more_fixed = fixed + 2 * max((plan.pools - pools).max(), 0)
-    more_pools = pools + 2 * max(plan.fixed - fixed, 0) * (pools > 0)
-    made_up = (
-        float(np.clip(more_fixed, 0, problem.max_fixed)),
-        np.clip(more_pools, 0, problem.max_pool),
-    )
-    for level, sizes in ((fixed, pools), made_up):
+    # On a target, the other workers must make up for a sliver that goes, with some to spare.
+    gone = np.maximum(plan.pools - pools, 0).sum(axis=1, keepdims=True)
+    more_fixed = float(np.clip(fixed + 2 * gone.max(), 0, most))
+    more_pools = np.minimum(pools + 2 * (gone + max(plan.fixed - fixed, 0)) * (pools > 0), objective.caps)
+    for level, sizes in ((fixed, pools), (more_fixed, more_pools)):
         cost = objective.total(level, sizes)
         if cost <= plan.cost * (1 + _SAME_COST) and _meets_targets(objective, level, sizes):
             return Levels(level, sizes, cost)

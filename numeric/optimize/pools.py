@@ -1,6 +1,6 @@
-"""The best pool for one period and one fixed level, for many such cases at once.
+"""The best pools along one route, for many cases of a period and a fixed level at once.
 
-The cost need not be convex in the pool. So each case is scanned, from the least pool that meets
+The cost need not be convex in the total. So each case is scanned, from the least total that meets
 the targets to the largest that could pay, and every valley of the scan is followed to its floor.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from numeric._numerics.arrays import Array, Integers, Mask
 from numeric._numerics.roots import find_roots
-from numeric.optimize.objectives import Objective
+from numeric.optimize.routes import Route
 
 TOLERANCE = 1e-10  # of the cost: a smaller gain is not looked for
 TIE = 1e-13  # of the cost: rounding
@@ -21,17 +21,28 @@ _BEYOND_AMPLE = np.array([2, 4, 16, 100])  # an unreliable pool may need many ti
 
 
 class Pools(NamedTuple):
-    """For each case: the best `pool` and its `cost` rate, infinite if no pool meets the targets.
+    """For each case: the best `sizes` and their `cost` rate, infinite if none meet the targets.
 
-    The rest describe the best pool that need not be whole: its cost, the slope of that in the
-    fixed level as the pool follows, and whether there is a pool at all.
+    The rest describe the best sizes that need not be whole: those, their cost, and the slope of that
+    in the fixed level as the pools follow.
     """
 
-    pool: Array
+    sizes: Array
     cost: Array
+    real_sizes: Array
     real_cost: Array
     slope: Array
-    used: Array
+
+    def or_cheaper(self, other: "Pools") -> "Pools":
+        """For each case, the `other` sizes where they cost less by more than rounding."""
+        whole, real = other.cost * (1 + TIE) < self.cost, other.real_cost * (1 + TIE) < self.real_cost
+        return Pools(
+            sizes=np.where(whole[:, None], other.sizes, self.sizes),
+            cost=np.where(whole, other.cost, self.cost),
+            real_sizes=np.where(real[:, None], other.real_sizes, self.real_sizes),
+            real_cost=np.where(real, other.real_cost, self.real_cost),
+            slope=np.where(real, other.slope, self.slope),
+        )
 
 
 class _Candidates(NamedTuple):
@@ -53,13 +64,13 @@ def cubic_floor(down: Array, up: Array, mean: Array) -> Array:
 class _Cases:
     """Pairs of a period and a fixed level."""
 
-    def __init__(self, objective: Objective, period: Integers, fixed: Array) -> None:
-        self.objective, self.period, self.fixed = objective, period, fixed
-        self.problem, self.everyone = objective.problem, np.arange(period.size)
-        self.cap = np.inf if self.problem.max_pool is None else self.problem.max_pool
+    def __init__(self, route: Route, period: Integers, fixed: Array) -> None:
+        self.route, self.objective, self.cap = route, route.objective, route.cap
+        self.period, self.fixed = period, fixed
+        self.problem, self.everyone = self.objective.problem, np.arange(period.size)
 
     def excess(self, case: Integers, pool: Array) -> Array:
-        return self.objective.excess(self.period[case], self.fixed[case], pool)
+        return self.route.excess(self.period[case], self.fixed[case], pool)
 
     def allowed(self, case: Integers, pool: Array) -> Mask:
         within = pool <= self.cap
@@ -85,27 +96,26 @@ class _Cases:
 
     def candidates(self, least: Array, exactly: bool) -> list[_Candidates]:
         """The least pool, the best point of the scan, and the floor of each valley in it."""
-        objective = self.objective
-        costs = self.problem.costs
+        route, fixed_wage = self.route, self.problem.costs.fixed
         load = self.objective.loads[self.period]
         need, root = np.maximum(load - self.fixed, 0), np.sqrt(load)
         trials = np.stack([least, need + root, 2 * need + root], axis=1)
         trials = np.minimum(np.maximum(trials, least[:, None]), self.cap)
-        tried = objective(self.period[:, None], self.fixed[:, None], trials)
+        tried = route(self.period[:, None], self.fixed[:, None], trials)
         smallest = _Candidates(self.everyone, least, tried[:, :, 0])
         # No pool is worth a look whose wages alone exceed the cost of one that is allowed.
         seen = np.where(self.allowed(self.everyone[:, None], trials), tried[0], np.inf).min(axis=1)
-        largest = np.minimum((seen - costs.fixed * self.fixed) / costs.flexible, self.cap)
+        largest = np.minimum((seen - fixed_wage * self.fixed) / route.wage, self.cap)
         case = np.flatnonzero((largest - least > TOLERANCE * load) & (load > 0) & (seen < np.inf))
-        if not (case.size and self.problem.pays(costs.flexible)):
+        if not (case.size and self.problem.pays(route.wage)):
             return [smallest]
         low, high = least[case, None], largest[case, None]
-        marks = np.hstack([need[case, None] * [0.5, 1], objective.corners(need[case], high[:, 0])])
+        marks = np.hstack([need[case, None] * [0.5, 1], route.corners(need[case], high[:, 0])])
         scan = low + (high - low) * _SHARES
         scan[:, -1:] = high  # the sum can round to either side of a cap
         grid = np.hstack([scan, np.minimum(np.maximum(marks, scan[:, :1]), self.cap)])
         grid.sort(axis=1)
-        on_grid = objective(self.period[case, None], self.fixed[case, None], grid)
+        on_grid = route(self.period[case, None], self.fixed[case, None], grid)
         # The best point of the scan stands in for a floor at a kink or at the end of the range.
         lowest = np.where(self.allowed(case[:, None], grid), on_grid[0], np.inf).argmin(axis=1)
         rows = np.arange(case.size)
@@ -119,7 +129,7 @@ class _Cases:
         period, fixed = self.period[floors.case], self.fixed[floors.case]
 
         def slope_at(pool: Array, which: Integers) -> Array:
-            values = self.objective(period[which], fixed[which], pool)
+            values = self.route(period[which], fixed[which], pool)
             floors.pool[which], floors.values[:, which] = pool, values
             return values[2]
 
@@ -130,7 +140,7 @@ class _Cases:
             slopes,
             1e-12 * grid[row, -1],
             start=cubic_floor(*slopes, (heights[1] - heights[0]) / (ends[1] - ends[0] + 1e-300)),
-            negligible=0 if exactly else _FLAT * self.problem.costs.flexible,
+            negligible=0 if exactly else _FLAT * self.route.wage,
         )
         return floors
 
@@ -147,7 +157,7 @@ class _Cases:
         case = np.tile(np.concatenate([each.case for each in groups]), 2)
         pools = np.concatenate([each.pool for each in groups])
         pools = np.r_[np.floor(pools), np.ceil(pools)]
-        return _Candidates(case, pools, self.objective(self.period[case], self.fixed[case], pools))
+        return _Candidates(case, pools, self.route(self.period[case], self.fixed[case], pools))
 
     def giving_way(self, pool: Array, least: Array) -> Array:
         """How far each pool shrinks as one fixed worker is added.
@@ -163,15 +173,20 @@ class _Cases:
         return rate
 
 
-def best_pools(
-    objective: Objective, period: Integers, fixed: Array, integer: bool, exactly: bool
+def best_on_route(
+    route: Route, period: Integers, fixed: Array, integer: bool, exactly: bool
 ) -> Pools:
-    """For each case, the best pool: `exactly`, or just closely enough for its cost."""
-    cases = _Cases(objective, period, fixed)
+    """For each case, the best total: `exactly`, or just closely enough for its cost."""
+    cases = _Cases(route, period, fixed)
     least = cases.least_pools()
     groups = cases.candidates(least, exactly)
     real = cases.cheapest(*groups)
     chosen = cases.cheapest(cases.rounded(groups)) if integer else real
     cost, by_fixed, by_pool = real.values
-    slope = by_fixed - by_pool * cases.giving_way(real.pool, least)
-    return Pools(chosen.pool, chosen.values[0], cost, slope, 1.0 * (real.pool > 0))
+    return Pools(
+        sizes=route.sizes(chosen.pool),
+        cost=chosen.values[0],
+        real_sizes=route.sizes(real.pool),
+        real_cost=cost,
+        slope=by_fixed - by_pool * cases.giving_way(real.pool, least),
+    )

@@ -52,11 +52,11 @@ def _gap_between(problem: Problem, plan: Plan, best: Plan) -> Estimate:
     assert isinstance(problem.supply, Supply)
     if plan.cost - best.cost > _PLAIN_GAP * best.cost:
         return Estimate(plan.cost - best.cost, TOLERANCE * best.cost)
-    objective = Objective(problem, problem.supply)
+    objective = Objective(problem)
     fixed_step, pool_steps = plan.fixed - best.fixed, np.subtract(plan.flexible, best.flexible)
 
     def rise(at: Plan) -> float:
-        _, by_fixed, by_pool = objective(objective.place, at.fixed, np.array(at.flexible))
+        _, by_fixed, by_pool = objective(objective.place, at.fixed, np.c_[list(at.flexible)])
         return abs(float(problem.lengths @ (by_fixed * fixed_step + by_pool * pool_steps)))
 
     return Estimate(rise(plan) / 2, rise(best))
