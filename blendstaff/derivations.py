@@ -5,13 +5,11 @@ from dataclasses import replace
 
 import sympy as sp
 
+from blendstaff.example_model import Example, Model, Value
 from blendstaff.example_numbers import ExampleNumbers, example_numbers
 from blendstaff.worked_examples import (
     EXAMPLES,
     OWN_COST_EXAMPLES,
-    Example,
-    Model,
-    Value,
     tests_in_numbers,
 )
 from symbolic.catalogue import assumptions, document_for, setting_for
@@ -33,7 +31,8 @@ def _example_for(derivation: Derivation, numbers: ExampleNumbers) -> Example | N
     example = (EXAMPLES | own).get(derivation.id)
     if example is None or not derivation.results or numbers.lacking:
         return None
-    return example if numbers.setting.noise or "noise" not in example.inputs else None
+    needs_noise = example.needs_noise and "noise" in example.inputs
+    return None if needs_noise and not numbers.setting.noise else example
 
 
 def _shown(value: Value) -> Formula:
@@ -112,7 +111,7 @@ def _unused_values(derivations: Iterable[Derivation], numbers: ExampleNumbers) -
     notes = []
     for name in numbers.chosen:
         if name not in worked:
-            is_replaced = name in {"a", "q"} - numbers.own - numbers.behind([name])
+            is_replaced = name in {"a", "a1", "q"} - numbers.own - numbers.behind([name])
             reason = "the given spread takes its place" if is_replaced else cause
             but = ", except to check assumptions" if name in tested else ""
             notes.append(f"The value of {verbatim(name)} is not used{but}: {reason}.")
@@ -135,10 +134,10 @@ def derive(
         noise: ε, the noise in turnout: anything that `as_noise` takes, symbols included.
             None keeps its distribution function F abstract.
         spread: σ, a formula in n that may hold symbols, such as "a*n". None keeps it abstract.
-        demand_noise: δ of Theorem 6; by default the same as ε.
+        demand_noise: δ, the noise in demand; by default the same as ε.
         at: Numbers for the worked values: c0, c1, beta, mu, R, a, q, xi, T_H, T_L, b,
-            theta, swing and your own symbols. They are computed once the noise and the cost are
-            in numbers.
+            theta, swing, rho, the pools' c2, c3, a1, a2 and a3, and your own symbols. They are
+            computed once the noise and the cost are in numbers.
         cost: The staffing cost rate, a smooth formula in m and n that may hold symbols of your
             own; by default c0*m + c1*n. A result that does not carry over says why.
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from numeric.model.uncertainty import MAX_CORRELATION
 from symbolic.caching import cached_property
 from symbolic.catalogue.assumptions import Given
 from symbolic.catalogue.setting import Setting
-from symbolic.errors import InputError, number, unknown
+from symbolic.errors import InputError, number, signed, unknown
 from symbolic.inputs import Number
 from symbolic.parsing.cost import own_symbols
 from symbolic.parsing.formula import exact
@@ -16,13 +17,15 @@ from symbolic.render.prose import number_text, verbatim
 from symbolic.theory.conditions import LINEAR_WAGES
 from symbolic.theory.symbols import GLYPHS, m, n
 
-# The costs of the paper's Tables 2 and 3, with a fixed wage, a peak and a demand noise added.
+# The costs of the paper's Tables 2 and 3, with a fixed wage, a peak, a demand noise that
+# keeps workers home, and two more pools added.
 EXAMPLE = {
     "c0": 0.4, "c1": 1 / 3, "beta": 4 / 3, "mu": 1.0, "R": 100.0,
     "a": 0.25, "q": 0.75, "xi": 0.5, "T_H": 1.0, "T_L": 1.0, "b": 1.0,
-    "theta": 3.0, "swing": 30.0,
+    "theta": 3.0, "swing": 30.0, "rho": -0.3,
+    "c2": 0.3, "c3": 0.45, "a1": 0.25, "a2": 0.15, "a3": 0.02,
 }  # fmt: skip
-_OF_THE_SPREAD = ("a", "q", "spread")
+_OF_THE_SPREAD = ("a", "a1", "q", "spread")
 
 
 def _names_in(formula: sp.Expr | None) -> set[str]:
@@ -113,11 +116,17 @@ class ExampleNumbers:
 
 def example_numbers(setting: Setting, at: Mapping[str, Number]) -> ExampleNumbers:
     """Check the values that a user gave."""
-    known = {*EXAMPLE, *ExampleNumbers(setting, {}).own}
+    own = ExampleNumbers(setting, {}).own
+    known = {*EXAMPLE, *own}
     for name in at:
         if name not in known:
             raise unknown("name", name, sorted(known))
-    chosen = {name: number(name, value, positive=True) for name, value in at.items()}
+    chosen = {
+        name: signed(name, value, most=MAX_CORRELATION)
+        if name == "rho" and name not in own
+        else number(name, value, positive=True)
+        for name, value in at.items()
+    }
     numbers = ExampleNumbers(setting, chosen)
     values = numbers.values
     for wage in ("c0", "c1"):

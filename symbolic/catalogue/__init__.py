@@ -7,12 +7,15 @@ import sympy as sp
 
 from symbolic.catalogue import (
     beyond,
+    correlation,
     gap_bound,
     hedging,
     linear_spread,
     one_period,
     own_cost,
+    pools,
     statics,
+    worst_case,
 )
 from symbolic.catalogue.assumptions import ON_GROWTH, Given, checked
 from symbolic.catalogue.notes import notes_on
@@ -48,6 +51,9 @@ CATALOGUE: dict[str, Callable[[Setting], Derivation]] = {
     "diffusion": beyond.diffusion_plan,
     "seen-demand": beyond.seen_demand,
     "gap-bound": gap_bound.gap_bound,
+    "several-pools": pools.several_pools,
+    "correlation": correlation.correlated_turnout,
+    "worst-case": worst_case.worst_case_plans,
 }
 
 

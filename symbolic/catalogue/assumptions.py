@@ -11,6 +11,7 @@ import sympy as sp
 from symbolic.caching import cached_property
 from symbolic.catalogue import growth
 from symbolic.catalogue.setting import Setting
+from symbolic.distributions.deviations import variance, worst_case_deviation
 from symbolic.distributions.pieces import switches_of
 from symbolic.render.derivation import Check, Derivation
 from symbolic.render.prose import number_text, verbatim
@@ -19,6 +20,8 @@ from symbolic.theory.symbols import m, n
 
 CENTRED = "E[ε] = 0"
 DENSITY = "ε has a density"
+DEMAND_DENSITY = "δ has a density"
+UNIT_VARIANCE = "ε has mean 0 and a variance of at most 1, or is the worst case itself"
 POSITIVE_DENSITY = "f is positive at z"
 SMOOTH_DENSITY = "f is smooth and positive at z₀"
 ON_AN_ATOM = "z₀ rests on one atom of ε"
@@ -32,6 +35,8 @@ SLOWER_THAN_LINEAR = "σ grows like n to the power q, with q < 1"
 FLATTENS = "σ′ tends to 0"
 LINEAR = "σ = a·n"
 LINEAR_BUT_FOR_GAMMA = "σ = a·n except for γ*"
+LINEAR_POOL = "σ = a·n (except in the slopes)"
+LINEAR_POOLS = "σⱼ = aⱼnⱼ (except in the slopes)"
 DIFFERENTIABLE = "σ is differentiable"
 TWICE_DIFFERENTIABLE = "σ is twice differentiable"
 BOTH_DIFFERENTIABLE = "W and σ are differentiable"
@@ -51,13 +56,15 @@ EXPONENTIAL_PATIENCE = "exponential patience"
 NO_TARGETS = "no service targets"
 DIFFUSION_LOSS = "g is the lost load of the diffusion limit"
 RANDOM_DEMAND = "the arrival rate is λ + η(λ)δ, with E[δ] = 0 and δ like ε unless it is given"
+INDEPENDENT_POOLS = "the pools have independent noises, each like ε if that is given"
+COPULA = "a normal copula with −1 < ρ < 1 joins ε and δ"
 
 _ANY_SPREAD = "theorem-2 takes any differentiable spread"
 _BY_SEARCH = "solve searches for a plan without this assumption"
 _SHARES = np.linspace(0, 1, 201)  # of the load, at which plans without noise are compared
 _JUST_ABOVE_0 = 1e-100  # where a term such as m·log(m) has its limit at 0
 _MULTIPLES = np.geomspace(1e-4, 1e3, 71)  # of the load, at which a cost is seen to rise
-_ROUNDING = 1e-12  # of a cost
+_ROUNDING = 1e-12  # of a cost, or of a variance
 
 
 class Finding(NamedTuple):
@@ -130,6 +137,30 @@ def _density(given: Given) -> Finding:
     if given.setting.discrete:
         return Finding(False, "the given noise has atoms, and no density", _BY_SEARCH)
     return HOLDS if given.setting.noise else OPEN
+
+
+def _demand_density(given: Given) -> Finding:
+    if given.setting.demand.discrete:
+        return Finding(False, "the demand noise has atoms, and no density", _BY_SEARCH)
+    return HOLDS if given.setting.demand_noise else OPEN
+
+
+def _unit_variance(given: Given) -> Finding:
+    if (noise := given.bound.noise) is None:
+        return HOLDS if given.numbers else OPEN  # the numbers are then for the worst case
+    if worst_case_deviation(noise) is not None:
+        return HOLDS
+    if noise.parameters:
+        return OPEN
+    if (size := variance(noise)) is None:
+        return Finding(None, "the variance of the given noise could not be found")
+    if size <= 1 + _ROUNDING:
+        return HOLDS
+    if size == np.inf:
+        return Finding(False, "the given noise has no finite variance")
+    wider = verbatim(f"worst_case({size**0.5:.6g})")
+    reason = f"the given noise has the variance {number_text(float(f'{size:.10g}'))}"
+    return Finding(False, reason, f"the noise {wider} is the worst case for that variance")
 
 
 def _in_numbers(assumption: str, given: Given) -> Finding:
@@ -239,6 +270,12 @@ def _linear(given: Given) -> Finding:
     return Finding(False, reason, _for_this_spread(spread))
 
 
+def _linear_after_the_slopes(given: Given) -> Finding:
+    linear = _linear(given)
+    advice = "the slopes hold for any differentiable spread, and solve takes any spread"
+    return linear._replace(instead=advice) if linear.holds is False else linear
+
+
 def _linear_but_for_gamma(given: Given) -> Finding:
     linear = _linear(given)
     if linear.holds is False and _grows_within(sp.S.Half, given).holds:
@@ -346,11 +383,15 @@ _MODELS = (
     NO_TARGETS,
     DIFFUSION_LOSS,
     RANDOM_DEMAND,
+    INDEPENDENT_POOLS,
+    COPULA,
 )
 TESTS: dict[str, Test] = {
     **dict.fromkeys(_MODELS, Test(_of_the_model)),
     CENTRED: Test(_centred),
     DENSITY: Test(_density),
+    DEMAND_DENSITY: Test(_demand_density),
+    UNIT_VARIANCE: Test(_unit_variance, "noise"),
     POSITIVE_DENSITY: Test(partial(_density_at_the_root, POSITIVE_DENSITY)),
     SMOOTH_DENSITY: Test(partial(_density_at_the_root, SMOOTH_DENSITY)),
     ON_AN_ATOM: Test(partial(_in_numbers, ON_AN_ATOM)),
@@ -363,6 +404,8 @@ TESTS: dict[str, Test] = {
     SLOWER_THAN_LINEAR: Test(partial(_grows_within, -sp.oo), "spread"),
     FLATTENS: Test(_flattens, "spread"),
     LINEAR: Test(_linear, "a"),
+    LINEAR_POOL: Test(_linear_after_the_slopes, "a"),
+    LINEAR_POOLS: Test(_linear_after_the_slopes, "a1"),
     LINEAR_BUT_FOR_GAMMA: Test(_linear_but_for_gamma, "a"),
     HEDGE_IS_BOUNDED: Test(_hedge_is_bounded, "spread"),
     DIFFERENTIABLE: Test(partial(_differentiable, 1), "spread"),

@@ -11,9 +11,14 @@ from symbolic.theory.symbols import n
 _WITHOUT_NOISE = {"lemma-2", "lemma-4", "diffusion-limit"}
 _WITHOUT_SPREAD = {*_WITHOUT_NOISE, "noise"}
 _WITHOUT_COST = {"noise", "diffusion-limit"}
-_WITH_DEMAND = {"theorem-6", "seen-demand"}
+_WITH_DEMAND = {"theorem-6", "seen-demand", "correlation"}
 # Letters that some derivation prints with a meaning of its own, and never mixes with a user's.
 _LOOKALIKES = {"t", "v", "j", "g", "f", "rho", "sigma", "theta", "gamma2", *"CDFHLMNQVWY"}
+_LOOKALIKES_IN = {
+    "several-pools": {"k", "tau", "J", "P", "c2", "c3", "a1", "a2", "a3", "n1", "n2", "n3"},
+    "correlation": {"k", "tau", "zeta", "J", "P", "X"},
+    "worst-case": {"r", "K"},
+}
 
 
 def _unused(setting: Setting, ids: set[str]) -> list[str]:
@@ -32,9 +37,9 @@ def _unused(setting: Setting, ids: set[str]) -> list[str]:
     ]
 
 
-def _lookalikes(setting: Setting) -> list[str]:
+def _lookalikes(setting: Setting, ids: set[str]) -> list[str]:
     names = set(map(str, setting.symbols))
-    alike = names & _LOOKALIKES
+    alike = names & _LOOKALIKES.union(*(_LOOKALIKES_IN.get(id, ()) for id in ids))
     if setting.spread is not None:
         in_spread = set(map(str, setting.spread.free_symbols))
         coefficient = setting.spread.as_independent(n, as_Add=False)[0]
@@ -50,4 +55,4 @@ def _lookalikes(setting: Setting) -> list[str]:
 def notes_on(setting: Setting, derivations: Sequence[Derivation]) -> tuple[str, ...]:
     """Sentences for the head of a document."""
     ids = {derivation.id for derivation in derivations}
-    return (*_unused(setting, ids), *_lookalikes(setting))
+    return (*_unused(setting, ids), *_lookalikes(setting, ids))

@@ -1,6 +1,6 @@
 """Putting a given noise and spread into formulas that were derived with both abstract."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain, count
 from typing import NamedTuple
@@ -73,6 +73,13 @@ def _real_at(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     return bound
 
 
+def rescaling(scales: Mapping[sp.Symbol, sp.Expr]) -> tuple[Step, ...]:
+    """The step that says what some symbols stand for; none if each stands for itself."""
+    changed = {symbol: value for symbol, value in scales.items() if value != symbol}
+    formulas = tuple(Formula(symbol, value, relation="→") for symbol, value in changed.items())
+    return (Step("For what was given, read in these formulas:", formulas),) if changed else ()
+
+
 @dataclass(frozen=True)
 class Setting:
     """The noises, spread and staffing cost to derive for. None leaves one abstract.
@@ -98,6 +105,15 @@ class Setting:
         taken = set(map(str, self.symbols))
         numbered = (f"{usual}{index}" for index in count(1))
         return next(name for name in chain([usual], _SPARE_LETTERS, numbered) if name not in taken)
+
+    def apart(self, ours: Iterable[sp.Symbol]) -> dict[sp.Symbol, sp.Symbol]:
+        """For each of `ours` whose name the user has taken, one with a name that no user can."""
+        taken = set(map(str, self.symbols))
+        return {
+            symbol: sp.Symbol(f"{symbol.name}_ours", **symbol.assumptions0)
+            for symbol in ours
+            if symbol.name in taken
+        }
 
     def at(self, numbers: Mapping[str, float]) -> "Setting":
         """The setting with `numbers` for the symbols that they name."""
@@ -139,10 +155,14 @@ class Setting:
         return bool(self.noise and self.noise.values)
 
     @property
+    def has_linear_spread(self) -> bool:
+        """Whether a spread was given, and is a positive multiple of n."""
+        return self.spread is not None and self.spread != 0 and not (self.spread / n).has(n)
+
+    @property
     def slope(self) -> sp.Expr:
         """a in σ = a·n: the given spread's if that is linear, and the symbol otherwise."""
-        ratio = a if self.spread is None else self.spread / n
-        return a if ratio.has(n) or ratio == 0 else ratio
+        return self.spread / n if self.has_linear_spread else a
 
     @property
     def power(self) -> sp.Expr:

@@ -1,16 +1,60 @@
 """Optimality conditions for one period, derived from the objective with F, L and σ abstract."""
 
 from functools import cache
+from typing import NamedTuple
 
 import sympy as sp
 
-from symbolic.theory.symbols import C, F, Finv, L, R, beta, c0, c1, epsilon, m, n, sigma, z
+from symbolic.theory.symbols import (
+    C,
+    F,
+    Finv,
+    L,
+    Mean,
+    PoolNoise,
+    R,
+    beta,
+    c0,
+    c1,
+    delta,
+    epsilon,
+    m,
+    n,
+    sigma,
+    z,
+)
 
-LINEAR_WAGES = c0 * m + c1 * n
+
+class PoolTerms(NamedTuple):
+    """A pool, of which `size` + `spread`·`noise` show up at its `wage`."""
+
+    wage: sp.Expr
+    size: sp.Expr
+    spread: sp.Expr
+    noise: sp.Symbol
+
+
+ONE_POOL = (PoolTerms(c1, n, sigma(n), epsilon),)  # the paper's
+
+
+def wage_bill(pools: tuple[PoolTerms, ...]) -> sp.Expr:
+    """The mean wages of the employees and the `pools`."""
+    return c0 * m + sp.Add(*(pool.wage * pool.size for pool in pools))
+
+
+LINEAR_WAGES = wage_bill(ONE_POOL)
+
+
+def noises_in(term: sp.Expr) -> list[sp.Symbol]:
+    """The random symbols of a `term`."""
+    noises = term.atoms(PoolNoise) | (term.free_symbols & {epsilon, delta})
+    return sorted(noises, key=str)
 
 
 def expected_positive_part(shortage: sp.Expr) -> sp.Expr:
-    """E[(u − vε)⁺] = v·L(u/v), for a `shortage` u − vε with v > 0."""
+    """E[(u − vε)⁺] = v·L(u/v), for a `shortage` u − vε with v > 0; with other noises, a `Mean`."""
+    if noises_in(shortage) != [epsilon]:
+        return Mean(sp.Max(shortage, 0))
     scale = -shortage.diff(epsilon)
     return scale * L(shortage.subs(epsilon, 0) / scale)
 
@@ -32,9 +76,9 @@ def linear_root(expression: sp.Expr, unknown: sp.Expr) -> sp.Expr:
     return -line.subs(stand_in, 0) / slope
 
 
-def servers() -> sp.Expr:
-    """N, equation (1)."""
-    return m + n + sigma(n) * epsilon
+def servers(pools: tuple[PoolTerms, ...] = ONE_POOL) -> sp.Expr:
+    """N. For one pool, this is equation (1)."""
+    return m + sp.Add(*(pool.size + pool.spread * pool.noise for pool in pools))
 
 
 def shortage_score() -> sp.Expr:
@@ -48,9 +92,14 @@ def in_terms_of_score(expression: sp.Expr) -> sp.Expr:
 
 
 @cache
-def objective(staffing: sp.Expr = LINEAR_WAGES) -> sp.Expr:
-    """The stochastic-fluid cost rate, equation (3). All the rest is derived from this."""
-    return staffing + beta * expected_positive_part(R - servers())
+def objective(
+    staffing: sp.Expr = LINEAR_WAGES, pools: tuple[PoolTerms, ...] = ONE_POOL, swing: sp.Expr = 0
+) -> sp.Expr:
+    """The stochastic-fluid cost rate for the load R + swing·δ. All the rest is derived from this.
+
+    For one pool and a known load, it is equation (3).
+    """
+    return staffing + beta * expected_positive_part(R + swing * delta - servers(pools))
 
 
 def without_noise(cost: sp.Expr) -> sp.Expr:

@@ -23,7 +23,12 @@ surplus = sp.Symbol("y", real=True)  # servers above the load, in units of √R
 GLYPHS = {
     "c0": "c₀", "c1": "c₁", "beta": "β", "mu": "μ", "xi": "ξ", "omega": "ω", "zeta0": "ζ₀",
     "zeta1": "ζ₁", "kappa": "κ", "eta": "η*", "gamma": "γ*", "theta": "θ", "swing": "s",
+    "rho": "ρ", "c2": "c₂", "c3": "c₃", "a1": "a₁", "a2": "a₂", "a3": "a₃",
 }  # fmt: skip
+
+
+class PoolNoise(sp.Symbol):
+    """εⱼ, the noise in the turnout of one of several pools."""
 
 
 class Abstract(sp.Function):
@@ -118,6 +123,6 @@ class H(Abstract):
 
 
 class Mean(Abstract):
-    """The mean over ε, for display."""
+    """The mean over the noises."""
 
     tex, glyph = r"\mathrm{E}", "E"
