@@ -7,7 +7,7 @@ from numeric.estimation.estimate import Estimate
 from numeric.given_plan import Evaluation, PeriodOutcome, evaluate
 from numeric.model import Costs, Demand, Period, Pool, Problem, ShowUp, Supply, Targets
 from numeric.model.example import example_problem
-from numeric.plans import Comparison, Plan, Surge
+from numeric.plans import Comparison, IfTrue, Plan, PlannedPool, Surge
 from numeric.queueing.erlang import erlang_a
 from numeric.queueing.fewest import fewest_servers
 from numeric.queueing.general import Queue, general_queue
@@ -21,9 +21,11 @@ __all__ = [
     "Duration",
     "Estimate",
     "Evaluation",
+    "IfTrue",
     "Period",
     "PeriodOutcome",
     "Plan",
+    "PlannedPool",
     "Pool",
     "Problem",
     "Queue",

@@ -16,6 +16,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from numeric._numerics.arrays import Array
 from numeric._numerics.lambdified import on_arrays
 from numeric.asymptotics.excess import (
     ANY_PLAN,
@@ -28,7 +29,7 @@ from numeric.asymptotics.excess import (
     turnout_term,
 )
 from numeric.evaluation.negative_staff import floor_term
-from numeric.model import Problem, Supply
+from numeric.model import Problem
 from numeric.plans import Plan, without_gap_bound
 from symbolic.theory import gap_bounds
 
@@ -36,15 +37,15 @@ _ROUNDING = 1e-12  # of the cost: two bounds this close are one, which keeps its
 _FLOORED = ", widened as turnout or demand can fall below 0"
 
 
-def queue_term(problem: Problem) -> float:
-    """Q: the most that the queue's own noise adds to the cost of any plan.
+def queue_term(problem: Problem, arrival_rates: Array) -> float:
+    """Q: the most that the queue's own noise adds to any plan, at these mean `arrival_rates`.
 
     The queue knows only servers, so β and R are those of a server, and not of a paid worker.
     """
     rates = on_arrays(
         gap_bounds.queue_term(),
         beta=problem.betas / problem.on_phones,
-        R=problem.rates / problem.service_rates,
+        R=arrival_rates / problem.service_rates,
         v=(problem.patience.mean * problem.service_rates) ** -0.5,
     )
     return float(problem.lengths @ rates)
@@ -60,9 +61,10 @@ def _obstacle(problem: Problem, plan: Plan) -> str | None:
         return "the theorems do not allow for targets"
     if plan.status == "stopped early":
         return "the search stopped early"
-    oscillates = isinstance(problem.supply, Supply) and problem.supply.scale.oscillates
-    if plan.method == "stochastic-fluid" and oscillates:
+    if plan.method == "stochastic-fluid" and problem.has_oscillating_spread:
         return "the spread oscillates, so the search may have missed a valley"
+    if plan.method == "fluid" and problem.in_whole_workers and len(problem.pools) > 1:
+        return "no theorem covers a fluid plan that is rounded to invitations for several pools"
     return None
 
 
@@ -97,10 +99,12 @@ def with_gap_bound(
     floor = floor_term(problem, plan.cost)
     if not math.isfinite(floor):
         return without_gap_bound(plan, "the spread could not be bounded over all pools")
-    stated = queue_term(problem)
-    if plan.method == "fluid" and isinstance(problem.supply, Supply):
-        # It is the optimum of the fluid model, which also leaves out turnout and demand.
-        stated += turnout_term(problem, problem.supply, np.array(plan.flexible, float))
+    stated = queue_term(problem, problem.rates)
+    if plan.method == "fluid" and not problem.in_whole_workers:
+        # It is the optimum of the fluid model, which also leaves out turnout and demand. The
+        # shortfall of a sum is at most the sum of the shortfalls, however they are correlated.
+        for supply, pool in zip(problem.spreads, plan.pools, strict=True):
+            stated += turnout_term(problem, supply, np.array(pool.flexible, float))
         stated += demand_term(problem)
         in_model, excess = plan.objective, Excess(0.0, FLUID)
     else:

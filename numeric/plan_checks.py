@@ -14,7 +14,7 @@ from numeric.evaluation.pricing import expected_service
 from numeric.evaluation.targets import bounds_of
 from numeric.model import Problem
 from numeric.plans import Plan, without_gap_bound
-from symbolic.errors import first_few
+from symbolic.errors import first_few, quoted
 
 _SAME_COST = 1e-6  # of the cost: a search's own figure is at least this close to the true one
 _SAME_SHARE = 1e-7  # of the calls: how far two quadratures of one measure may differ
@@ -23,10 +23,10 @@ SAME_OPTIMUM = 1e-7  # of the cost: above what a search gives up, with the error
 
 def broken_limits(problem: Problem, fixed: float, pools: Array) -> list[str]:
     """A phrase for each kind of worker whose number is not between 0 and its cap."""
-    ranges = (
-        ("the fixed level", fixed, fixed, problem.max_fixed),
-        ("a pool", pools.min(), pools.max(), problem.max_pool),
-    )
+    ranges = [("the fixed level", fixed, fixed, problem.max_fixed)]
+    for pool, sizes in zip(problem.pools, problem.by_pool(pools).T, strict=True):
+        name = f"pool {quoted(pool.name)}" if problem.lists_pools else "a pool"
+        ranges.append((name, sizes.min(), sizes.max(), pool.max_pool))
     return [
         f"{name} is not between 0 and {'infinity' if cap is None else f'its cap of {cap}'}"
         for name, least, most, cap in ranges

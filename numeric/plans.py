@@ -5,6 +5,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from numeric._numerics.arrays import Array
+from numeric.model import Problem
 from numeric.optimize.reasons import Kind, workforce_kind
 from numeric.optimize.staffing import Status
 from symbolic.errors import InputError, whole
@@ -64,6 +66,63 @@ class Surge(Result):
 
 
 @dataclass(frozen=True, repr=False)
+class PlannedPool(Result):
+    """One pool's part in a plan. Its data frame has a row for each period.
+
+    Attributes:
+        name: That of the `Pool`, or "flexible" if the problem lists none.
+        flexible: Its expected turnout in each period; under `ShowUp`, the number invited.
+
+    >>> solve(example_problem(), integer=True).pools
+    (<PlannedPool name=flexible, flexible=[99, 0]>,)
+    """
+
+    name: str
+    flexible: tuple[float, ...]
+
+    def _rows(self) -> list[Row]:
+        return [{"period": i, "flexible": size} for i, size in enumerate(self.flexible, 1)]
+
+    def _headline(self) -> Row:
+        return vars(self)
+
+
+def planned_pools(problem: Problem, sizes: Array) -> tuple[PlannedPool, ...]:
+    """The `sizes` of the problem's pools, under their names."""
+    columns = zip(problem.pools, problem.by_pool(sizes).T.tolist(), strict=True)
+    return tuple(PlannedPool(pool.name, tuple(column)) for pool, column in columns)
+
+
+def pool_columns(pools: tuple[PlannedPool, ...], period: int) -> dict[str, float]:
+    """For a data frame: the size of each pool in one `period`, if there are several."""
+    return {f"pools.{pool.name}": pool.flexible[period] for pool in pools} if len(pools) > 1 else {}
+
+
+@dataclass(frozen=True, repr=False)
+class IfTrue(Result):
+    """How a plan for the worst case fares if one given law is true after all.
+
+    Attributes:
+        noise: That law, which was scaled to the variance of each `worst_case`.
+        cost: The plan's exact cost under it.
+        best_cost: That of the exact plan which knows the law.
+        regret: The difference. It is below 0 only if the plan misses a target under that law.
+        warnings: Where the plan misses a target under that law, or the law fits badly.
+
+    >>> costs, supply = Costs("1/3", 0.25, 1, 1), Supply("n/4", "worst_case")
+    >>> problem = Problem(1, "exponential(rate=3)", costs, supply, [Period(100)])
+    >>> round(solve(problem, true_noise="normal").if_true.regret, 2)
+    0.0
+    """
+
+    noise: str
+    cost: float
+    best_cost: float
+    regret: float
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, repr=False)
 class Plan(Result):
     """How many to staff. Its data frame has a row for each period.
 
@@ -71,7 +130,7 @@ class Plan(Result):
         method: The method that made it.
         fixed: m, the employees, who are on duty in every period.
         flexible: nᵢ, the expected turnout of each period; under `ShowUp`, the number invited.
-            If demand is seen, it is the mean over the days.
+            If demand is seen, it is the mean over the days. Several pools are summed.
         cost: The exact expected cost of this plan, whatever the method.
         objective: Its cost in the method's own model; stochastic-fluid for `asymptotic`.
         source: The equation or result behind the plan.
@@ -86,6 +145,10 @@ class Plan(Result):
         gap_bound: The most by which `cost` can exceed the exact optimum under the same caps, in
             whole workers if the plan is. It is as sure as `status`. None for `exact`, and where
             no theorem applies.
+        pools: A `PlannedPool` for each pool, in the problem's order.
+        cost_ceiling: With a `worst_case` noise, the most that the plan's exact cost can be under
+            any law of that mean and variance. None without one, and where no theorem applies.
+        if_true: How the plan fares under the `true_noise`, if one was given.
 
     >>> plan = solve(example_problem(), integer=True)
     >>> plan
@@ -109,6 +172,9 @@ class Plan(Result):
     surge: Surge | None = None
     gap_reason: str = ""
     gap_bound: float | None = None
+    pools: tuple[PlannedPool, ...] = ()
+    cost_ceiling: float | None = None
+    if_true: IfTrue | None = None
 
     @property
     def pool(self) -> float:
@@ -129,6 +195,7 @@ class Plan(Result):
     def _rows(self) -> list[Row]:
         return [
             {"period": i, "fixed": self.fixed, "flexible": size, "cap": cap}
+            | pool_columns(self.pools, i - 1)
             for i, (size, cap) in enumerate(zip(self.flexible, self.caps, strict=True), 1)
         ]
 

@@ -8,28 +8,18 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from numeric._numerics.arrays import Array, Integers
-from numeric.asymptotics.prescriptions import (
-    NoPrescriptionError,
-    asymptotic_plan,
-    beyond_the_paper,
-    fluid_plan,
-)
-from numeric.distributions.turnout import MAX_INVITED
-from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
-from numeric.evaluation.pricing import mean_outcome, target_time, wage_rates
+from numeric.asymptotics.prescriptions import NoPrescriptionError, beyond_the_paper, fluid_plan
+from numeric.evaluation.pricing import target_time
 from numeric.evaluation.seen_demand import Days
 from numeric.evaluation.targets import SLACK
-from numeric.evaluation.warnings import expected_turnout, plan_warnings
+from numeric.evaluation.warnings import plan_warnings
 from numeric.gap_bounds import with_gap_bound
-from numeric.model import Problem, ShowUp, Supply
-from numeric.optimize.bounds import NoCertificateError
-from numeric.optimize.certificate import certified
-from numeric.optimize.continuous import minimise
-from numeric.optimize.objectives import Objective
+from numeric.methods import SEARCHES, plan_cost, staff
+from numeric.model import Problem
+from numeric.optimize.bounds import check_certifiable
 from numeric.optimize.reasons import reason, unused_resources
 from numeric.optimize.staffing import Staffing, UnreachableTargetError
 from numeric.optimize.surge import has_sampled_days, is_seen, staff_days, unseen
-from numeric.optimize.whole_workers import best_whole_plan, pool_too_large
 from numeric.plan_checks import (
     SAME_OPTIMUM,
     beaten_by,
@@ -39,23 +29,16 @@ from numeric.plan_checks import (
     withdrawn,
     wrong_costs,
 )
-from numeric.plans import Comparison, Method, Plan, Surge, without_gap_bound
-from numeric.queueing.diffusion import initial_hazard
-from symbolic.errors import InputError, quoted, unknown, whole
-from symbolic.inputs import Number, Numbers
+from numeric.plans import Comparison, IfTrue, Method, Plan, Surge, planned_pools, without_gap_bound
+from numeric.worst_case import cost_ceiling, with_true_noise
+from symbolic.distributions.noise import NoiseLike, as_noise
+from symbolic.errors import InputError, naming, quoted, unknown, whole
+from symbolic.inputs import Number
 from symbolic.theory.hedges import MAX_ORDER
 
 METHODS: tuple[Method, ...] = get_args(Method)
 PAPER_METHODS = METHODS[:4]
-_SEARCHES = ("exact", "stochastic-fluid", "diffusion")  # they keep the noise, and so the targets
 _SAME_ON_OTHER_DAYS = 1e-4  # of the cost: each plan for a seen demand is priced on its own days
-_MODELS: dict[Method, QueueModel] = {"exact": "exact", "diffusion": "diffusion"}
-_COSTS = {
-    "exact": "equation (2)",
-    "diffusion": "the diffusion cost",
-    "stochastic-fluid": "the stochastic-fluid cost",
-    "fluid": "the fluid cost",
-}
 
 
 class _Answer(NamedTuple):
@@ -69,106 +52,6 @@ class _Answer(NamedTuple):
         """Whether it obeys every cap and target, with no slack that could make it cheaper."""
         levels = self.problem, self.plan.fixed, self.pools
         return not (broken_limits(*levels) or missed_targets(*levels, slack=SLACK))
-
-
-def _without_noise(problem: Problem) -> Problem:
-    """Everyone who is expected comes, and the forecast is right."""
-    cap = problem.max_pool
-    if cap:  # 29% of 100 is 29 workers, though the product falls just short
-        cap = int(round(float(expected_turnout(problem, np.array(cap))), 6))
-    return replace(problem, supply=Supply(0), demand=None, max_pool=cap)
-
-
-def _in_whole_workers(problem: Problem, supply: ShowUp, model: QueueModel) -> Staffing:
-    uncapped = problem.max_pool is None or problem.max_pool > MAX_INVITED
-    if uncapped and problem.loads.max() > MAX_INVITED * supply.show_rate:
-        # The search would be long, only to end at the limit; the fluid plan tells at once.
-        rough = minimise(Objective(_without_noise(problem), Supply(0), "fluid"), False)
-        if rough.pools.max() > MAX_INVITED * supply.show_rate:
-            raise pool_too_large(MAX_INVITED)
-    best = best_whole_plan(problem, model)
-    return best._replace(pools=best.pools.ravel())
-
-
-def _through_every_valley(objective: Objective, integer: bool, scanned: Staffing) -> Staffing:
-    """The plan for a spread that oscillates, whose valleys can escape a scan."""
-    if objective.model != "exact":
-        cause = "only the exact method searches every valley"
-    else:
-        try:
-            return certified(objective, integer, scanned)
-        except NoCertificateError as refusal:
-            cause = refusal.cause
-    doubt = f"the spread oscillates and {cause}, so a cheaper plan may exist"
-    return scanned._replace(warnings=(doubt,))
-
-
-def _optimise(problem: Problem, method: Method, integer: bool, certify: bool = False) -> Staffing:
-    supply, model = problem.supply, _MODELS.get(method, "fluid")
-    if model == "diffusion" and initial_hazard(problem.patience) is None:
-        raise NoPrescriptionError(
-            "the diffusion plan does not apply: it needs a patience whose density at 0 is above 0 "
-            "and finite, as otherwise the queue is not of order √λ"
-        )
-    if isinstance(supply, ShowUp):
-        best = _in_whole_workers(problem, supply, model)
-    else:
-        objective = Objective(problem, supply, model)
-        best = minimise(objective, integer)
-        if certify:
-            best = certified(objective, integer, best)
-        elif supply.scale.oscillates:
-            best = _through_every_valley(objective, integer, best)
-    if best.status == "optimal":
-        return best._replace(source=f"the minimum of {_COSTS[method]}, by branch and bound")
-    return best._replace(source=f"a search for the minimum of {_COSTS[method]}")
-
-
-def _by_the_formula(problem: Problem, order: int) -> Staffing:
-    plan = asymptotic_plan(problem, order)
-    if order > 1 and np.array_equal(plan.pools, asymptotic_plan(problem, 1).pools):
-        unused = f"order {order} changes nothing here: no pool has a hedge with further terms"
-        return plan._replace(warnings=(unused,))
-    return plan
-
-
-def _staff(
-    problem: Problem, method: Method, integer: bool, order: int, certify: bool = False
-) -> Staffing:
-    if method in _SEARCHES:
-        return _optimise(problem, method, integer, certify)
-    if method == "fluid" and problem.targets and problem.targets.max_asa is not None:
-        raise NoPrescriptionError("the fluid method has no plan for a target of `max_asa`")
-    if method == "asymptotic":
-        plan = _by_the_formula(problem, order)
-    elif integer or beyond_the_paper(problem):
-        plan = _optimise(_without_noise(problem), method, integer)
-    else:
-        plan = fluid_plan(problem)
-    if isinstance(problem.supply, ShowUp):
-        plan = plan._replace(
-            pools=plan.pools / problem.supply.show_rate,
-            source=f"{plan.source}, rounded to whole invitations",
-            searched_cost=None,
-        )
-    if integer:
-        plan = plan._replace(fixed=np.floor(plan.fixed + 0.5), pools=np.floor(plan.pools + 0.5))
-    return plan
-
-
-def plan_cost(problem: Problem, fixed: float, flexible: Numbers, method: Method = "exact") -> float:
-    """The cost of a plan in the model of one method. Arguments are trusted."""
-    pools: Array = np.asarray(flexible, float)
-    if method == "fluid":
-        expected = expected_turnout(problem, pools)
-        return plan_cost(_without_noise(problem), fixed, expected, "stochastic-fluid")
-    model = _MODELS.get(method, "fluid")
-    if model == "fluid" and isinstance(problem.supply, Supply):
-        objective = Objective(problem, problem.supply, model)
-        return float(problem.lengths @ objective(objective.place, fixed, pools)[0])
-    outcome = partial(CUSTOMER_COSTS[model], problem)
-    customers = mean_outcome(problem, outcome, fixed, pools, kinked=model == "fluid")
-    return float(problem.lengths @ (wage_rates(problem, fixed, pools) + customers))
 
 
 def check_method(method: str, order: Number) -> None:
@@ -195,9 +78,8 @@ def _doubts(problem: Problem, method: Method, staffing: Staffing) -> list[str]:
 def _unused_confidence(problem: Problem) -> list[str]:
     if not (problem.targets and problem.targets.confidence):
         return []
-    supply, demand = problem.supply, problem.demand
-    all_come = supply.show_rate == 1 if isinstance(supply, ShowUp) else supply.spread == 0
-    if (all_come or problem.max_pool == 0) and (demand is None or demand.spread == 0):
+    demand = problem.demand
+    if not problem.has_random_turnout and (demand is None or demand.spread == 0):
         return [
             "the confidence changes nothing here: it counts days by their turnout and their "
             "arrival rate, and neither is random"
@@ -210,7 +92,7 @@ def _beaten_by_the_fluid_plan(problem: Problem, plan: Plan, integer: bool) -> li
 
     With one period the search has already priced it, as a point of its first scan.
     """
-    if len(problem.periods) == 1 or isinstance(problem.supply, ShowUp) or beyond_the_paper(problem):
+    if len(problem.periods) == 1 or problem.in_whole_workers or beyond_the_paper(problem):
         return []
     fixed, pools, *_ = fluid_plan(problem)
     if integer:
@@ -229,12 +111,12 @@ def _checked_plan(
     """Price `staffing` afresh and check it. Warnings name each period by its `owner`."""
     fixed, pools, bound = staffing.fixed, staffing.pools, staffing.lower_bound
     cost, level = plan_cost(problem, fixed, pools), int if integer else float
-    if certify and isinstance(problem.supply, ShowUp):
+    if certify and problem.in_whole_workers:
         bound = cost  # the search over whole workers is exact, and its own cost is checked below
     plan = Plan(
         method=method,
         fixed=level(fixed),
-        flexible=tuple(map(level, pools)),
+        flexible=tuple(map(level, pools.sum(axis=1))),
         cost=cost,
         objective=cost if method == "exact" else plan_cost(problem, fixed, pools, method),
         source=staffing.source,
@@ -246,9 +128,10 @@ def _checked_plan(
         ),
         status=staffing.status,
         lower_bound=bound,
+        pools=planned_pools(problem, pools.astype(level)),
     )
     faults = broken_limits(problem, fixed, pools) + wrong_costs(plan, staffing.searched_cost)
-    if method in _SEARCHES:  # the others leave the noise out, and are only warned of a miss
+    if method in SEARCHES:  # the others leave the noise out, and are only warned of a miss
         faults += missed_targets(problem, fixed, pools)
     if method == "exact":
         faults += _beaten_by_the_fluid_plan(problem, plan, integer)
@@ -276,6 +159,7 @@ def _with_surge(problem: Problem, days: Days, plan: Plan, integer: bool) -> Plan
     plan = replace(
         plan,
         flexible=tuple(days.mean(pools).tolist()),
+        pools=planned_pools(problem, days.mean(pools)),
         reason=cause if plan.kind == "blended" else plan.reason,
         surge=Surge(rates, chances, sizes, beforehand, saving),
     )
@@ -301,19 +185,37 @@ def _claimed_for_its_days(plan: Plan, count: int) -> Plan:
 def _answer(
     problem: Problem, method: Method, integer: bool, order: int = 1, certify: bool = False
 ) -> _Answer:
-    integer = integer or isinstance(problem.supply, ShowUp)
-    staff = partial(_staff, method=method, integer=integer, order=order)
+    integer = integer or problem.in_whole_workers
+    levels_for = partial(staff, method=method, integer=integer, order=order)
     if is_seen(problem):
-        days, staffing = staff_days(problem, staff)
-        staffed, staffing = days.problem, staff(days.problem, certify=True) if certify else staffing
+        days, staffing = staff_days(problem, levels_for)
+        staffed = days.problem
+        if certify:
+            staffing = levels_for(staffed, certify=True)
         plan = _checked_plan(staffed, method, staffing, integer, certify, days.owner)
         plan = _with_surge(problem, days, plan, integer)
     else:
-        staffed, staffing = problem, staff(problem, certify=certify)
+        staffed, staffing = problem, levels_for(problem, certify=certify)
         plan = _checked_plan(problem, method, staffing, integer, certify)
+        if problem.has_worst_case:
+            plan = replace(plan, cost_ceiling=cost_ceiling(problem, plan.fixed, staffing.pools))
     if unused := _unused_confidence(problem):
         plan = replace(plan, warnings=(*plan.warnings, *unused))
     return _Answer(plan, staffed, staffing.pools)
+
+
+def _if_true(truth: Problem, noise: str, answer: _Answer, integer: bool) -> IfTrue:
+    """How the `answer` fares in the problem that is the `truth`."""
+    fixed, pools = answer.plan.fixed, answer.pools
+    cost, best = plan_cost(truth, fixed, pools), _answer(truth, "exact", integer).plan
+    doubts = [] if best.status in ("optimal", "best found") else best.warnings[:1]
+    return IfTrue(
+        noise=noise,
+        cost=cost,
+        best_cost=best.cost,
+        regret=cost - best.cost,
+        warnings=(*doubts, *plan_warnings(truth, fixed, pools, target_time(truth, None))),
+    )
 
 
 def _check_switch(name: str, value: object) -> None:
@@ -329,8 +231,9 @@ def solve(
     *,
     order: Number = 1,
     certify: bool = False,
+    true_noise: NoiseLike | None = None,
 ) -> Plan:
-    """Choose the number of employees, and the flexible pool of each period.
+    """Choose the number of employees, and the size of each flexible pool in each period.
 
     Args:
         problem: The system.
@@ -344,7 +247,9 @@ def solve(
         order: For "asymptotic", the terms of the hedge series to use. The paper's is 1.
         certify: For "exact", also prove a `lower_bound` within 1e-6 of the cost, by branch and
             bound. It checks on a grid that the customers' cost is convex in the headcount, and
-            trusts quadrature to 2e-8 of the cost.
+            trusts quadrature to 2e-8 of the cost. It takes one pool, and no correlation.
+        true_noise: For a problem with a `worst_case` noise, a law such as "normal". The plan's
+            `if_true` says what it costs if that law, scaled to the same variance, is true.
 
     Returns:
         A `Plan`, whose `status` says how sure it is. It was priced afresh and held to its caps,
@@ -362,7 +267,15 @@ def solve(
     _check_switch("certify", certify)
     if certify and method != "exact":
         raise InputError("`certify` applies to the exact method only")
-    return _answer(problem, method, integer, whole("`order`", order), certify).plan
+    if certify:
+        check_certifiable(problem)
+    if true_noise is None:
+        return _answer(problem, method, integer, whole("`order`", order), certify).plan
+    with naming("`true_noise`"):
+        noise = as_noise(true_noise)
+        truth = with_true_noise(problem, noise)
+    answer = _answer(problem, method, integer, whole("`order`", order), certify)
+    return replace(answer.plan, if_true=_if_true(truth, noise.label, answer, integer))
 
 
 def compare(

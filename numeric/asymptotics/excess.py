@@ -9,7 +9,6 @@ from numeric._numerics.arrays import TINY, Array
 from numeric._numerics.lambdified import on_arrays
 from numeric.asymptotics.prescriptions import fluid_plan, hedged_against
 from numeric.evaluation.negative_staff import negative_staff
-from numeric.evaluation.warnings import expected_turnout
 from numeric.model import Demand, Problem, Supply
 from symbolic.catalogue.growth import is_concave_and_rising
 from symbolic.theory import conditions, gap_bounds
@@ -58,17 +57,16 @@ def least_fluid_cost(problem: Problem) -> float:
     beyond its cap. So the best fixed level is the highest at which those savings pay the wage.
     """
     costs, lengths, loads, betas = problem.costs, problem.lengths, problem.loads, problem.betas
-    cap = loads.max()
-    if problem.only_pool.max_pool is not None:
-        cap = expected_turnout(problem, np.array(problem.only_pool.max_pool))
-    prices = np.minimum(problem.only_pool.wage, betas)
+    pool = problem.only_pool
+    cap = loads.max() if pool.max_pool is None else pool.max_pool * pool.show_rate
+    prices = np.minimum(pool.wage, betas)
     levels = np.r_[loads, np.maximum(loads - cap, 0)]
     savings = np.r_[lengths * prices, lengths * (betas - prices)]
     downwards = np.argsort(-levels)
     pays = np.cumsum(savings[downwards]) >= costs.fixed * lengths.sum()
     fixed = np.clip(levels[downwards][pays].max(initial=0), None, problem.max_fixed)
-    pools = np.clip(loads - fixed, 0, cap) * (problem.only_pool.wage < betas)
-    known = {"c0": costs.fixed, "c1": problem.only_pool.wage, "beta": betas, "R": loads}
+    pools = np.clip(loads - fixed, 0, cap) * (pool.wage < betas)
+    known = {"c0": costs.fixed, "c1": pool.wage, "beta": betas, "R": loads}
     return float(lengths @ on_arrays(conditions.fluid_objective(), m=fixed, n=pools, **known))
 
 

@@ -64,9 +64,11 @@ class HedgedPlan(NamedTuple):
 def beyond_the_paper(problem: Problem) -> str | None:
     """What the problem has that none of the paper's formulas allows for."""
     features = {
+        "several pools": len(problem.pools) > 1,
+        "a correlation between turnout and demand": problem.copula is not None,
         "patience that is not exponential": not problem.memoryless,
         "targets": problem.targets is not None,
-        "a limit on the staff": (problem.max_fixed, problem.only_pool.max_pool) != (None, None),
+        "a limit on the staff": problem.max_fixed is not None or min(problem.pool_caps) < np.inf,
         "service rates that differ between periods": np.ptp(problem.service_rates) > 0,
     }
     return next((name for name, present in features.items() if present), None)

@@ -8,7 +8,7 @@ from numeric._numerics.intervals import NoEnclosureError, enclose
 from numeric._numerics.lambdified import on_arrays
 from numeric.distributions.noise import Law
 from numeric.evaluation.demand import mean_rates
-from numeric.model import Problem, Supply
+from numeric.model import Pool, Problem, Supply
 from symbolic.theory import gap_bounds
 
 # The ends of the cells, as shares of the largest pool. Each is 5% above the last, and the first
@@ -26,14 +26,14 @@ def negative_staff(law: Law, pools: Array, spreads: Array) -> Array:
     return means
 
 
-def _largest_pools(problem: Problem, cost: float) -> Array:
+def _largest_pools(problem: Problem, pool: Pool, cost: float) -> Array:
     """For each period, a pool that the optimum does not exceed, given a plan with this `cost`.
 
     A pool's wages are at most the whole cost, and at most what leaving every call unserved costs.
     """
     unserved = problem.betas * mean_rates(problem) / problem.worker_rates
-    affordable = np.minimum(cost / problem.lengths, unserved) / problem.costs.flexible
-    return np.clip(affordable, None, problem.max_pool)
+    affordable = np.minimum(cost / problem.lengths, unserved) / pool.wage
+    return np.minimum(affordable, pool.cap)
 
 
 def _on_cells(spread: sp.Expr, law: Law, largest: float) -> tuple[Array, Array]:
@@ -48,6 +48,14 @@ def _on_cells(spread: sp.Expr, law: Law, largest: float) -> tuple[Array, Array]:
     return ends, np.r_[0, np.maximum.accumulate(most)]
 
 
+def _most_negative_staff(supply: Supply, largest: Array) -> Array:
+    """For each period, a bound on E[N⁻] of one pool alone, up to its `largest` size."""
+    if supply.scale.is_linear or not largest.any():  # E[N⁻] is then proportional to the pool
+        return negative_staff(supply.law, largest, supply.scale(largest))
+    ends, up_to = _on_cells(supply.spread, supply.law, float(largest.max()))
+    return up_to[np.searchsorted(ends, largest)]
+
+
 def floor_term(problem: Problem, cost: float) -> float:
     """The most by which the optimum's exact cost lies below its stochastic-fluid cost.
 
@@ -58,14 +66,9 @@ def floor_term(problem: Problem, cost: float) -> float:
     Returns:
         A bound on βΣTᵢE[Nᵢ⁻] at the optimum; infinite if the spread could not be bounded.
     """
-    supply = problem.supply
-    if not isinstance(supply, Supply) or supply.spread == 0:
-        return 0.0
     distinct, _ = problem.merged  # some optimum gives equal periods equal pools
-    pools = _largest_pools(distinct, cost)
-    if supply.scale.is_linear or not pools.any():  # E[N⁻] is then proportional to the pool
-        most = negative_staff(supply.law, pools, supply.scale(pools))
-    else:
-        ends, up_to = _on_cells(supply.spread, supply.law, float(pools.max()))
-        most = up_to[np.searchsorted(ends, pools)]
+    most = np.zeros(distinct.lengths.size)
+    for pool in problem.pools:  # the negative part of a sum is at most the sum of those of its terms
+        if isinstance(pool.supply, Supply) and not pool.is_certain:
+            most += _most_negative_staff(pool.supply, _largest_pools(distinct, pool, cost))
     return float(distinct.lengths @ (distinct.betas * most))

@@ -109,8 +109,8 @@ def mean_outcome(
 
 def wage_rates(problem: Problem, fixed: float, pools: Array) -> Array:
     """The expected wages of each period, per unit of time."""
-    wages = np.array([pool.wage for pool in problem.pools])
-    return problem.costs.fixed * fixed + (problem.by_pool(pools) * problem.show_rates) @ wages
+    expected = problem.by_pool(pools) * problem.show_rates
+    return problem.costs.fixed * fixed + expected @ problem.wages
 
 
 def expected_service(

@@ -73,7 +73,7 @@ class TurnoutMean:
         self._pools = problem.pools
         self._show_rates = problem.show_rates
         self._fixed_wage = problem.costs.fixed if paid else 0
-        self._wages = np.array([pool.wage if paid else 0 for pool in problem.pools])
+        self._wages = problem.wages if paid else np.zeros(len(problem.pools))
 
     def _over_pool(
         self, fitted: _Fitted, curve: Integers, starts: Array, noise: Deviation, cases: Integers

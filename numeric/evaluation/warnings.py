@@ -6,16 +6,34 @@ from numeric._numerics.arrays import TINY, Array, Integers, Mask
 from numeric.distributions.durations import Exponential
 from numeric.evaluation.shrinkage import flattery
 from numeric.evaluation.targets import bounds_of
-from numeric.model import Problem, ShowUp, Supply
-from symbolic.errors import first_few
+from numeric.model import Problem, Supply
+from symbolic.errors import first_few, quoted
 
 NEGATIVE_TURNOUT = 1e-3  # a chance of it from which the spread is said not to fit the pool
 _JUST_BELOW = 1 + 1e-12  # so that an atom at a turnout of exactly 0 does not count as negative
 
 
-def expected_turnout(problem: Problem, pools: Array) -> Array:
-    """The mean number of flexible workers who come, and are paid."""
-    return pools * (problem.supply.show_rate if isinstance(problem.supply, ShowUp) else 1)
+def noise_warnings(problem: Problem) -> list[str]:
+    """A sentence on each description of the noise that says less than it seems to."""
+    warnings = []
+    if problem.has_worst_case:
+        scope = (
+            "with a correlation it bounds the cost of no other law"
+            if problem.copula
+            else "with this patience it bounds the cost of no other law"
+            if not problem.memoryless
+            else "it bounds the stochastic-fluid cost of every law with its mean and variance"
+        )
+        kept = "; another law may miss the targets" if problem.targets else ""
+        warnings.append(
+            f"worst_case is one heavy-tailed law, whose exact cost and service are shown: {scope}"
+            f"{kept}"
+        )
+    if problem.demand and problem.demand.correlation:
+        certain = "turnout" if problem.copula else "demand"
+        if not (problem.copula and problem.has_random_turnout):
+            warnings.append(f"the correlation changes nothing here, as {certain} is not random")
+    return warnings
 
 
 def _chance_of_negative_turnout(supply: Supply, pools: Array) -> Array:
@@ -36,30 +54,34 @@ def plan_warnings(
     Args:
         problem: The problem that the plan is for.
         fixed: The plan's employees.
-        pools: Its pool in each period.
+        pools: Its pools, in a row for each period.
         within: The target time, if there is one.
         owner: For each period, the index by which the user knows it; by default its own.
     """
-    numbers = 1 + (np.arange(pools.size) if owner is None else owner)
+    pools = problem.by_pool(pools)
+    numbers = 1 + (np.arange(len(pools)) if owner is None else owner)
 
     def named(periods: Mask) -> str:
         return f"period {first_few(np.unique(numbers[periods]).tolist())}"
 
-    warnings = []
+    warnings = noise_warnings(problem)
     if not isinstance(problem.service_time, Exponential):
         warnings.append(
             "this method assumes exponential service times and uses only the mean of service; "
             "simulate the plan to see the effect of their shape"
         )
-    if isinstance(problem.supply, Supply):
-        chance = _chance_of_negative_turnout(problem.supply, pools)
+    for pool, sizes in zip(problem.pools, pools.T, strict=True):
+        if not isinstance(pool.supply, Supply) or pool.supply.is_worst_case:
+            continue
+        chance = _chance_of_negative_turnout(pool.supply, sizes)
         negative = chance > NEGATIVE_TURNOUT
         if negative.any():
+            turnout = f"the turnout of {quoted(pool.name)}" if problem.lists_pools else "turnout"
             warnings.append(
-                f"turnout is negative with probability up to {chance.max():.1%} in "
+                f"{turnout} is negative with probability up to {chance.max():.1%} in "
                 f"{named(negative)}: the spread does not describe a pool of that size"
             )
-    found = flattery(problem, fixed + expected_turnout(problem, pools), within)
+    found = flattery(problem, fixed + pools @ problem.show_rates, within)
     if found:
         warnings.append(
             f"shrinkage counts each worker as a fraction of a server, which flatters period "
@@ -73,7 +95,8 @@ def plan_warnings(
             warnings.append(f"the plan misses the target {bound.target.name} in {named(missed)}")
     if problem.max_fixed is not None and fixed > problem.max_fixed:
         warnings.append(f"the plan has more employees than max_fixed = {problem.max_fixed}")
-    if problem.max_pool is not None and pools.max() > problem.max_pool:
-        over = pools > problem.max_pool
-        warnings.append(f"the pool is above max_pool = {problem.max_pool} in {named(over)}")
+    for pool, is_over in zip(problem.pools, (pools > problem.pool_caps).T, strict=True):
+        if is_over.any():
+            name = f"pool {quoted(pool.name)}" if problem.lists_pools else "the pool"
+            warnings.append(f"{name} is above max_pool = {pool.max_pool} in {named(is_over)}")
     return warnings

@@ -59,6 +59,11 @@ class Pool:
         """The expected turnout for each unit of its size."""
         return self.supply.show_rate if isinstance(self.supply, ShowUp) else 1.0
 
+    @property
+    def is_certain(self) -> bool:
+        """Whether its turnout is always the expected one."""
+        return self.show_rate == 1 if isinstance(self.supply, ShowUp) else self.supply.spread == 0
+
 
 def check_pool_count(count: int) -> None:
     """Refuse a number of pools that is beyond the limit."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -152,7 +153,7 @@ class Problem:
                 "several pools with a `correlation` are not supported: the pools are independent "
                 "of each other, and one number does not say how each moves with demand"
             )
-        laws = [pool.supply.law for pool in self.pools if isinstance(pool.supply, Supply)]
+        laws = [supply.law for supply in self.spreads]
         if (count := math.prod(law.edges.size for law in laws if law.discrete)) > MAX_JOINT_VALUES:
             raise InputError(
                 f"the discrete noises of the pools have {count:,} combinations of values, and the "
@@ -194,10 +195,10 @@ class Problem:
         (pool,) = self.pools
         return pool
 
-    def with_pools(self, pools: Sequence[Pool]) -> "Problem":
-        """The same problem with these `pools` in place of its own."""
+    def with_pools(self, pools: Sequence[Pool], **changes: Any) -> "Problem":
+        """The same problem with these `pools` in place of its own, and any other `changes`."""
         costs = Costs(self.costs.fixed, None, self.costs.waiting, self.costs.abandonment)
-        return replace(self, costs=costs, supply=tuple(pools), max_pool=None)
+        return replace(self, costs=costs, supply=tuple(pools), max_pool=None, **changes)
 
     def by_pool(self, sizes: Array) -> Array:
         """`sizes` with a row for each period and a column for each pool. One pool's may be flat."""
@@ -207,6 +208,36 @@ class Problem:
     def show_rates(self) -> Array:
         """For each pool, the expected turnout for each unit of its size."""
         return np.array([pool.show_rate for pool in self.pools])
+
+    @cached_property
+    def wages(self) -> Array:
+        """cⱼ for each pool."""
+        return np.array([pool.wage for pool in self.pools])
+
+    @cached_property
+    def pool_caps(self) -> Array:
+        """For each pool, its largest size, which may be infinite."""
+        return np.array([pool.cap for pool in self.pools], float)
+
+    @property
+    def spreads(self) -> list[Supply]:
+        """The supply of each pool that has a spread, and not a show rate."""
+        return [pool.supply for pool in self.pools if isinstance(pool.supply, Supply)]
+
+    @property
+    def has_oscillating_spread(self) -> bool:
+        """Whether the cost may have more valleys than a scan finds."""
+        return any(supply.scale.oscillates for supply in self.spreads)
+
+    @property
+    def has_random_turnout(self) -> bool:
+        """Whether any pool that may be used can stray from its expected turnout."""
+        return any(pool.cap > 0 and not pool.is_certain for pool in self.pools)
+
+    @property
+    def has_worst_case(self) -> bool:
+        """Whether only the mean and the variance of some noise are known."""
+        return any(part and part.is_worst_case for part in (*self.spreads, self.demand))
 
     @property
     def in_whole_workers(self) -> bool:

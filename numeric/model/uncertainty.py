@@ -57,6 +57,11 @@ class _Noisy:
         """The noise as numeric functions: `cdf`, `pdf`, `loss` and `quantile`."""
         return law_of(self.noise)
 
+    @property
+    def is_worst_case(self) -> bool:
+        """Whether its noise stands for every law with one mean and one variance."""
+        return self.noise.label.lstrip("( ").startswith("worst_case") and self.spread != 0
+
 
 class Supply(_Noisy):
     """Of an expected n flexible workers, n + σ(n)·ε show up: Dong and Ibrahim's equation (1).

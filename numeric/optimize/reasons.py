@@ -6,6 +6,7 @@ import numpy as np
 
 from numeric._numerics.arrays import Array
 from numeric.model import Problem
+from symbolic.errors import quoted, with_and
 
 Kind: TypeAlias = Literal["fixed", "flexible", "blended", "none"]
 
@@ -17,30 +18,62 @@ def workforce_kind(fixed: float, pool: float) -> Kind:
     return "flexible" if pool > 0 else "none"
 
 
+def _ruled_out(problem: Problem, workers: str, wage: float) -> str:
+    return (
+        f"no {workers} are used: their wage, {wage:g}, is at or above β = {problem.beta:g}, "
+        "the most that one worker can save in waiting and abandonment"
+    )
+
+
 def unused_resources(problem: Problem) -> list[str]:
     """A sentence for each kind of worker whose wage rules them out."""
-    return [
-        f"no {kind} workers are used: their wage, {wage:g}, is at or above β = {problem.beta:g}, "
-        "the most that one worker can save in waiting and abandonment"
-        for kind, wage in (("fixed", problem.costs.fixed), ("flexible", problem.costs.flexible))
-        if not problem.pays(wage)
-    ]
+    wages = {"fixed workers": problem.costs.fixed}
+    for pool in problem.pools:
+        name = f"workers of {quoted(pool.name)}" if problem.lists_pools else "flexible workers"
+        wages[name] = pool.wage
+    return [_ruled_out(problem, *each) for each in wages.items() if not problem.pays(each[1])]
+
+
+def _limits_reached(problem: Problem, fixed: float, largest: Array) -> list[str]:
+    is_full = problem.max_fixed is not None and fixed >= problem.max_fixed
+    reached = [f"max_fixed = {problem.max_fixed}"] if is_full else []
+    for pool, size in zip(problem.pools, largest, strict=True):
+        if size >= pool.cap:
+            whose = f" of {quoted(pool.name)}" if problem.lists_pools else ""
+            reached.append(f"max_pool = {pool.max_pool}{whose}")
+    return reached
+
+
+def _choice_of_pools(problem: Problem, largest: Array) -> str:
+    """A sentence on which of several pools are used."""
+    used = [quoted(pool.name) for pool, size in zip(problem.pools, largest, strict=True) if size]
+    if len(problem.pools) == 1 or not used:
+        return ""
+    if len(used) == 1:
+        return f" Of the pools, only {used[0]} is used."
+    return f" The pools {with_and(used)} are used."
 
 
 def reason(problem: Problem, fixed: float, pools: Array) -> str:
-    """One sentence on why the plan has its shape."""
-    costs, kind = problem.costs, workforce_kind(fixed, pools.max())
-    wages = f"{costs.flexible:.4g} against {costs.fixed:.4g}"
-    cheaper, steady = costs.flexible < costs.fixed, np.ptp(problem.loads) == 0
-    limits = [("max_fixed", problem.max_fixed, fixed), ("max_pool", problem.max_pool, pools.max())]
-    reached = [f"{k} = {most}" for k, most, level in limits if most is not None and level >= most]
+    """Why the plan has its shape. Of several pools, it speaks of the cheapest that is used."""
+    largest = problem.by_pool(pools).max(axis=0)
+    kind, fixed_wage = workforce_kind(fixed, largest.max()), problem.costs.fixed
+    wage = problem.wages[largest > 0].min() if largest.any() else problem.wages.min()
+    wages = f"{wage:.4g} against {fixed_wage:.4g}"
+    cheaper, steady = wage < fixed_wage, np.ptp(problem.loads) == 0
+    reached = _limits_reached(problem, fixed, largest)
+    follows_demand = problem.copula is not None and problem.copula.correlation > 0
     if kind == "none" and not reached:
         cause = "no worker would save as much as their wage"
         return f"Staff nobody: {cause if problem.rates.any() else 'there are no calls'}."
     if reached:
         cause = f"the plan is at the limit {' and '.join(reached)}"
-    elif unused := unused_resources(problem):
-        cause = unused[0]
+    elif not problem.pays(fixed_wage):
+        cause = _ruled_out(problem, "fixed workers", fixed_wage)
+    elif not problem.pays(wage):
+        cause = _ruled_out(problem, "flexible workers", wage)
+    elif kind != "fixed" and steady and follows_demand and not cheaper:
+        cause = f"flexible workers cost no less ({wages}), but more of them come on busy days"
     elif kind == "fixed" and cheaper:
         cause = f"flexible workers are cheaper ({wages}), but not by enough to pay for no-shows"
     elif kind == "fixed" and steady:
@@ -58,4 +91,5 @@ def reason(problem: Problem, fixed: float, pools: Array) -> str:
     else:
         cause = "employees carry the base load, and flexible workers are paid only for the peaks"
     heading = {"blended": "Blend", "none": "Staff nobody"}
-    return f"{heading.get(kind, f'{kind.capitalize()} workers only')}: {cause}."
+    title = heading.get(kind, f"{kind.capitalize()} workers only")
+    return f"{title}: {cause}.{_choice_of_pools(problem, largest)}"

@@ -14,7 +14,8 @@ class Staffing(NamedTuple):
 
     Attributes:
         fixed: The employees.
-        pools: The pool of each period.
+        pools: The size of each pool, in a row for each period. The paper's formulas give one
+            number for each period.
         status: What the method claims for the plan.
         source: The equation or result behind it.
         lower_bound: A cost that no plan is below, if one was proved.

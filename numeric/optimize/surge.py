@@ -7,11 +7,11 @@ import numpy as np
 
 from numeric._numerics.arrays import Array
 from numeric.evaluation.seen_demand import Days, days_of
-from numeric.model import Problem, ShowUp
+from numeric.model import Problem
 from numeric.optimize.continuous import profile_at
 from numeric.optimize.objectives import Objective
 from numeric.optimize.staffing import Staffing, UnreachableTargetError
-from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch
+from numeric.optimize.whole_workers import best_whole_plan
 from symbolic.errors import InputError
 
 _MOST_ROUNDS = 8
@@ -52,20 +52,19 @@ def staff_days(
             turn > 1 and abs(plan.fixed - level) <= _SETTLED * swing
         ):
             return days, plan
-        level, cuts = plan.fixed, days.where_pools_start(plan.pools)
+        level, cuts = plan.fixed, days.where_pools_start(plan.pools[:, 0])
     return days, plan._replace(status="stopped early")
 
 
 def _best_pools(fixed: float, problem: Problem) -> Staffing:
-    if isinstance(supply := problem.supply, ShowUp):
-        tables = TabulatedProblem.of(problem, supply)
-        plan = WholeWorkerSearch(tables, problem.costs.flexible).at(int(fixed))
-        cost, pools = plan.cost, plan.invited[tables.place].astype(float)
+    if problem.has_only_show_rates:
+        plan = best_whole_plan(problem, fixed=int(fixed))
+        cost, pools = plan.searched_cost, plan.pools
     else:
-        objective = Objective(problem, supply)
+        objective = Objective(problem)
         profile = profile_at(objective, np.array([fixed]))
         cost, pools = profile.cost[0], profile.pools[0][objective.place]
-    if np.isinf(cost):
+    if cost == np.inf:
         raise InputError(f"with `fixed` = {fixed:g}, no pool meets the targets on the busiest days")
     return Staffing(fixed, pools, "best found")
 
@@ -73,4 +72,4 @@ def _best_pools(fixed: float, problem: Problem) -> Staffing:
 def best_rule(problem: Problem, fixed: float) -> tuple[Days, Array]:
     """The values of demand, and the best pool for each at a given fixed level."""
     days, plan = staff_days(problem, lambda known: _best_pools(fixed, known), fixed)
-    return days, plan.pools
+    return days, plan.pools[:, 0]
