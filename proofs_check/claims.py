@@ -66,7 +66,8 @@ class Claim:
         correction: For a printed error, the id of the claim that corrects it.
         corners: Values for some arguments, each of which is tried whatever is drawn.
         needs: What `function` assumes of the noise: "a density", "a bounded density", "a density
-            without gaps", "ε ≥ −1" or "ε ≤ 1". A proof inherits its needs from its facts.
+            without gaps", "a finite variance", "ε ≥ −1" or "ε ≤ 1". A proof inherits its needs
+            from its facts.
         argument: The proof of the `formula`.
         formula: What `statement` says, as the goal of the proof and what the search evaluates.
         cross_check: Beside a `formula`, what `function` checks of the solvers, in words.

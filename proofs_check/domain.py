@@ -10,8 +10,9 @@ from numeric.distributions.noise import Law
 from numeric.model import Supply
 from proofs_check.claims import Claim, Inputs
 from proofs_check.ladder import FAR_LOADS
-from proofs_check.prover.language import ABOVE_MINUS_1, BELOW_1, CONCAVE, DENSITY, NO_GAPS
-from symbolic.distributions.noise import NoiseLike
+from proofs_check.prover.language import ABOVE_MINUS_1, BELOW_1, CONCAVE, DENSITY, NO_GAPS, VARIANCE
+from symbolic.distributions.deviations import variance
+from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.theory.symbols import GLYPHS, n
 
 _BOUNDED = "a bounded density"
@@ -61,7 +62,10 @@ def _lacks(noise: NoiseLike) -> set[str]:
 
 def unmet_needs(noise: NoiseLike, needs: Iterable[str]) -> list[str]:
     """Those of the `needs` that a noise does not meet."""
-    return sorted(_lacks(noise).intersection(needs))
+    needed, lacking = set(needs), _lacks(noise)
+    if VARIANCE in needed and variance(as_noise(noise)) in (None, np.inf):
+        lacking.add(VARIANCE)
+    return sorted(lacking & needed)
 
 
 def _is_concave(supply: Supply) -> bool:

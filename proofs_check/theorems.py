@@ -17,6 +17,7 @@ from proofs_check.prover.language import (
     CONCAVE,
     DENSITY,
     NO_GAPS,
+    VARIANCE,
     Statement,
 )
 from proofs_check.prover.unproved import UnprovedStepError
@@ -24,7 +25,7 @@ from proofs_check.strategies import decimals
 from proofs_check.symbols import a
 from symbolic.errors import InputError, with_and
 
-ALL_NEEDS = (ABOVE_MINUS_1, BELOW_1, CONCAVE, DENSITY, NO_GAPS)
+ALL_NEEDS = (ABOVE_MINUS_1, BELOW_1, CONCAVE, DENSITY, NO_GAPS, VARIANCE)
 
 
 def theorem(id: str, formula: Statement, *, source: str = "own") -> Callable[[Proof], Claim]:

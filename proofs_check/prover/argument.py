@@ -163,6 +163,7 @@ class Argument:
         if not (relations and is_plain) or step.statement.given or step.values:
             raise InputError(f"only {words} a step with ≤, ≥ or = can be taken")
         averaged = [each.func(*map(average, each.args), evaluate=False) for each in relations]
+        self.needs.update(*map(needs_of, averaged))
         return self._establish(Fact(f"{words} {step.name}", Statement(words, averaged)))
 
     def _establish(self, fact: Fact) -> Fact:

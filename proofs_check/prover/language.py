@@ -23,12 +23,13 @@ from proofs_check.prover.terms import (
 )
 from symbolic.errors import InputError, quoted
 from symbolic.render.printing import latex
-from symbolic.theory.symbols import F, Finv, L, f, sigma, sigma_derivative
+from symbolic.theory.symbols import F, Finv, L, epsilon, f, sigma, sigma_derivative
 
 DENSITY = "a density"
 NO_GAPS = "a density without gaps"
 ABOVE_MINUS_1, BELOW_1 = "ε ≥ −1", "ε ≤ 1"
 CONCAVE = "a concave spread"
+VARIANCE = "a finite variance"
 
 CONNECTIVES = (sp.And, sp.Or, sp.Not, sp.Implies, sp.Equivalent)
 SIGNS = {
@@ -82,9 +83,9 @@ def domain(term: sp.Basic) -> list[Condition]:
 
 
 def _has_a_mean(term: sp.Basic) -> bool:
-    """Whether it grows no faster than the noises, which are all that is known to have a mean."""
+    """Whether it grows no faster than the noises, which have a mean, or than ε², by `needs_of`."""
     random = [part for part in term.args if any(map(E.binds, free_symbols(part)))]
-    if not random:
+    if not random or term == epsilon**2:
         return True
     is_linear = isinstance(term, sp.Add | sp.Max | sp.Min | sp.Abs | A | F | L)
     is_linear |= isinstance(term, sp.Mul) and len(random) == 1
@@ -131,7 +132,7 @@ def _flaw(term: sp.Basic) -> str:
     if isinstance(term, sp.Symbol):
         return _symbol_flaw(term)
     if isinstance(term, E) and not _has_a_mean(unfolded(term.args[0])):
-        return "may have no mean: it must grow no faster than ε and δ"
+        return "may have no mean: it must grow no faster than ε, δ and ε²"
     if isinstance(term, sp.Derivative | Root) and _binds_a_symbol(term.args[0]):
         return "has a mean, a sum, a root or a derivative inside it"
     if isinstance(term, sp.Derivative) and not _is_differentiable(term):
@@ -172,7 +173,10 @@ def needs_of(formula: sp.Basic) -> set[str]:
     """What the noise must have for the terms of a formula to mean what they say."""
     rest_on_continuity = (part for part in parts(formula) if isinstance(part, Root | sp.Derivative))
     uses_density = any(unfolded(part.args[0]).has(F, L, Finv) for part in rest_on_continuity)
-    return {DENSITY} if uses_density or any(isinstance(p, f) for p in parts(formula)) else set()
+    needs = {DENSITY} if uses_density or any(isinstance(p, f) for p in parts(formula)) else set()
+    means = (part for part in parts(formula) if isinstance(part, E))
+    uses_variance = any(unfolded(mean.args[0]).has(epsilon**2) for mean in means)
+    return needs | {VARIANCE} if uses_variance else needs
 
 
 def _formulas(given: sp.Basic | Iterable[sp.Basic]) -> tuple[sp.Basic, ...]:

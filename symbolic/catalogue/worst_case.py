@@ -23,7 +23,7 @@ def _bound() -> list[Step]:
             (Formula("L(z)", worst_case.parabola_mean(), relation="≤"),),
         ),
         Step(
-            "The best r gives the bound of Scarf (1958).",
+            "The best r gives Scarf's bound.",
             (
                 Formula("r", worst_case.best_reach()),
                 Formula("L(z)", worst_case.loss(), relation="≤"),

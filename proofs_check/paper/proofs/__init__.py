@@ -1,6 +1,7 @@
 """The paper's results and our own, each as a formula with its proof."""
 
 from proofs_check.paper.proofs import (
+    correlation,
     demand_gaps,
     fluid,
     formulas,
@@ -13,10 +14,12 @@ from proofs_check.paper.proofs import (
     linear_spread,
     never_blends,
     peak_gaps,
+    pools,
     queue,
     relaxation,
     shortage,
     statics,
+    worst_case,
 )
 
 # In the order in which they are read.
@@ -37,4 +40,7 @@ MODULES = (
     hedges,
     never_blends,
     statics,
+    pools,
+    correlation,
+    worst_case,
 )
