@@ -37,15 +37,15 @@ _ROUNDING = 1e-12  # of the cost: two bounds this close are one, which keeps its
 _FLOORED = ", widened as turnout or demand can fall below 0"
 
 
-def queue_term(problem: Problem, arrival_rates: Array) -> float:
-    """Q: the most that the queue's own noise adds to any plan, at these mean `arrival_rates`.
+def queue_term(problem: Problem, arrival_rates: Array | None = None) -> float:
+    """Q: the most that the queue's own noise adds to any plan, at the forecast or these mean rates.
 
     The queue knows only servers, so β and R are those of a server, and not of a paid worker.
     """
     rates = on_arrays(
         gap_bounds.queue_term(),
         beta=problem.betas / problem.on_phones,
-        R=arrival_rates / problem.service_rates,
+        R=(problem.rates if arrival_rates is None else arrival_rates) / problem.service_rates,
         v=(problem.patience.mean * problem.service_rates) ** -0.5,
     )
     return float(problem.lengths @ rates)

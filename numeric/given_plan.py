@@ -88,7 +88,7 @@ class Evaluation(Result):
 def _for_each_pool(problem: Problem, flexible: Any) -> list[Any]:
     """What a user gave for each pool, in the problem's order."""
     names = [pool.name for pool in problem.pools]
-    is_list = isinstance(flexible, list | tuple) or np.ndim(flexible) > 0
+    is_list = isinstance(flexible, list | tuple) or getattr(flexible, "ndim", 0) > 0
     if is_list and len(flexible) and all(isinstance(each, PlannedPool) for each in flexible):
         flexible = {pool.name: pool.flexible for pool in flexible}
     if isinstance(flexible, Mapping):

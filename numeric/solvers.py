@@ -12,7 +12,7 @@ from numeric.asymptotics.prescriptions import NoPrescriptionError, beyond_the_pa
 from numeric.evaluation.pricing import target_time
 from numeric.evaluation.seen_demand import Days
 from numeric.evaluation.targets import SLACK
-from numeric.evaluation.warnings import plan_warnings
+from numeric.evaluation.warnings import noise_warnings, plan_warnings
 from numeric.gap_bounds import with_gap_bound
 from numeric.methods import SEARCHES, plan_cost, staff
 from numeric.model import Problem
@@ -194,6 +194,8 @@ def _answer(
             staffing = levels_for(staffed, certify=True)
         plan = _checked_plan(staffed, method, staffing, integer, certify, days.owner)
         plan = _with_surge(problem, days, plan, integer)
+        if problem.has_worst_case and not staffed.has_worst_case:
+            plan = replace(plan, warnings=(*plan.warnings, *noise_warnings(problem)))
     else:
         staffed, staffing = problem, levels_for(problem, certify=certify)
         plan = _checked_plan(problem, method, staffing, integer, certify)

@@ -5,7 +5,6 @@ function of one variable, the cost profile, which can have several valleys and k
 sampled, and refined between any two samples where a better plan could hide.
 """
 
-from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from numeric.optimize.mixes import best_mixes
 from numeric.optimize.pools import TIE, TOLERANCE, Pools, best_on_route, cubic_floor
 from numeric.optimize.routes import routes_of
 from numeric.optimize.staffing import Staffing, Status, UnreachableTargetError
+from numeric.optimize.whole_mixes import best_whole_mixes
 
 _AROUND = np.array([-0.03, -0.002, 0, 0.002, 0.03])  # of a gap, about the likely floor in it
 _MOST_ROUNDS = 60  # each at least halves a doubtful gap, and 1e-11 takes 37
@@ -40,13 +40,19 @@ class Profile(NamedTuple):
         order = np.argsort(np.concatenate([self.fixed, other.fixed]))
         return Profile(*(np.concatenate(pair)[order] for pair in zip(self, other, strict=True)))
 
-    def around(self, fixed: Array) -> list[Array]:
-        """For new levels: the real pools below and above them, and those on the line between."""
+    def pools_between(self, fixed: Array) -> Array:
+        """For new levels, the real pools on the line between those of their neighbours."""
         above = np.minimum(np.searchsorted(self.fixed, fixed), self.fixed.size - 1)
         below = np.maximum(above - 1, 0)
-        share = (fixed - self.fixed[below]) / np.maximum(self.fixed[above] - self.fixed[below], TINY)
-        left, right = self.real_pools[below], self.real_pools[above]
-        return [left, right, left + np.minimum(share, 1)[:, None, None] * (right - left)]
+        width = np.maximum(self.fixed[above] - self.fixed[below], TINY)
+        share = np.minimum((fixed - self.fixed[below]) / width, 1)[:, None, None]
+        return (1 - share) * self.real_pools[below] + share * self.real_pools[above]
+
+    @property
+    def most_overstated(self) -> float:
+        """How far a real cost has been above the whole one, as it can be if it is `relaxed`."""
+        both = np.isfinite(self.cost) & np.isfinite(self.real_cost)
+        return float(np.max(self.real_cost[both] - self.cost[both], initial=0))
 
     @property
     def winner(self) -> int:
@@ -66,13 +72,20 @@ def best_pools(
     fixed: Array,
     integer: bool = False,
     exactly: bool = True,
-    hints: Sequence[Array] = (),
+    hints: Array | None = None,
 ) -> Pools:
     """For each pair of a period and a fixed level: the best along any route, or a better mix."""
-    found = [best_on_route(route, period, fixed, integer, exactly) for route in routes_of(objective)]
-    if len(found) == 1:
-        return found[0]
-    return best_mixes(objective, period, fixed, reduce(Pools.or_cheaper, found), hints)
+    relaxed, problem = objective.relaxed, objective.problem
+    found = [best_on_route(route, period, fixed, integer, exactly) for route in routes_of(relaxed)]
+    best = reduce(Pools.or_cheaper, found)
+    if relaxed is objective and (len(found) == 1 or not problem.has_random_turnout):
+        return best
+    mixed = best_mixes(relaxed, period, fixed, best, hints)
+    if not integer:
+        return mixed
+    sizes, cost = best_whole_mixes(objective, period, fixed, mixed.sizes / problem.show_rates)
+    mixed = mixed._replace(sizes=sizes, cost=cost)
+    return mixed.or_cheaper(best) if relaxed is objective else mixed
 
 
 def profile_at(
@@ -88,11 +101,11 @@ def profile_at(
     """
     count, problem = objective.loads.size, objective.problem
     period, level = np.arange(count * fixed.size) % count, fixed.repeat(count)
-    hints = [problem.by_pool(each) for each in known.around(fixed)] if known else []
-    parts = [
-        best_pools(objective, period[rows], level[rows], integer, exactly, [h[rows] for h in hints])
-        for rows in in_blocks(period.size, 10_000)
-    ]
+    hints = problem.by_pool(known.pools_between(fixed)) if known else None
+    parts = []
+    for rows in in_blocks(period.size, 10_000):
+        starts = None if hints is None else hints[rows]
+        parts.append(best_pools(objective, period[rows], level[rows], integer, exactly, starts))
     found = Pools(*map(np.concatenate, zip(*parts, strict=True)))
     sizes = (each.reshape(fixed.size, count, -1) for each in (found.sizes, found.real_sizes))
     rates = (each.reshape(-1, count) for each in (found.cost, found.real_cost, found.slope))
@@ -176,10 +189,10 @@ def _polished(objective: Objective, profile: Profile) -> Levels:
     return polished if polished.cost <= winner.cost * (1 + TOLERANCE) else winner
 
 
-def _unreachable(objective: Objective, profile: Profile) -> UnreachableTargetError:
+def _unreachable(objective: Objective, profile: Profile, integer: bool) -> UnreachableTargetError:
     problem, top = objective.problem, float(profile.fixed[-1])
     period = np.arange(objective.loads.size)
-    stuck = np.isinf(best_pools(objective, period, np.full(period.size, top), exactly=False).cost)
+    stuck = np.isinf(best_pools(objective, period, np.full(period.size, top), integer, False).cost)
     at_caps = np.where(np.isfinite(objective.caps), objective.caps, 0)
     worst = objective.excesses(period, top, at_caps)[:, 0].max(axis=1).argmax()
     periods = np.flatnonzero(stuck[objective.place] if stuck.any() else objective.place >= 0)
@@ -196,11 +209,12 @@ def minimise(objective: Objective, integer: bool) -> Staffing:
     problem = objective.problem
     profile = profile_at(objective, tidy(_first_levels(objective)), integer, False)
     if np.isinf(profile.cost.min()):
-        raise _unreachable(objective, profile)
+        raise _unreachable(objective, profile, integer)
     narrowest = 1 if integer else 1e-11 * objective.ample.max()
     fixed_wages, settled = problem.costs.fixed * problem.lengths.sum(), False
     for _ in range(_MOST_ROUNDS):
-        lowest, best = _lowest_between(profile, fixed_wages), profile.cost.min()
+        lowest = _lowest_between(profile, fixed_wages) - profile.most_overstated
+        best = profile.cost.min()
         doubtful = (lowest < best - TOLERANCE * abs(best)) & (np.diff(profile.fixed) > narrowest)
         if settled := not doubtful.any():
             break

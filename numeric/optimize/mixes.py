@@ -4,7 +4,6 @@ The cost need not be convex in the sizes. So a descent starts from several mixes
 each pool dropped from, or added to, the best mix so far. The best along any route is kept too.
 """
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -31,7 +30,7 @@ class _Search:
         self.sizes, self.cost = known.real_sizes.copy(), known.real_cost.copy()
         self.slope = known.slope.copy()
         problem = objective.problem
-        self._wages = np.array([pool.wage for pool in problem.pools])
+        self._wages = problem.wages
         self.usable = np.array([problem.pays(wage) for wage in self._wages]) & (objective.caps > 0)
 
     def _model(self, cases: Integers, sizes: Array, which: Integers) -> Array:
@@ -121,7 +120,7 @@ def _is_convex(objective: Objective) -> bool:
 
 
 def best_mixes(
-    objective: Objective, period: Integers, fixed: Array, on_routes: Pools, hints: Sequence[Array]
+    objective: Objective, period: Integers, fixed: Array, on_routes: Pools, hints: Array | None
 ) -> Pools:
     """For each case, a mix that is cheaper than the best `on_routes`, or else that one.
 
@@ -130,7 +129,7 @@ def best_mixes(
         period: The period of each case.
         fixed: Its fixed level.
         on_routes: The best that any route gave.
-        hints: Sizes that are likely to be near the best, each with a row for each case.
+        hints: Sizes that are likely to be near the best, with a row for each case, if any are known.
     """
     search, problem = _Search(objective, period, fixed, on_routes), objective.problem
     is_worth_mixing = objective.loads[period] > 0
@@ -138,7 +137,7 @@ def best_mixes(
         is_worth_mixing &= on_routes.real_sizes.any(axis=1) | np.isinf(on_routes.real_cost)
     case = np.flatnonzero(is_worth_mixing)
     if search.usable.sum() > 1 and case.size:
-        starts = hints[-1][case] if hints else search.even_mixes(case)
+        starts = search.even_mixes(case) if hints is None else hints[case]
         starts = np.where(starts.any(axis=1, keepdims=True), starts, search.even_mixes(case))
         search.try_starts(case, starts, search.usable)
         for _ in range(0 if _is_convex(objective) else _MOST_MOVES):

@@ -1,6 +1,8 @@
 """The cost rate of one period and its slopes in m and each pool, as the search needs them."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +14,7 @@ from numeric.evaluation.headcount_curve import HeadcountCurve
 from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
 from numeric.evaluation.targets import bounds_of
 from numeric.evaluation.turnout_mean import TurnoutMean
-from numeric.model import Problem, Supply
+from numeric.model import Pool, Problem, ShowUp, Supply
 from symbolic.caching import cached_property
 from symbolic.theory import conditions, symbols
 
@@ -34,6 +36,13 @@ def _stacked(function: WithSlopes, period: Integers | int, fixed: Values, sizes:
     return function(periods, levels, rows.reshape(-1, count)).reshape(-1, *shape)
 
 
+def _with_real_sizes(pool: Pool) -> Pool:
+    if not isinstance(pool.supply, ShowUp):
+        return pool
+    cap = pool.max_pool and math.ceil(pool.max_pool * pool.show_rate)
+    return replace(pool, supply=pool.supply.with_same_variance(), max_pool=cap)
+
+
 class Objective:
     """The exact objective of a problem, or that of another `model` of the queue.
 
@@ -45,7 +54,7 @@ class Objective:
         self.problem, self.place = problem.merged
         self.model, self.fluid = model, model == "fluid"
         self.loads, self.ample = self.problem.loads, ample_heads(self.problem)
-        self.caps = np.array([pool.cap for pool in problem.pools])
+        self.caps = problem.pool_caps
         is_equation_3 = self.fluid and problem.memoryless and problem.demand is None
         self._function: WithSlopes = (
             self._from_loss_function
@@ -61,6 +70,14 @@ class Objective:
         """The cost of one plan, over all periods."""
         rates = self(np.arange(self.loads.size), fixed, self.problem.by_pool(sizes))[0]
         return float(rates @ self.problem.lengths)
+
+    @cached_property
+    def relaxed(self) -> "Objective":
+        """One with slopes in every size: a show rate gives way to a noise of the same variance."""
+        if not self.problem.in_whole_workers:
+            return self
+        pools = [_with_real_sizes(pool) for pool in self.problem.pools]
+        return Objective(self.problem.with_pools(pools), self.model)
 
     @cached_property
     def turnout_mean(self) -> TurnoutMean:

@@ -18,19 +18,20 @@ from numeric._numerics.parallel import Progress, results_in_order
 from numeric.distributions.durations import Duration
 from numeric.estimation.estimate import Estimate, estimate_rows
 from numeric.evaluation.pricing import target_time, wage_rates
-from numeric.given_plan import checked_plan, unused_pools
-from numeric.model import Problem, ShowUp
+from numeric.evaluation.warnings import noise_warnings
+from numeric.given_plan import Sizes, checked_plan, unused_pools
+from numeric.model import Problem, ShowUp, Supply
 from numeric.optimize.surge import best_rule, is_seen
 from numeric.simulation.kernel import Servers, block_size
 from symbolic.errors import InputError, first_few, number, whole
-from symbolic.inputs import Number, Numbers
+from symbolic.inputs import Number
 from symbolic.results import Result, Row
 
 BATCHES = 10
 MAX_SERVERS = 10_000_000
 MAX_CUSTOMERS = 1e11
 _FEWEST_STRATA, _MOST_STRATA = 4, 200
-Rule = tuple[Array, Array]  # arrival rates, and the pool to invite on seeing each
+Rule = tuple[Array, Array]  # arrival rates, and a row of the pools to invite on seeing each
 _QUEUE_STRIDE = 32  # arrivals for each count of the queue, as closer counts add little
 _MOST_MISSING_LOAD = 0.01  # after a warm-up; more is warned of
 
@@ -174,24 +175,34 @@ def stratified(random: np.random.Generator, strata: int) -> Array:
     return (random.permutation(strata) + random.uniform(1e-12, 1, strata)) / strata
 
 
+def _turnout(supply: Supply | ShowUp, sizes: Array, luck: Array) -> Array:
+    """How many of one pool come on each day, at the quantile that is its `luck`."""
+    if isinstance(supply, Supply):
+        return sizes + supply.scale(sizes) * supply.law.quantile(luck)
+    draws = zip(np.round(sizes).astype(int), luck[:, None], strict=True)
+    return np.concatenate([supply.turnout().quantiles(np.array(k), u) for k, u in draws])
+
+
 def _draws(
     problem: Problem, rate: float, fixed: float, rule: Rule, strata: int, seed: tuple[int, ...]
 ) -> tuple[Array, Integers]:
     """Arrival rates and whole servers for one batch: a Latin hypercube."""
-    random, supply = np.random.default_rng(seed), problem.supply
-    is_split = problem.shrinkage or not isinstance(supply, ShowUp)
-    luck, fractions = stratified(random, strata), stratified(random, strata) if is_split else None
+    random = np.random.default_rng(seed)
+    lucks = [stratified(random, strata) for _ in problem.pools]
+    is_split = problem.shrinkage or not problem.has_only_show_rates
+    fractions = stratified(random, strata) if is_split else None
     rates = np.full(strata, rate)
     if demand := problem.demand:
-        rates += demand.scale(rate) * demand.law.quantile(stratified(random, strata))
-    pool = np.interp(rates, *rule)
-    if isinstance(supply, ShowUp):
-        draws = zip(np.round(pool).astype(int), luck[:, None], strict=True)
-        servers = fixed + np.concatenate(
-            [supply.turnout().quantiles(np.array(k), u) for k, u in draws]
-        )
-    else:
-        servers = np.maximum(fixed + pool + supply.scale(pool) * supply.law.quantile(luck), 0)
+        levels = stratified(random, strata)
+        if problem.copula:
+            levels = problem.copula.demand_levels(lucks[0], levels)
+        rates += demand.scale(rate) * demand.law.quantile(levels)
+    seen_rates, pools = rule
+    turnouts = [
+        _turnout(pool.supply, np.interp(rates, seen_rates, sizes), luck)
+        for pool, sizes, luck in zip(problem.pools, pools.T, lucks, strict=True)
+    ]
+    servers = np.maximum(fixed + np.sum(turnouts, axis=0), 0)
     if fractions is not None:
         # A fraction of a server is a whole one on that share of days.
         servers = np.floor(np.round(servers * problem.on_phones, 9) + fractions)
@@ -308,7 +319,7 @@ def _unseen_events(problem: Problem, periods: Sequence[SimulatedPeriod]) -> list
 def simulate(
     problem: Problem,
     fixed: Number,
-    flexible: Numbers | None = None,
+    flexible: Sizes | None = None,
     *,
     customers: int = 1_000_000,
     seed: int = 0,
@@ -323,6 +334,7 @@ def simulate(
         problem: The system, whose `service` distribution is used in full.
         fixed: m, the employees on duty in every period.
         flexible: nᵢ, the expected turnout of each period; under `ShowUp`, the number invited.
+            For several pools, a dict with such a list for each name, or a plan's `pools`.
             If demand is seen, leave it out: each day gets the best pool for its demand.
         customers: How many to measure in each period, after the warm-ups.
         seed: Any whole number from 0 up.
@@ -342,22 +354,22 @@ def simulate(
     customers = whole("`customers`", customers, least=1000, most=MAX_CUSTOMERS)
     seed, target = whole("`seed`", seed), target_time(problem, within)
     given = None if warm_up is None else number("`warm_up`", warm_up)
-    rules, warnings = [(np.zeros(1), np.array([pool])) for pool in pools], []
+    rules, warnings = [(np.zeros(1), np.array([pool])) for pool in pools], noise_warnings(problem)
     if is_seen(problem):
         days, by_day = best_rule(problem, fixed)
         warnings += unused_pools(flexible, pools, days.mean(by_day))
-        pools = days.mean(by_day)
+        pools = problem.by_pool(days.mean(by_day))
         rules = [
-            (days.problem.rates[days.owner == i], by_day[days.owner == i])
-            for i in range(pools.size)
+            (days.problem.rates[days.owner == i], problem.by_pool(by_day)[days.owner == i])
+            for i in range(len(pools))
         ]
     warm_ups = [
         _memory(_service_of(problem, i)) + _memory(problem.patience) if given is None else given
-        for i in range(pools.size)
+        for i in range(len(pools))
     ]
     by_period = [
         _runs_of(problem, i, fixed, rules[i], warm_ups[i], customers, target or 0, seed)
-        for i in range(pools.size)
+        for i in range(len(pools))
     ]
     runs, counts = [run for each in by_period for run in each], list(map(len, by_period))
     if (needed := sum(run.warm_up for run in runs)) > MAX_CUSTOMERS:
