@@ -5,8 +5,9 @@ import itertools
 import math
 import os
 import re
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -25,43 +26,34 @@ RESULTS = (
     "kind", "fixed", "pool", "flexible", "cost", "objective",
     "base_margin", "peak_margin", "warnings", "error",
 )  # fmt: skip
-_FORMULAS = (
-    "patience",
-    "service",
-    "supply.spread",
-    "supply.noise",
-    "demand.spread",
-    "demand.noise",
-)
+_NOISE_KEYS = ("spread", "noise")
 _NOT_PARAMETERS = {
-    "n",
-    "lam",
-    "x",
-    "e",
-    "pi",
-    "uniform",
-    "triangular",
-    "normal",
-    "if",
-    "else",
-    "True",
-}
+    "n", "lam", "x", "e", "pi", "if", "else", "True",
+    "uniform", "triangular", "normal", "worst_case",
+}  # fmt: skip
 _NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*[(=])")
 
 
-def _slot(scenario: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
-    """The table that holds a dotted key, and the key's last part."""
-    *path, last = key.split(".")
-    table: Any = scenario
-    for step in path:
-        table = table[int(step) - 1] if isinstance(table, list) else table.get(step)
-        table = table if isinstance(table, dict | list) else {}
-    return table if isinstance(table, dict) else {}, last
+# A table of a scenario, and a key that it has or may have.
+_Slot = tuple[dict[str, Any], str]
 
 
-def _formulas(scenario: dict[str, Any]) -> list[tuple[dict[str, Any], str]]:
-    slots = (_slot(scenario, key) for key in _FORMULAS)
-    return [(table, name) for table, name in slots if isinstance(table.get(name), str)]
+def _table(scenario: dict[str, Any], name: str) -> dict[str, Any]:
+    """A table, or an empty one. The scenario's reader names what is wrong with anything else."""
+    table = scenario.get(name)
+    return table if isinstance(table, dict) else {}
+
+
+def _listed(scenario: dict[str, Any], name: str) -> list[dict[str, Any]]:
+    tables = scenario.get(name)
+    return [each for each in tables if isinstance(each, dict)] if isinstance(tables, list) else []
+
+
+def _formulas(scenario: dict[str, Any]) -> list[_Slot]:
+    noisy = [_table(scenario, "supply"), _table(scenario, "demand"), *_listed(scenario, "pools")]
+    slots = [(scenario, "patience"), (scenario, "service")]
+    slots += [(table, key) for table in noisy for key in _NOISE_KEYS]
+    return [(table, key) for table, key in slots if isinstance(table.get(key), str)]
 
 
 def _parameters(scenario: dict[str, Any]) -> list[str]:
@@ -69,22 +61,31 @@ def _parameters(scenario: dict[str, Any]) -> list[str]:
     return sorted(names - _NOT_PARAMETERS)
 
 
-def _number_keys(scenario: dict[str, Any]) -> list[str]:
-    show_up = "show_rate" in _slot(scenario, "supply.show_rate")[0]
-    supply = ("show_rate", "show_correlation") if show_up else ("spread",)
-    periods = scenario.get("periods")
-    count = len(periods) if isinstance(periods, list) else 0
-    return [
-        *("service_rate", "shrinkage", "max_fixed", "max_pool"),
-        *(f"targets.{name}" for name in _slot(scenario, "targets.within")[0]),
-        *(f"costs.{name}" for name in ("fixed", "flexible", "waiting", "abandonment")),
-        *(f"supply.{name}" for name in supply),
-        *(
-            f"periods.{i}.{name}"
-            for i in range(1, count + 1)
-            for name in ("arrival_rate", "length")
-        ),
-    ]
+def _supply_keys(table: dict[str, Any]) -> tuple[str, ...]:
+    return ("show_rate", "show_correlation") if "show_rate" in table else ("spread",)
+
+
+def _number_slots(scenario: dict[str, Any]) -> dict[str, _Slot]:
+    """Where each number that can be varied stands, by its dotted key."""
+    slots = {key: (scenario, key) for key in ("service_rate", "shrinkage", "max_fixed", "max_pool")}
+
+    def add(prefix: str, table: dict[str, Any], keys: Iterable[str]) -> None:
+        slots.update({f"{prefix}.{key}": (table, key) for key in keys})
+
+    costs, pools = _table(scenario, "costs"), _listed(scenario, "pools")
+    add("targets", _table(scenario, "targets"), _table(scenario, "targets"))
+    add("costs", costs, ("fixed", "waiting", "abandonment"))
+    if not pools:
+        add("costs", costs, ["flexible"])
+        add("supply", _table(scenario, "supply"), _supply_keys(_table(scenario, "supply")))
+    if demand := _table(scenario, "demand"):
+        add("demand", demand, ["correlation"])
+    # A pool goes by its number and by its name. One that is named "2" keeps that key.
+    for label, pool in [*enumerate(pools, 1), *((pool.get("name"), pool) for pool in pools)]:
+        add(f"pools.{label}", pool, ("wage", "max_pool", *_supply_keys(pool)))
+    for number, period in enumerate(_listed(scenario, "periods"), 1):
+        add(f"periods.{number}", period, ("arrival_rate", "length"))
+    return slots
 
 
 def _changed(scenario: dict[str, Any], point: Mapping[str, float]) -> dict[str, Any]:
@@ -93,8 +94,9 @@ def _changed(scenario: dict[str, Any], point: Mapping[str, float]) -> dict[str, 
         table[key] = _NAME.sub(
             lambda m: f"({point[m[0]]!r})" if m[0] in point else m[0], table[key]
         )
+    slots = _number_slots(changed)
     for key in set(point) - set(parameters):
-        table, name = _slot(changed, key)
+        table, name = slots[key]
         table[name] = point[key]
     return changed
 
@@ -103,12 +105,16 @@ def _row(
     scenario: dict[str, Any], options: dict[str, Any], point: dict[str, float]
 ) -> dict[str, Any]:
     row: dict[str, Any] = point | dict.fromkeys(RESULTS)
+    if "pools" in scenario:
+        row["pools"] = None
     try:
         problem = problem_from(_changed(scenario, point))
         plan = solve(problem, **options)
         row |= dict(zip(("base_margin", "peak_margin"), threshold_margins(problem), strict=True))
     except Exception as failure:  # one point must not cost the rest of a long sweep
         return row | {"error": str(failure) if isinstance(failure, InputError) else repr(failure)}
+    if problem.lists_pools:
+        row["pools"] = [asdict(pool) for pool in plan.pools]
     return row | {name: getattr(plan, name) for name in RESULTS if hasattr(plan, name)}
 
 
@@ -143,13 +149,14 @@ def sweep(
     """Yield a row for each point of a grid, in order, as it is solved.
 
     A row holds the varied keys, the plan, and an `error` that is None unless the point failed.
+    If the scenario lists pools, `pools` has the `name` and the sizes, `flexible`, of each.
     The derived thresholds lie where `base_margin` (fixed staff pay for the lowest load) and
     `peak_margin` (for the highest) pass from negative to positive.
 
     Args:
         scenario: A scenario file, its tables as a dict, or a `Problem`.
-        vary: The values for one or two keys, such as "costs.flexible" or "periods.1.length",
-            or for a name that stands in a formula, such as the a of "a*n".
+        vary: The values for one or two keys, such as "costs.flexible", "periods.1.length" or
+            "pools.agency.wage", or for a name that stands in a formula, such as the a of "a*n".
         method: As for `solve`.
         integer: As for `solve`.
         order: As for `solve`.
@@ -168,9 +175,10 @@ def sweep(
         raise InputError(f"vary one or two keys, over 1 to {MAX_POINTS:,} points in all")
     parameters = _parameters(tables)
     for key in vary:
-        if key not in (keys := _number_keys(tables) + parameters) or key in RESULTS:
+        if key not in (keys := [*_number_slots(tables), *parameters]) or key in (*RESULTS, "pools"):
             hint = " (periods count from 1)" if key.startswith("periods") else ""
-            raise unknown(f"key to vary{hint}", key, keys[:30])
+            alike = [each for each in keys if each.startswith(key.partition(".")[0] + ".")]
+            raise unknown(f"key to vary{hint}", key, (alike or keys)[:30])
     grid = [_numbers(key, values) for key, values in vary.items()]
     points = [dict(zip(vary, values, strict=True)) for values in itertools.product(*grid)]
     # A fault of the file itself is bad input, and not a failure at every point.

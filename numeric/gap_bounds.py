@@ -99,7 +99,7 @@ def with_gap_bound(
     floor = floor_term(problem, plan.cost)
     if not math.isfinite(floor):
         return without_gap_bound(plan, "the spread could not be bounded over all pools")
-    stated = queue_term(problem, problem.rates)
+    stated = queue_term(problem)
     if plan.method == "fluid" and not problem.in_whole_workers:
         # It is the optimum of the fluid model, which also leaves out turnout and demand. The
         # shortfall of a sum is at most the sum of the shortfalls, however they are correlated.

@@ -18,7 +18,8 @@ from numeric.model import Costs, Demand, Period, Problem, Supply
 from numeric.plans import Method
 from numeric.queueing.erlang import erlang_a
 from numeric.queueing.general import Queue
-from numeric.solvers import plan_cost, solve
+from numeric.methods import plan_cost
+from numeric.solvers import solve
 from proofs_check.growth import Estimate
 from symbolic.distributions.noise import NoiseLike, as_noise
 from symbolic.errors import InputError

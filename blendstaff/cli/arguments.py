@@ -104,7 +104,10 @@ def _given_plan(command: Any) -> None:
     _scenario(command)
     command.add_argument("--fixed", required=True, metavar="M", help="the fixed level")
     command.add_argument(
-        "--flexible", metavar="N1,N2", help="the pool of each period, unless demand is seen"
+        "--flexible",
+        action="append",
+        metavar="[NAME=]N1,N2",
+        help="the pool of each period, unless demand is seen; once for each of several pools",
     )
     command.add_argument("--within", metavar="TIME", help="give the service level at this time")
 
@@ -135,6 +138,9 @@ def _staffing_commands(commands: Any) -> None:
     solve = _new_command(commands, "solve", "staff a scenario", "scenario.toml --integer")
     _scenario(solve, method=True, integer=True)
     solve.add_argument("--certify", action="store_true", help="prove that no plan is 1e-6 cheaper")
+    solve.add_argument(
+        "--true-noise", metavar="LAW", help="price a plan for the worst case if this law is true"
+    )
 
     compare = _new_command(commands, "compare", "staff a scenario by every method", "scenario.toml")
     _scenario(compare, integer=True)
@@ -167,7 +173,7 @@ def _staffing_commands(commands: Any) -> None:
         action="append",
         required=True,
         metavar="KEY=FROM:TO:COUNT",
-        help="a number such as costs.flexible or periods.1.arrival_rate, or a name in a formula",
+        help="a number such as costs.fixed, periods.1.length or pools.NAME.wage, or a name in a formula",
     )
     sweep.add_argument("--out", metavar="PATH", help="a .csv or .json file (default: CSV, printed)")
     sweep.add_argument("--plot", metavar="PATH", help="draw the map as .png, .svg or .pdf")

@@ -30,10 +30,15 @@ def in_flags(text: str, arguments: Namespace) -> str:
     return NAMED_ARGUMENT.sub(flag, text)
 
 
+def note_on_repeat(flag: str, values: Sequence[str]) -> str:
+    """What becomes of the `values` of a flag that takes only one."""
+    return f"{flag} was given more than once, so only its last value is used: {values[-1]}"
+
+
 def notes_on_repeats(arguments: Namespace) -> list[str]:
     """A note for each flag that takes one value, and was given several."""
     return [
-        f"{flag} was given more than once, so only its last value is used: {values[-1]}"
+        note_on_repeat(flag, values)
         for flag, values in vars(arguments).get("values_of_flags", {}).items()
         if len(set(values)) > 1
     ]

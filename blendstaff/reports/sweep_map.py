@@ -9,14 +9,31 @@ import numpy as np
 from blendstaff.reports.pages import BLUE, INK, ORANGE, drawing, new_figure
 from numeric._numerics.arrays import Array
 
-_KINDS = {
-    "fixed": "#a9c8ec",
-    "blended": "#b5dfc3",
-    "flexible": "#f7d3a1",
-    "none": "#d9dde3",
-    None: "#ffffff",
-}
+_KINDS = {"fixed": "#a9c8ec", "blended": "#b5dfc3", "flexible": "#f7d3a1", "none": "#d9dde3"}
+_FAILED = {"failed": "#ffffff"}
+_MIX_COLOURS = (
+    "#a9c8ec", "#b5dfc3", "#f7d3a1", "#d8bfe6", "#f2b0ac", "#f3eea4", "#8fd3d1", "#cdb79e",
+    "#6f9fd8", "#74b98b", "#e8a653", "#a985c4", "#d9777a", "#c9c25a", "#4fa5a6", "#9aa4b2",
+)  # fmt: skip
 _MARGINS = ("base_margin", "peak_margin")
+_LEGEND_WIDTH = 100  # characters
+
+
+def _sources(row: Mapping[str, Any]) -> str:
+    """Who is staffed, in any period, at a point with several pools."""
+    used = ["employees"] if row["fixed"] else []
+    used += [pool["name"] for pool in row["pools"] if any(pool["flexible"])]
+    return " + ".join(used) or "none"
+
+
+def _winners(rows: Sequence[Mapping[str, Any]]) -> tuple[list[str], dict[str, str]]:
+    """A label for each point, and a colour for each label. Too many mixes go by their kind."""
+    if any(len(row.get("pools") or ()) > 1 for row in rows):
+        labels = ["failed" if row["error"] else _sources(row) for row in rows]
+        mixes = sorted(set(labels) - set(_FAILED), key=lambda label: (label.count(" + "), label))
+        if len(mixes) <= len(_MIX_COLOURS):
+            return labels, dict(zip(mixes, _MIX_COLOURS, strict=False)) | _FAILED
+    return [row["kind"] or "failed" for row in rows], _KINDS | _FAILED
 
 
 def _one_key(axes: Any, values: Array, grids: Mapping[str, Array]) -> list[Any]:
@@ -44,7 +61,7 @@ def _edges(values: Array) -> Array:
 def draw_sweep(
     vary: Mapping[str, Sequence[float]], rows: Sequence[Mapping[str, Any]], title: str, format: str
 ) -> bytes:
-    """The solved kinds as colours, under the derived thresholds. Failed points are white."""
+    """Who is staffed, as colours, under the derived thresholds. Failed points are white."""
     from matplotlib.colors import ListedColormap
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
@@ -55,16 +72,17 @@ def draw_sweep(
         name: np.array([row[name] for row in rows], float).reshape(shape)
         for name in ("fixed", "pool", *_MARGINS)
     }
-    kinds = np.array([list(_KINDS).index(row["kind"]) for row in rows]).reshape(shape)
+    labels, palette = _winners(rows)
+    kinds = np.array([list(palette).index(label) for label in labels]).reshape(shape)
     figure, axes = new_figure(7.5, 4.8)
     colours: dict[str, Any] = {
-        "cmap": ListedColormap(list(_KINDS.values())),
+        "cmap": ListedColormap(list(palette.values())),
         "vmin": 0,
-        "vmax": len(_KINDS) - 1,
+        "vmax": len(palette) - 1,
     }
     handles: list[Any] = [
-        Patch(facecolor=colour, edgecolor="#9aa4b2", label=kind or "failed")
-        for i, (kind, colour) in enumerate(_KINDS.items())
+        Patch(facecolor=colour, edgecolor="#9aa4b2", label=kind)
+        for i, (kind, colour) in enumerate(palette.items())
         if (kinds == i).any()
     ]
     if len(keys) == 1:
@@ -82,7 +100,14 @@ def draw_sweep(
         handles.append(Line2D([], [], color=INK, linestyle="--", label="derived thresholds"))
     axes.set_xlabel(keys[0], parse_math=False)
     axes.set_title(title, loc="left")
-    figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
+    names = [handle.get_label() for handle in handles]
+    columns = int(np.clip(_LEGEND_WIDTH // (max(map(len, names)) + 6), 1, 4))
+    # The names are set afterwards: a legend drops one that starts with _, and reads $ as math.
+    legend = figure.legend(
+        handles, ["-"] * len(names), loc="outside lower center", ncols=columns, frameon=False
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=name, parse_math=False)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=format, dpi=110)
     return buffer.getvalue()

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, special
 
 from numeric._numerics.arrays import Array
 from numeric.model import Costs, Period, Problem, Supply
-from numeric.solvers import plan_cost
+from numeric.methods import plan_cost
 from proofs_check.claims import for_all
 from proofs_check.oracle import Oracle
 from proofs_check.paper.shared import IMPATIENCE, SERVICE_RATES, close

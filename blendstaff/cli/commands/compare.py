@@ -6,16 +6,16 @@ from collections.abc import Iterable
 from blendstaff.cli.commands.solve import exit_status, plan_json
 from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar, warn
 from blendstaff.io.scenario import load
-from numeric.plans import Plan
+from numeric.plans import Plan, PlannedPool
 from numeric.solvers import METHODS, PAPER_METHODS, compare
 
-_MOST_POOLS = 6
+_MOST_PERIODS = 6
 
 
-def _pools(plan: Plan) -> str:
-    if len(plan.flexible) > _MOST_POOLS:
-        return f"up to {figure(plan.pool, 5)}"
-    return ", ".join(figure(size, 5) for size in plan.flexible)
+def _sizes(pool: PlannedPool) -> str:
+    if len(pool.flexible) > _MOST_PERIODS:
+        return f"up to {figure(max(pool.flexible), 5)}"
+    return ", ".join(figure(size, 5) for size in pool.flexible)
 
 
 def _notes_on_bounds(plans: Iterable[Plan]) -> list[str]:
@@ -49,12 +49,12 @@ def run(arguments: Namespace) -> int:
         print_json({"plans": listed, "reason": best.reason, "notes": comparison.notes})
         return exit_status(comparison.plans)
     print_table(
-        ["method", "fixed", "flexible", "exact cost", "gap", "gap %", "gap bound"],
+        ["method", "fixed", *(pool.name for pool in best.pools), "exact cost", "gap", "gap %", "gap bound"],
         (
             [
                 plan.method,
                 figure(plan.fixed, 5),
-                _pools(plan),
+                *map(_sizes, plan.pools),
                 figure(plan.cost, 7),
                 figure(gap, 4),
                 f"{share:.3%}",

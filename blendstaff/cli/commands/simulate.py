@@ -16,11 +16,12 @@ def _estimates(period: SimulatedPeriod) -> dict[str, Estimate]:
 
 def run(arguments: Namespace) -> None:
     problem = load(arguments.scenario)
+    pools = given_pools(arguments, problem)
     with executor_for(arguments) as executor, progress_bar("simulating") as progress:
         result = simulate(
             problem,
             arguments.fixed,
-            given_pools(arguments),
+            pools,
             customers=arguments.customers,
             seed=arguments.seed,
             within=arguments.within,

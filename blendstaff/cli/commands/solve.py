@@ -10,7 +10,7 @@ import numpy as np
 from blendstaff.cli.terminal import figure, print_json, print_table, progress_bar, warn
 from blendstaff.io.scenario import load
 from numeric.model import Problem, ShowUp
-from numeric.plans import Plan, Surge
+from numeric.plans import IfTrue, Plan, Surge
 from numeric.solvers import solve
 
 _ASSUMES = (
@@ -49,6 +49,35 @@ def exit_status(plans: Iterable[Plan]) -> int:
     return int(any(plan.status == "failed check" for plan in plans))
 
 
+def _print_periods(problem: Problem, plan: Plan) -> None:
+    headings = [
+        "invited" if isinstance(pool.supply, ShowUp) else "flexible" for pool in problem.pools
+    ]
+    if problem.lists_pools:
+        headings = [f"{pool.name}\n{unit}" for pool, unit in zip(plan.pools, headings, strict=True)]
+    print_table(
+        ["period", "arrival rate", "length", *headings, "cap"],
+        (
+            [
+                period.name or str(i + 1),
+                figure(period.arrival_rate),
+                figure(period.length),
+                *(figure(pool.flexible[i]) for pool in plan.pools),
+                f"{plan.caps[i]:.1%}",
+            ]
+            for i, period in enumerate(problem.periods)
+        ),
+    )
+
+
+def _print_if_true(truth: IfTrue) -> None:
+    print(
+        f"\nIf the noise is really {truth.noise}, with the same variance, this plan costs "
+        f"{figure(truth.cost, 7)}.\nThe plan that knows this costs {figure(truth.best_cost, 7)}: "
+        f"a regret of {figure(truth.regret, 4)}."
+    )
+
+
 def _print_plan(problem: Problem, plan: Plan) -> None:
     print(f"{plan.reason}\n")
     print(f"method   {plan.method}: {plan.source}")
@@ -62,8 +91,10 @@ def _print_plan(problem: Problem, plan: Plan) -> None:
     )
     print(f"cost     {figure(plan.cost, 8)}{own}")
     if plan.lower_bound is not None:
-        assumes = "" if isinstance(problem.supply, ShowUp) else _ASSUMES
+        assumes = "" if problem.in_whole_workers else _ASSUMES
         print(f"bound    {figure(plan.lower_bound, 8)}{assumes}")
+    if plan.cost_ceiling is not None:
+        print(f"ceiling  {figure(plan.cost_ceiling, 8)}: under no noise of this variance does it cost more")
     if plan.gap_bound is not None:
         most = figure(plan.gap_bound, 4)
         print(f"gap      at most {most} above the exact optimum, by {plan.gap_reason}")
@@ -72,20 +103,10 @@ def _print_plan(problem: Problem, plan: Plan) -> None:
     print()
     if plan.surge:
         _print_surge(problem, plan.surge)
-        return
-    flexible = "invited" if isinstance(problem.supply, ShowUp) else "flexible"
-    rows = zip(problem.periods, plan.flexible, plan.caps, strict=True)
-    print_table(
-        ["period", "arrival rate", "length", flexible, "cap"],
-        (
-            [
-                period.name or str(i),
-                *map(figure, (period.arrival_rate, period.length, size)),
-                f"{cap:.1%}",
-            ]
-            for i, (period, size, cap) in enumerate(rows, 1)
-        ),
-    )
+    else:
+        _print_periods(problem, plan)
+    if plan.if_true:
+        _print_if_true(plan.if_true)
 
 
 def run(arguments: Namespace) -> int:
@@ -97,8 +118,11 @@ def run(arguments: Namespace) -> int:
             arguments.integer,
             order=arguments.order,
             certify=arguments.certify,
+            true_noise=arguments.true_noise,
         )
     warn(plan.warnings)
+    if plan.if_true:
+        warn(f"if {plan.if_true.noise} is true: {warning}" for warning in plan.if_true.warnings)
     if arguments.json:
         print_json(plan_json(plan))
     else:

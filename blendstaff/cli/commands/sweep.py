@@ -22,8 +22,8 @@ _PICTURES = (".png", ".svg", ".pdf")
 def _grid(ranges: Sequence[str]) -> dict[str, list[float]]:
     grid = {}
     for text in ranges:
-        key, _, span = text.partition("=")
-        if span.count(":") != 2 or key in grid:
+        key, _, span = text.rpartition("=")
+        if not key or span.count(":") != 2 or key in grid:
             raise InputError(f"--vary takes KEY=FROM:TO:COUNT, each key once, not {quoted(text)}")
         *ends, count = span.split(":")
         with naming(f"--vary {key}"):
@@ -45,7 +45,13 @@ def _as_text(keys: Sequence[str], rows: Sequence[dict[str, Any]], as_json: bool)
         joint = {"flexible": " ", "warnings": "; "}.get(name)
         return joint.join(map(str, value)) if joint and value is not None else value
 
-    return csv_text([[*keys, *RESULTS], *([cell(*entry) for entry in row.items()] for row in rows)])
+    names = next(([pool["name"] for pool in row["pools"]] for row in rows if row.get("pools")), [])
+    lines = [[*keys, *RESULTS, *(f"pools.{name}" for name in names)]]
+    for row in rows:
+        sizes = [cell("flexible", pool["flexible"]) for pool in row.get("pools") or ()]
+        results = [cell(name, row[name]) for name in (*keys, *RESULTS)]
+        lines.append(results + (sizes or [None] * len(names)))
+    return csv_text(lines)
 
 
 def run(arguments: Namespace) -> None:

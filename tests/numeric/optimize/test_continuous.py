@@ -18,7 +18,7 @@ from blendstaff import (
     solve,
 )
 from numeric.optimize.objectives import Objective
-from numeric.solvers import plan_cost
+from numeric.methods import plan_cost
 from proofs_check import decimals, loads, noises, spreads
 from tests import bank_monday
 from tests.witnesses import in_unit, lowest, paper_problem

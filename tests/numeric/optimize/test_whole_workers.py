@@ -19,7 +19,7 @@ from blendstaff import (
 )
 from numeric.optimize import break_even
 from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch
-from numeric.solvers import plan_cost
+from numeric.methods import plan_cost
 from tests.witnesses import birth_death_measures, paper_problem, turnout
 
 
