@@ -125,7 +125,9 @@ def staff(
     return plan
 
 
-def plan_cost(problem: Problem, fixed: float, flexible: Numbers | Array, method: Method = "exact") -> float:
+def plan_cost(
+    problem: Problem, fixed: float, flexible: Numbers | Array, method: Method = "exact"
+) -> float:
     """The cost of a plan in the model of one method. Arguments are trusted."""
     pools = problem.by_pool(np.asarray(flexible, float))
     if method == "fluid":

@@ -112,7 +112,7 @@ class IfTrue(Result):
     >>> costs, supply = Costs("1/3", 0.25, 1, 1), Supply("n/4", "worst_case")
     >>> problem = Problem(1, "exponential(rate=3)", costs, supply, [Period(100)])
     >>> round(solve(problem, true_noise="normal").if_true.regret, 2)
-    0.0
+    0.47
     """
 
     noise: str

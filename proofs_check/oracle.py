@@ -14,11 +14,11 @@ from numeric.distributions.noise import law_of
 from numeric.distributions.precise_noise import precise_law
 from numeric.evaluation.outcomes import fluid_cost, queue_cost
 from numeric.evaluation.pricing import mean_outcome
+from numeric.methods import plan_cost
 from numeric.model import Costs, Demand, Period, Problem, Supply
 from numeric.plans import Method
 from numeric.queueing.erlang import erlang_a
 from numeric.queueing.general import Queue
-from numeric.methods import plan_cost
 from numeric.solvers import solve
 from proofs_check.growth import Estimate
 from symbolic.distributions.noise import NoiseLike, as_noise

@@ -60,7 +60,9 @@ class HeadcountCurve:
 
     def __call__(self, period: Integers, heads: Array) -> tuple[Array, Array]:
         """Values and slopes. No row of `heads` may straddle an edge of its `period`."""
-        values, slopes = self._fit(period, np.minimum(np.maximum(heads, 0), self._top[period, None]))
+        values, slopes = self._fit(
+            period, np.minimum(np.maximum(heads, 0), self._top[period, None])
+        )
         if heads.min() < 0:
             slope = 0 if self._below_zero is None else self._below_zero[period, None]
             values += slope * np.minimum(heads, 0)

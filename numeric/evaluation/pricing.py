@@ -102,7 +102,9 @@ def mean_outcome(
     assert isinstance(supply, Supply)
     parts = [
         _over_one_pool(problem, outcome, rows, planned[rows], supply.deviation(sizes[rows, 0]))
-        for rows in in_blocks(planned.size, _NODES_AT_ONCE // supply.law.nodes_per_rule(_USUAL_CUTS))
+        for rows in in_blocks(
+            planned.size, _NODES_AT_ONCE // supply.law.nodes_per_rule(_USUAL_CUTS)
+        )
     ]
     return np.concatenate(parts, axis=-1)
 

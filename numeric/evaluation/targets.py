@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from numeric._numerics.arrays import TINY, Array, Integers, Mask, in_blocks
+from numeric._numerics.arrays import TINY, Array, Integers, Mask
 from numeric._numerics.roots import find_roots
 from numeric._numerics.tabulate import tabulate
 from numeric.evaluation.demand import ample_heads, highest_rates, mean_rates, over_demand
@@ -10,7 +10,7 @@ from numeric.evaluation.headcount_curve import HeadcountCurve
 from numeric.evaluation.headcount_table import HeadcountTable, by_headcount, over_show_up
 from numeric.evaluation.outcomes import queue_at, share_of, where_anyone_waits
 from numeric.evaluation.turnout_mean import TurnoutMean
-from numeric.model import Problem, ShowUp, Supply, Target, Targets
+from numeric.model import Problem, Target, Targets
 from numeric.queueing.erlang_c import Unlimited
 
 SLACK = 1e-12  # a share this far above its bound is rounding, and meets the target

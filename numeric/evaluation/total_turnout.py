@@ -44,7 +44,9 @@ class _Sum:
         if others is None:
             return last.law.cdf(totals / last.spread[0])
         parts = []
-        for rows in in_blocks(totals.size, _NODES_AT_ONCE // last.nodes_per_rule(others.edges.size)):
+        for rows in in_blocks(
+            totals.size, _NODES_AT_ONCE // last.nodes_per_rule(others.edges.size)
+        ):
             total = totals.ravel()[rows, None]
             rule = last.rule(np.zeros(total.size, int), total - others.edges, _ORDER)
             levels, _density = others.at(total[rule.owner] - last.spread[0] * rule.nodes)
@@ -101,7 +103,9 @@ def total_turnout_rule(deviations: Sequence[Deviation], cuts: Array) -> tuple[Ar
     if smooth:
         rest = _Sum(sorted(smooth, key=lambda noise: -noise.size[0]))
         moments = np.zeros((edges.size - 1, _POINTS.size))
-        for rows in in_blocks(atoms.size, _NODES_AT_ONCE // _ORDER // (rest.edges.size + cuts.size)):
+        for rows in in_blocks(
+            atoms.size, _NODES_AT_ONCE // _ORDER // (rest.edges.size + cuts.size)
+        ):
             rule = rest.rule(edges - atoms[rows, None])
             atom, chance = atoms[rows][rule.owner, None], chances[rows][rule.owner, None]
             moments += _moments(edges, atom + rule.nodes, chance * rule.weights)

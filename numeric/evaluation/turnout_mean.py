@@ -80,7 +80,9 @@ class TurnoutMean:
     ) -> Array:
         """At each start plus the noise: the mean of each layer, then of εC′ and C′ for the first."""
         copula, parts = self._copula, []
-        nodes = noise.nodes_per_rule(fitted.edges.shape[1]) * (copula.weathers.size if copula else 1)
+        nodes = noise.nodes_per_rule(fitted.edges.shape[1]) * (
+            copula.weathers.size if copula else 1
+        )
         for rows in in_blocks(starts.size, _NODES_AT_ONCE // nodes):
             start, scale = starts[rows, None], noise.spread[cases[rows], None]
             cuts = fitted.edges[curve[rows]] - start

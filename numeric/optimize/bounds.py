@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric._numerics.arrays import TINY, Array, Integers, Mask, in_blocks
+from numeric._numerics.arrays import TINY, Array, Integers, Mask
 from numeric._numerics.intervals import NoEnclosureError, enclose, may_jump
 from numeric.distributions.deviations import ScaledNoise
 from numeric.distributions.spreads import derivative_formula

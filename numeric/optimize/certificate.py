@@ -10,7 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric._numerics.arrays import Array, Integers, in_blocks
-from numeric.optimize.bounds import check_certifiable, CostBounds, NoCertificateError, Plane, on_plane
+from numeric.optimize.bounds import (
+    CostBounds,
+    NoCertificateError,
+    Plane,
+    check_certifiable,
+    on_plane,
+)
 from numeric.optimize.continuous import profile_at
 from numeric.optimize.objectives import Objective
 from numeric.optimize.staffing import Staffing, Status

@@ -12,8 +12,8 @@ import numpy as np
 
 from numeric._numerics.arrays import TINY, Array, Integers, in_blocks
 from numeric.optimize.limits import Levels, onto_limits
-from numeric.optimize.objectives import Objective
 from numeric.optimize.mixes import best_mixes
+from numeric.optimize.objectives import Objective
 from numeric.optimize.pools import TIE, TOLERANCE, Pools, best_on_route, cubic_floor
 from numeric.optimize.routes import routes_of
 from numeric.optimize.staffing import Staffing, Status, UnreachableTargetError

@@ -43,7 +43,9 @@ def onto_limits(objective: Objective, plan: Levels) -> Levels:
     # On a target, the other workers must make up for a sliver that goes, with some to spare.
     gone = np.maximum(plan.pools - pools, 0).sum(axis=1, keepdims=True)
     more_fixed = float(np.clip(fixed + 2 * gone.max(), 0, most))
-    more_pools = np.minimum(pools + 2 * (gone + max(plan.fixed - fixed, 0)) * (pools > 0), objective.caps)
+    more_pools = np.minimum(
+        pools + 2 * (gone + max(plan.fixed - fixed, 0)) * (pools > 0), objective.caps
+    )
     for level, sizes in ((fixed, pools), (more_fixed, more_pools)):
         cost = objective.total(level, sizes)
         if cost <= plan.cost * (1 + _SAME_COST) and _meets_targets(objective, level, sizes):

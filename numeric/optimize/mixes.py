@@ -63,7 +63,9 @@ class _Search:
         low = np.minimum(_SLIVER * loads[:, None], high)
         reach = starts.sum(axis=1) / 2 + np.sqrt(loads)
         curvature = self._curvature(case, starts)
-        return descend(partial(self._model, case), starts, (low, high), curvature, reach, _TOLERANCE)
+        return descend(
+            partial(self._model, case), starts, (low, high), curvature, reach, _TOLERANCE
+        )
 
     def _keep_best(self, case: Integers, floors: Floors) -> None:
         is_valid = (floors.values[:, 1:, 0] <= 0).all(axis=1)
@@ -93,14 +95,19 @@ class _Search:
         """The best total so far, or else plenty, in equal shares."""
         period = self.period[case]
         need = np.maximum(self.objective.loads[period] - self.fixed[case], 0)
-        total = np.maximum(self.sizes[case].sum(axis=1), need + np.sqrt(self.objective.loads[period]))
+        total = np.maximum(
+            self.sizes[case].sum(axis=1), need + np.sqrt(self.objective.loads[period])
+        )
         total = np.where(np.isinf(self.cost[case]), self.objective.ample[period], total)
         return np.outer(total, self.usable / self.usable.sum())
 
     def try_moves(self, case: Integers) -> Integers:
         """Drop or add each pool in turn. It returns the cases that gain."""
         before, count = self.cost[case], self._wages.size
-        sizes, toggled = self.sizes[case].repeat(count, axis=0), np.tile(np.eye(count, dtype=bool), (case.size, 1))
+        sizes, toggled = (
+            self.sizes[case].repeat(count, axis=0),
+            np.tile(np.eye(count, dtype=bool), (case.size, 1)),
+        )
         allowed, total = ((sizes > 0) ^ toggled) & self.usable, sizes.sum(axis=1, keepdims=True)
         starts = np.where(toggled, _NEWCOMER * total, (1 - _NEWCOMER) * sizes) * allowed
         rows = (allowed.sum(axis=1) > 1) & (toggled & self.usable).any(axis=1)

@@ -103,7 +103,12 @@ class Objective:
         law, scale = pool.supply.law, pool.supply.scale
         spread, spread_slope = np.maximum(scale(size), TINY), scale(size, 1)
         known: dict[str, object] = {"c0": self.problem.costs.fixed, "c1": pool.wage}
-        known |= {"m": fixed, "n": size, "beta": self.problem.betas[period], "R": self.loads[period]}
+        known |= {
+            "m": fixed,
+            "n": size,
+            "beta": self.problem.betas[period],
+            "R": self.loads[period],
+        }
         known |= {"sigma": lambda _: spread, "sigma_1": lambda _: spread_slope}
         # Outside the support the slopes are constant, and a huge z would only cost digits.
         score = value_of(conditions.shortage_score(), **known)

@@ -35,7 +35,10 @@ class Pools(NamedTuple):
 
     def or_cheaper(self, other: "Pools") -> "Pools":
         """For each case, the `other` sizes where they cost less by more than rounding."""
-        whole, real = other.cost * (1 + TIE) < self.cost, other.real_cost * (1 + TIE) < self.real_cost
+        whole, real = (
+            other.cost * (1 + TIE) < self.cost,
+            other.real_cost * (1 + TIE) < self.real_cost,
+        )
         return Pools(
             sizes=np.where(whole[:, None], other.sizes, self.sizes),
             cost=np.where(whole, other.cost, self.cost),

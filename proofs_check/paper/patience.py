@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, special
 
 from numeric._numerics.arrays import Array
-from numeric.model import Costs, Period, Problem, Supply
 from numeric.methods import plan_cost
+from numeric.model import Costs, Period, Problem, Supply
 from proofs_check.claims import for_all
 from proofs_check.oracle import Oracle
 from proofs_check.paper.shared import IMPATIENCE, SERVICE_RATES, close

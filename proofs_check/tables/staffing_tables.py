@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple, cast
 
 from numeric.asymptotics.theory import Theory
+from numeric.methods import plan_cost
 from numeric.model import Costs, Period, Problem, Supply
 from numeric.plans import Method
-from numeric.methods import plan_cost
 from numeric.solvers import solve
 from proofs_check.tables import printed
 from proofs_check.tables.cells import Cell, last_digit, printed_rows

@@ -49,7 +49,15 @@ def run(arguments: Namespace) -> int:
         print_json({"plans": listed, "reason": best.reason, "notes": comparison.notes})
         return exit_status(comparison.plans)
     print_table(
-        ["method", "fixed", *(pool.name for pool in best.pools), "exact cost", "gap", "gap %", "gap bound"],
+        [
+            "method",
+            "fixed",
+            *(pool.name for pool in best.pools),
+            "exact cost",
+            "gap",
+            "gap %",
+            "gap bound",
+        ],
         (
             [
                 plan.method,

@@ -17,8 +17,8 @@ from blendstaff import (
     evaluate,
     solve,
 )
-from numeric.optimize.objectives import Objective
 from numeric.methods import plan_cost
+from numeric.optimize.objectives import Objective
 from proofs_check import decimals, loads, noises, spreads
 from tests import bank_monday
 from tests.witnesses import in_unit, lowest, paper_problem

@@ -17,9 +17,9 @@ from blendstaff import (
     general_queue,
     solve,
 )
+from numeric.methods import plan_cost
 from numeric.optimize import break_even
 from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch
-from numeric.methods import plan_cost
 from tests.witnesses import birth_death_measures, paper_problem, turnout
 
 
