@@ -4,7 +4,6 @@ The cost need not be convex in the sizes. So a descent starts from several mixes
 each pool dropped from, or added to, the best mix so far. The best along any route is kept too.
 """
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -31,7 +30,7 @@ class _Search:
         self.sizes, self.cost = known.real_sizes.copy(), known.real_cost.copy()
         self.slope = known.slope.copy()
         problem = objective.problem
-        self._wages = np.array([pool.wage for pool in problem.pools])
+        self._wages = problem.wages
         self.usable = np.array([problem.pays(wage) for wage in self._wages]) & (objective.caps > 0)
 
     def _model(self, cases: Integers, sizes: Array, which: Integers) -> Array:
@@ -64,7 +63,9 @@ class _Search:
         low = np.minimum(_SLIVER * loads[:, None], high)
         reach = starts.sum(axis=1) / 2 + np.sqrt(loads)
         curvature = self._curvature(case, starts)
-        return descend(partial(self._model, case), starts, (low, high), curvature, reach, _TOLERANCE)
+        return descend(
+            partial(self._model, case), starts, (low, high), curvature, reach, _TOLERANCE
+        )
 
     def _keep_best(self, case: Integers, floors: Floors) -> None:
         is_valid = (floors.values[:, 1:, 0] <= 0).all(axis=1)
@@ -94,14 +95,19 @@ class _Search:
         """The best total so far, or else plenty, in equal shares."""
         period = self.period[case]
         need = np.maximum(self.objective.loads[period] - self.fixed[case], 0)
-        total = np.maximum(self.sizes[case].sum(axis=1), need + np.sqrt(self.objective.loads[period]))
+        total = np.maximum(
+            self.sizes[case].sum(axis=1), need + np.sqrt(self.objective.loads[period])
+        )
         total = np.where(np.isinf(self.cost[case]), self.objective.ample[period], total)
         return np.outer(total, self.usable / self.usable.sum())
 
     def try_moves(self, case: Integers) -> Integers:
         """Drop or add each pool in turn. It returns the cases that gain."""
         before, count = self.cost[case], self._wages.size
-        sizes, toggled = self.sizes[case].repeat(count, axis=0), np.tile(np.eye(count, dtype=bool), (case.size, 1))
+        sizes, toggled = (
+            self.sizes[case].repeat(count, axis=0),
+            np.tile(np.eye(count, dtype=bool), (case.size, 1)),
+        )
         allowed, total = ((sizes > 0) ^ toggled) & self.usable, sizes.sum(axis=1, keepdims=True)
         starts = np.where(toggled, _NEWCOMER * total, (1 - _NEWCOMER) * sizes) * allowed
         rows = (allowed.sum(axis=1) > 1) & (toggled & self.usable).any(axis=1)
@@ -121,7 +127,7 @@ def _is_convex(objective: Objective) -> bool:
 
 
 def best_mixes(
-    objective: Objective, period: Integers, fixed: Array, on_routes: Pools, hints: Sequence[Array]
+    objective: Objective, period: Integers, fixed: Array, on_routes: Pools, hints: Array | None
 ) -> Pools:
     """For each case, a mix that is cheaper than the best `on_routes`, or else that one.
 
@@ -130,7 +136,7 @@ def best_mixes(
         period: The period of each case.
         fixed: Its fixed level.
         on_routes: The best that any route gave.
-        hints: Sizes that are likely to be near the best, each with a row for each case.
+        hints: Sizes that are likely to be near the best, with a row for each case, if any are known.
     """
     search, problem = _Search(objective, period, fixed, on_routes), objective.problem
     is_worth_mixing = objective.loads[period] > 0
@@ -138,7 +144,7 @@ def best_mixes(
         is_worth_mixing &= on_routes.real_sizes.any(axis=1) | np.isinf(on_routes.real_cost)
     case = np.flatnonzero(is_worth_mixing)
     if search.usable.sum() > 1 and case.size:
-        starts = hints[-1][case] if hints else search.even_mixes(case)
+        starts = search.even_mixes(case) if hints is None else hints[case]
         starts = np.where(starts.any(axis=1, keepdims=True), starts, search.even_mixes(case))
         search.try_starts(case, starts, search.usable)
         for _ in range(0 if _is_convex(objective) else _MOST_MOVES):
