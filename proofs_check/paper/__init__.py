@@ -7,6 +7,7 @@ from proofs_check.claims import Claim
 from proofs_check.paper import (
     bounds,
     diffusion,
+    extensions,
     formulas,
     gaps,
     limits,
@@ -36,6 +37,7 @@ _MODULES = (
     patience,
     seen_demand,
     own_costs,
+    extensions,
 )
 
 

@@ -214,19 +214,33 @@ def normal_plan(p: Argument) -> None:
         [sp.Eq(size, R * weight / _SCALE) for size, weight in zip(_BEST, _WEIGHTS, strict=True)],
         positive,
     )
-    spread = p.show("So their spread is", sp.Eq(tau, R * norm / _SCALE), sizes, squares, positive)
-    score = p.show("And their score is z.", sp.Eq(R - sum(_BEST), tau * z), sizes, spread)
+    variance = p.show(
+        "So their variance is",
+        sp.Eq(tau**2, R**2 * sum(d**2 for d in _DISCOUNTS) / _SCALE**2),
+        positive,
+    )
+    spread = p.show("Take roots.", sp.Eq(tau, R * norm / _SCALE), variance, squares, positive)
+    score = p.show("Their score is z.", sp.Eq(R - sum(_BEST), tau * z), sizes, spread)
     saving = p.show(
         "Together they save",
-        sp.Eq(level * sum(_BEST) - bill, norm * tau),
-        sizes,
+        sp.Eq(level * sum(_BEST) - bill, R * norm**2 / _SCALE),
         squares,
-        spread,
         each,
+        positive,
     )
-    p.conclude(
-        "At that score the shortage costs βτL(z) = κτz + kτ.",
+    short = p.show(
+        "At that score the mean shortage is",
+        sp.Eq(S(R - sum(_BEST), tau), tau * L(z)),
         score,
-        saving,
         p.use(shortage_at_score, {u: R - sum(_BEST), s: tau, w: z}),
     )
+    in_spread = p.show("The saving is ντ.", sp.Eq(R * norm**2 / _SCALE, norm * tau), spread)
+    total = p.show(
+        "Add the wages.",
+        sp.Eq(normal_cost(R, *_BEST), level * sum(_BEST) - norm * tau + beta * tau * L(z)),
+        saving,
+        in_spread,
+        short,
+    )
+    covered = p.show("By the score,", sp.Eq(level * sum(_BEST), level * (R - tau * z)), score)
+    p.conclude("And βL(z) is κz + k.", total, covered)
