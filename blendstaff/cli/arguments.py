@@ -173,7 +173,7 @@ def _staffing_commands(commands: Any) -> None:
         action="append",
         required=True,
         metavar="KEY=FROM:TO:COUNT",
-        help="a number such as costs.fixed, periods.1.length or pools.NAME.wage, or a name in a formula",
+        help="such as costs.fixed, periods.1.length or pools.NAME.wage; or a name in a formula",
     )
     sweep.add_argument("--out", metavar="PATH", help="a .csv or .json file (default: CSV, printed)")
     sweep.add_argument("--plot", metavar="PATH", help="draw the map as .png, .svg or .pdf")

@@ -41,7 +41,7 @@ class Floors(NamedTuple):
 def _steps(root: Array, values: Array, down: Array, up: Array) -> tuple[Array, Array, Mask]:
     """Each model's best step from `down` to `up`, the constraints' prices, and whether one exists.
 
-    The inverse of the curvature is root·rootᵀ. In terms of it, the quadratic program is a problem of
+    The inverse of the curvature is root·rootᵀ. In its terms, the quadratic program is a problem of
     least distance, which Lawson and Hanson (1974, chapter 23) solve by non-negative least squares.
     """
     from scipy.optimize import nnls

@@ -30,7 +30,7 @@ class Deviation(ABC):
 
     @abstractmethod
     def rule(self, cases: Integers, cuts: Array, order: int) -> Rule:
-        """A rule over the noise for each of the `cases`, with its row of `cuts` in the deviation."""
+        """A rule over the noise for each of the `cases`, with its `cuts` in the deviation."""
 
     @abstractmethod
     def nodes_per_rule(self, cuts: int) -> int:
@@ -70,7 +70,7 @@ class ScaledNoise(Deviation):
 
 
 class NoShows(Deviation):
-    """The workers who come less those who are expected, of a whole number `invited` in each case."""
+    """The workers who come less those expected, of a whole number `invited` in each case."""
 
     discrete = True
 

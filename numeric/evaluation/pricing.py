@@ -49,7 +49,7 @@ def _cuts_under_demand(problem: Problem, demand: Demand, rows: slice, cuts: Arra
 
 
 def _headcount_cuts(problem: Problem, rows: slice, planned: Array, span: Array) -> Array:
-    """Where an outcome may bend, for turnouts that stray over a `span` about the `planned` staff."""
+    """Where an outcome may bend, for turnouts within a `span` about the `planned` staff."""
     loads = problem.loads[rows]
     cuts = bends(problem, loads, (abs(loads - planned) + span).max())
     return _cuts_under_demand(problem, problem.demand, rows, cuts) if problem.demand else cuts

@@ -67,12 +67,14 @@ class _Sum:
 
 def _atoms_of_sum(noises: Sequence[Deviation]) -> tuple[Array, Array]:
     """The values and the chances of a sum of independent discrete `noises`."""
-    values, chances = np.zeros(1), np.ones(1)
+    values: Array = np.zeros(1)
+    chances: Array = np.ones(1)
     for noise in noises:
         rule = noise.rule(np.zeros(1, int), np.empty((1, 0)), _ORDER)
         sums = np.add.outer(values, noise.spread[0] * rule.nodes.ravel()).ravel()
         _, first, same = np.unique(sums.round(11), return_index=True, return_inverse=True)
-        values, chances = sums[first], np.bincount(same, np.outer(chances, rule.weights).ravel())
+        products = np.outer(chances, rule.weights).ravel()
+        values, chances = sums[first], np.asarray(np.bincount(same, products), float)
     return values, chances
 
 
@@ -100,9 +102,9 @@ def total_turnout_rule(deviations: Sequence[Deviation], cuts: Array) -> tuple[Ar
         return atoms, chances
     ends = sum((each.ends[0] for each in random), np.zeros(2))
     edges = np.unique(np.clip(np.r_[ends, cuts], *ends))
+    moments = np.zeros((edges.size - 1, _POINTS.size))
     if smooth:
         rest = _Sum(sorted(smooth, key=lambda noise: -noise.size[0]))
-        moments = np.zeros((edges.size - 1, _POINTS.size))
         for rows in in_blocks(
             atoms.size, _NODES_AT_ONCE // _ORDER // (rest.edges.size + cuts.size)
         ):
@@ -110,7 +112,7 @@ def total_turnout_rule(deviations: Sequence[Deviation], cuts: Array) -> tuple[Ar
             atom, chance = atoms[rows][rule.owner, None], chances[rows][rule.owner, None]
             moments += _moments(edges, atom + rule.nodes, chance * rule.weights)
     else:
-        blocks = in_blocks(atoms.size, _NODES_AT_ONCE)
-        moments = sum(_moments(edges, atoms[rows, None], chances[rows, None]) for rows in blocks)
+        for rows in in_blocks(atoms.size, _NODES_AT_ONCE):
+            moments += _moments(edges, atoms[rows, None], chances[rows, None])
     nodes = edges[:-1, None] + np.outer(np.diff(edges), (_POINTS + 1) / 2)
     return nodes.ravel(), (moments @ _TO_WEIGHTS).ravel()

@@ -78,7 +78,7 @@ class TurnoutMean:
     def _over_pool(
         self, fitted: _Fitted, curve: Integers, starts: Array, noise: Deviation, cases: Integers
     ) -> Array:
-        """At each start plus the noise: the mean of each layer, then of εC′ and C′ for the first."""
+        """At each start plus the noise: the mean of each layer, then the first's εC′ and C′."""
         copula, parts = self._copula, []
         nodes = noise.nodes_per_rule(fitted.edges.shape[1]) * (
             copula.weathers.size if copula else 1
@@ -88,8 +88,8 @@ class TurnoutMean:
             cuts = fitted.edges[curve[rows]] - start
             if copula:
                 assert isinstance(noise, ScaledNoise)
-                cuts = noise.in_noise(cases[rows], cuts)
-                rule, scores = scored(noise.law).rule(copula, cuts, _ORDER)
+                in_noise = noise.in_noise(cases[rows], cuts)
+                rule, scores = scored(noise.law).rule(copula, in_noise, _ORDER)
             else:
                 rule = noise.rule(cases[rows], cuts, _ORDER)
             heads = start[rule.owner] + scale[rule.owner] * rule.nodes

@@ -201,7 +201,7 @@ def _unreachable(objective: Objective, profile: Profile, integer: bool) -> Unrea
 
 
 def minimise(objective: Objective, integer: bool) -> Staffing:
-    """The best plan that the search finds, with a row of pools for each of the problem's periods."""
+    """The best plan that the search finds, with a row of pools for each given period."""
 
     def tidy(fixed: Array) -> Array:
         return np.unique(np.round(fixed) if integer else fixed)

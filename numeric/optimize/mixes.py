@@ -136,7 +136,7 @@ def best_mixes(
         period: The period of each case.
         fixed: Its fixed level.
         on_routes: The best that any route gave.
-        hints: Sizes that are likely to be near the best, with a row for each case, if any are known.
+        hints: For each case, sizes that are likely to be near the best, if any are known.
     """
     search, problem = _Search(objective, period, fixed, on_routes), objective.problem
     is_worth_mixing = objective.loads[period] > 0

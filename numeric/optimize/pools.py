@@ -23,8 +23,8 @@ _BEYOND_AMPLE = np.array([2, 4, 16, 100])  # an unreliable pool may need many ti
 class Pools(NamedTuple):
     """For each case: the best `sizes` and their `cost` rate, infinite if none meet the targets.
 
-    The rest describe the best sizes that need not be whole: those, their cost, and the slope of that
-    in the fixed level as the pools follow.
+    The rest describe the best sizes that need not be whole: those, their cost, and the slope of
+    that in the fixed level as the pools follow.
     """
 
     sizes: Array

@@ -76,7 +76,7 @@ class Route:
         return np.linspace(law.quantile(1e-3), law.quantile(1 - 1e-3), 7)
 
     def corners(self, need: Array, largest: Array) -> Array:
-        """The totals at which a pool is full, or a landmark of the noise just covers each `need`."""
+        """The totals at which a pool is full, or a landmark of the noise just covers a `need`."""
         full = np.broadcast_to(self._starts[1:], (need.size, self._order.size - 1))
         if not (atoms := self._landmarks).size:
             return full

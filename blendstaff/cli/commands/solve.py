@@ -94,9 +94,8 @@ def _print_plan(problem: Problem, plan: Plan) -> None:
         assumes = "" if problem.in_whole_workers else _ASSUMES
         print(f"bound    {figure(plan.lower_bound, 8)}{assumes}")
     if plan.cost_ceiling is not None:
-        print(
-            f"ceiling  {figure(plan.cost_ceiling, 8)}: under no noise of this variance does it cost more"
-        )
+        ceiling = figure(plan.cost_ceiling, 8)
+        print(f"ceiling  {ceiling}: it costs no more under any noise of this mean and variance")
     if plan.gap_bound is not None:
         most = figure(plan.gap_bound, 4)
         print(f"gap      at most {most} above the exact optimum, by {plan.gap_reason}")

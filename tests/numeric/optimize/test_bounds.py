@@ -9,7 +9,7 @@ from tests.witnesses import composite_gauss, in_unit, paper_problem
 
 
 def bounds_for(problem):
-    return CostBounds(Objective(problem, problem.supply))
+    return CostBounds(Objective(problem))
 
 
 def customers(heads):

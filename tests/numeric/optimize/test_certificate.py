@@ -40,12 +40,13 @@ def drawn_problem(seed):
 
 def brute_force(problem, integer):
     """Finer and finer grids find the plan, and plain quadrature prices it."""
-    objective, top = Objective(problem, problem.supply), 2.5 * problem.loads.max() + 10
+    objective, top = Objective(problem), 2.5 * problem.loads.max() + 10
     levels = np.arange(top // 2) if integer else np.linspace(0, top / 1.5, 40)
     grids = [np.arange(top) if integer else np.linspace(0, top, 250)] * problem.loads.size
     for _ in range(1 if integer else 4):
         tables = [
-            objective(i, levels[:, None], g)[0] for i, g in zip(objective.place, grids, strict=True)
+            objective(i, levels[:, None], g[:, None])[0]
+            for i, g in zip(objective.place, grids, strict=True)
         ]
         best = np.argmin(sum(table.min(axis=1) for table in tables))
         plan = [levels[best], *(g[t[best].argmin()] for g, t in zip(grids, tables, strict=True))]
@@ -115,14 +116,14 @@ def test_the_command_says_what_the_bound_assumes(cli):
 )
 def test_from_a_poor_start_it_finds_the_optimum_itself(problem, integer):
     objective, poor = (
-        Objective(problem, problem.supply),
-        Staffing(3.0, np.full(2, 7.0), "best found"),
+        Objective(problem),
+        Staffing(3.0, np.full((2, 1), 7.0), "best found"),
     )
     plan, best = (
         certificate.certified(objective, integer, poor),
         solve(problem, integer=integer).cost,
     )
-    assert evaluate(problem, plan.fixed, plan.pools).cost == pytest.approx(best, rel=1e-6)
+    assert evaluate(problem, plan.fixed, plan.pools[:, 0]).cost == pytest.approx(best, rel=1e-6)
     assert best * (1 - 1e-6) <= plan.lower_bound <= best * (1 - 1e-8) and plan.status == "optimal"
 
 
@@ -131,8 +132,8 @@ def test_from_a_poor_start_it_finds_the_optimum_itself(problem, integer):
     [(paper_problem([30, 0], 1.2), 0), (paper_problem([30], 0.1, max_fixed=17), 17)],
 )
 def test_from_a_poor_start_it_ends_exactly_at_a_limit(problem, level):
-    poor = Staffing(3.0, np.full(problem.loads.size, 7.0), "best found")
-    assert certificate.certified(Objective(problem, problem.supply), False, poor).fixed == level
+    poor = Staffing(3.0, np.full((problem.loads.size, 1), 7.0), "best found")
+    assert certificate.certified(Objective(problem), False, poor).fixed == level
 
 
 @pytest.mark.parametrize(("time", "money"), [(3600, 1e6), (1 / 60, 1e-6)])

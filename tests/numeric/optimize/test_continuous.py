@@ -108,8 +108,8 @@ def test_no_plan_is_cheaper_than_the_solvers(periods, wage, spread, noise, patie
 )
 def test_the_fluid_jump_of_deterministic_patience_is_found(noise):
     problem = paper_problem([200], 5, 0.4, "2*n^0.3", noise, patience="deterministic(1)")
-    objective = Objective(problem, problem.supply, "fluid")
-    scanned = objective(0, 0.0, np.linspace(150, 250, 20_001))[0].min()
+    objective = Objective(problem, "fluid")
+    scanned = objective(0, 0.0, np.linspace(150, 250, 20_001)[:, None])[0].min()
     assert solve(problem, "stochastic-fluid").objective <= scanned * (1 + 1e-9)
 
 

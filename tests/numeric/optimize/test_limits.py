@@ -40,7 +40,7 @@ def test_no_sliver_of_a_pool_is_left_where_employees_just_meet_a_target():
 def test_a_level_stays_off_its_limit_if_that_is_cheaper():
     # With a constant spread the least pool brings workers on half of the days, for nothing.
     problem = paper_problem([1], 2, 0.3, "2")
-    objective, pools = Objective(problem, problem.supply), np.array([1e-9])
+    objective, pools = Objective(problem), np.array([[1e-9]])
     sliver = Levels(0.0, pools, objective.total(0, pools))
     assert onto_limits(objective, sliver).pools[0] > 0
 
@@ -49,9 +49,9 @@ def test_a_level_stays_off_its_limit_if_only_that_meets_the_target():
     targets = Targets(max_abandon=0.05)
     needed = solve(paper_problem([9], targets=targets, max_fixed=10, flexible=0.9)).pool
     problem = paper_problem([9], targets=targets, max_fixed=10, max_pool=0)
-    objective = Objective(problem, problem.supply)
+    objective = Objective(problem)
     assert needed > 0  # so the employees alone miss the target
-    sliver = Levels(10.0, np.array([1e-9]), objective.total(10, np.array([1e-9])))
+    sliver = Levels(10.0, np.array([[1e-9]]), objective.total(10, np.array([1e-9])))
     assert onto_limits(objective, sliver) is sliver
 
 

@@ -3,12 +3,12 @@ import pytest
 
 from blendstaff import Targets, evaluate, solve
 from numeric.optimize.objectives import Objective
-from numeric.optimize.pools import best_pools
+from numeric.optimize.continuous import best_pools
 from tests.witnesses import lowest, paper_problem
 
 
 def best_at(problem, levels, model="exact", exactly=True):
-    objective, levels = Objective(problem, problem.supply, model), np.array(levels, float)
+    objective, levels = Objective(problem, model), np.array(levels, float)
     return best_pools(objective, np.zeros(levels.size, int), levels, False, exactly)
 
 
@@ -27,7 +27,7 @@ def best_at(problem, levels, model="exact", exactly=True):
 def test_the_slope_is_that_of_the_cost_as_the_pool_follows(more, model, level):
     found = best_at(paper_problem(**more), [level, level + 0.001], model)
     assert found.slope[0] == pytest.approx(np.diff(found.cost)[0] / 0.001, rel=1e-3)
-    assert found.used.tolist() == [level < 100] * 2
+    assert found.sizes.any(axis=1).tolist() == [level < 100] * 2
 
 
 @pytest.mark.parametrize("load", [100, 1e7])
