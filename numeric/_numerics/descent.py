@@ -49,7 +49,9 @@ def _steps(root: Array, values: Array, down: Array, up: Array) -> tuple[Array, A
     count, size = down.shape
     unit = np.broadcast_to(np.eye(size), (count, size, size))
     normals = np.concatenate([values[:, 1:, -size:], -unit, unit], axis=1)
-    room = np.hstack([-values[:, 1:, 0] - _MARGIN, -down, up])
+    slack = -values[:, 1:, 0]
+    aim = np.where(slack >= 0, np.minimum(slack, _MARGIN), _MARGIN)  # a valid point may stay
+    room = np.hstack([slack - aim, -down, up])
     free = -np.einsum("cij,ckj,ck->ci", root, root, values[:, 0, -size:])
     beyond = np.einsum("cri,ci->cr", normals, free) - room
     whitened = normals @ root
@@ -131,8 +133,8 @@ def descend(
         is_slight = before - promised <= negligible
         is_feasible = (values[live, 1:, 0] <= 0).all(axis=1)
         going = exists & ~(is_feasible & is_slight) & steps.any(axis=1)
-        # A slight step is taken only to meet a constraint, and may cost a rounding error more.
-        to_beat = np.where(is_slight, before + negligible, before)
+        # A slight step is taken only to meet a constraint, and may cost the price of the margin.
+        to_beat = np.where(is_slight, np.maximum(before, promised) + negligible, before)
         live, steps, to_beat = live[going], steps[going], to_beat[going]
         if not live.size:
             break
