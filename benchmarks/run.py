@@ -20,6 +20,7 @@ from benchmarks import planners
 from benchmarks.baseline import nested_search
 from benchmarks.page import page
 from benchmarks.planners import PLAN
+from benchmarks.pools import several_pools
 from benchmarks.timing import (
     Result,
     Timed,
@@ -252,6 +253,7 @@ def main() -> None:
     for group in (
         queues,
         solving,
+        several_pools,
         certifying,
         simulation,
         scaling,

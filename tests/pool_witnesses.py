@@ -139,9 +139,9 @@ def cheapest_whole_plan(problem, most):
     return (problem.lengths @ least).min()
 
 
-def correlated_queue(rate, demand, planned, supply, correlation):
+def correlated_queue(rate, demand, planned, supply, correlation, points=281):
     """The mean queue, where `demand` and `supply` are a spread and a quantile function each."""
-    scores = np.linspace(-7, 7, 281)
+    scores = np.linspace(-7, 7, points)
     chances = stats.norm.pdf(scores) / stats.norm.pdf(scores).sum()
     levels = special.ndtr(correlation * scores + np.sqrt(1 - correlation**2) * scores[:, None])
     rates = rate + demand[0] * demand[1](np.clip(levels, 1e-15, 1 - 1e-15))

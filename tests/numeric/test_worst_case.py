@@ -1,0 +1,67 @@
+"""A plan for a noise of which only the mean and the variance are known."""
+
+import numpy as np
+import pytest
+
+from blendstaff import Demand, InputError, evaluate, solve
+from tests.pool_witnesses import pool_problem
+from tests.witnesses import paper_problem
+
+UNKNOWN = paper_problem(flexible=0.25, noise="worst_case")
+
+
+def two_values(chance):
+    """The law of mean 0 and variance 1 whose lower value has this `chance`, in twentieths."""
+    low, high = -np.sqrt((20 - chance) / chance), np.sqrt(chance / (20 - chance))
+    return [low] * chance + [high] * (20 - chance)
+
+
+def test_a_unit_of_load_costs_the_reference_amount():
+    problem = paper_problem(flexible=1 / 3, noise="worst_case", max_fixed=0)
+    assert solve(problem, "stochastic-fluid").objective / 100 == pytest.approx(0.494335, abs=1e-6)
+
+
+def test_no_law_of_that_variance_costs_more_than_the_ceiling():
+    plan = solve(UNKNOWN)
+    for noise in map(two_values, range(1, 20, 2)):
+        truth = paper_problem(flexible=0.25, noise=noise)
+        assert evaluate(truth, plan.fixed, plan.flexible).cost < plan.cost_ceiling
+
+
+@pytest.mark.parametrize(
+    ("law", "spread"), [("normal", "n/4"), ("uniform", "sqrt(3)*n/4"), ([-2, 2], "n/8")]
+)
+def test_a_true_law_is_scaled_to_the_same_variance(law, spread):
+    plan, truth = solve(UNKNOWN, true_noise=law), paper_problem([100], 1 / 3, 0.25, spread, law)
+    wanted = [evaluate(truth, plan.fixed, plan.flexible).cost, solve(truth).cost]
+    assert [plan.if_true.cost, plan.if_true.best_cost] == pytest.approx(wanted, rel=1e-8)
+    assert plan.if_true.regret == pytest.approx(wanted[0] - wanted[1], rel=1e-5)
+
+
+def test_a_true_law_replaces_each_worst_case_and_no_other_noise():
+    def problem(noise):
+        return pool_problem(
+            0.4, [(0.25, "n/4", noise), (0.3, "n/5")], [40], demand=Demand(3, noise)
+        )
+
+    plan = solve(problem("worst_case"), true_noise="normal")
+    priced = evaluate(problem("normal"), plan.fixed, plan.pools)
+    assert plan.if_true.cost == pytest.approx(priced.cost, rel=1e-8)
+    assert plan.if_true.cost < plan.cost_ceiling
+
+
+@pytest.mark.parametrize(
+    "more", [{"patience": "weibull(1, 2)"}, {"demand": Demand(10, correlation=-0.5)}], ids=str
+)
+def test_no_ceiling_is_claimed_where_none_is_proved(more):
+    plan = solve(paper_problem([20], flexible=0.2, noise="worst_case", **more))
+    assert plan.cost_ceiling is None and "bounds the cost of no other law" in plan.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("problem", "law", "cause"),
+    [(paper_problem(), "normal", "this problem has none"), (UNKNOWN, "worst_case", "variance")],
+)
+def test_a_true_law_that_has_no_place_is_refused(problem, law, cause):
+    with pytest.raises(InputError, match=cause):
+        solve(problem, true_noise=law)
