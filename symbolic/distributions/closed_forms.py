@@ -14,7 +14,6 @@ from symbolic.distributions.noise import Noise
 from symbolic.distributions.pieces import at_values, inner_points, integral, trial_values
 from symbolic.distributions.primitives import NoClosedFormError, moment_primitive, primitive
 from symbolic.render.tidy import neat
-from symbolic.theory.surds import rationalised
 from symbolic.theory.symbols import p, x
 
 SECONDS = 3.0
@@ -75,7 +74,7 @@ def _integrated(noise: Noise) -> list[Case]:
     if noise.cdf is not None:
         ((lower, upper, _),) = noise.pieces
         density = noise.cdf.diff(x).rewrite(sp.catalan, sp.beta, sp.gamma)
-        loss = rationalised(x * noise.cdf - noise.partial_mean)
+        loss = x * noise.cdf - noise.partial_mean
         return [Case(lower, upper, (sp.S(0), sp.S(1)), density, noise.cdf, loss)]
     masses = [_area(primitive(formula), lower, upper) for lower, upper, formula in noise.pieces]
     total = sp.simplify(sum(whole for _, whole in masses))
@@ -151,6 +150,6 @@ def closed_forms(noise: Noise) -> tuple[Case, ...]:
     cases: tuple[Case, ...] = ()
     with suppress(TimeoutError):
         cases = _checked_cases(noise)
-        if cases and not cases[0].cdf.has(sp.betainc_regularized):
+        if cases and noise.cdf is None:
             cases = _with_quantiles(noise, cases)
     return cases

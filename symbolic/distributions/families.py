@@ -91,9 +91,8 @@ def worst_case(sd: sp.Expr = ONE) -> Density:
     It is Student's t with 2 degrees of freedom, so its own variance is infinite.
     """
     _require_between("sd", sd)
-    root = sp.sqrt(sd**2 + x**2)
-    pieces = _on_the_line(sd**2 / (2 * root**3)).pieces
-    return Density(pieces, (1 + x / root) / 2, -(sd**2) / (2 * root))
+    # F is left to be integrated: in floats, its formula rounds the mass of the far tails away.
+    return _on_the_line(sd**2 / (2 * sp.sqrt(sd**2 + x**2) ** 3))
 
 
 def gamma(shape: sp.Expr, scale: sp.Expr = ONE) -> Density:
