@@ -200,7 +200,7 @@ def _worst_case(model: Model) -> Worked:
         values.append(Value("kappa", "κ", kappa))
         if numbers.setting.noise and deviation is None:
             values.append(Value("kappa_if_true", "κ′", _cost_if_true(model, known, kappa)))
-            remarks.append("If the given noise is the true one, that pool costs κ′ in place of κ.")
+            remarks.append("If the given noise is true, at its own variance, that pool costs κ′.")
     else:
         remarks.append("ζ₀ and κ are left out, as they need σ = a·n.")
     return Worked(values, remark=" ".join(remarks))

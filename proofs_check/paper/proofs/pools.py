@@ -155,8 +155,8 @@ _DISCOUNTS = [
 @theorem(
     "several-pools-normal-bound",
     Statement(
-        "For three normal pools, let κ = βF(z) and k = βM(z). If the norm of the (κ − cⱼ)⁺/aⱼ is at "
-        "most k, then no pools cover a load X for less than κX.",
+        "For three normal pools, let κ = βF(z) and k = βM(z). If the norm of the (κ − cⱼ)⁺/aⱼ is "
+        "at most k, then no pools cover a load X for less than κX.",
         normal_cost(load, *SIZES) >= level * load,
         given=norm <= price,
     ),

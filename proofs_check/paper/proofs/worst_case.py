@@ -258,9 +258,9 @@ def kappa_root(p: Argument) -> None:
     p.conclude("Take roots.", between, squared)
 
 
-_K = variable("kappa", positive=True)
-_IS_KAPPA = [_K < beta, sp.Eq(c1, _K - a * price(_K))]
-_SHARE = define("η̄", worst_case.best_share().subs(symbols.kappa, _K))
+any_kappa = variable("kappa", positive=True)
+_IS_KAPPA = [any_kappa < beta, sp.Eq(c1, any_kappa - a * price(any_kappa))]
+_SHARE = define("η̄", worst_case.best_share().subs(symbols.kappa, any_kappa))
 
 
 def _unit_cost(pool: sp.Expr) -> sp.Expr:
@@ -272,22 +272,28 @@ def _unit_cost(pool: sp.Expr) -> sp.Expr:
     Statement(
         "For σ = a·n and a root κ of κ − c₁ = a√(κ(β − κ)), a pool covers a unit of load at no "
         "less than κ in the worst case, and the derived pool η* at κ.",
-        [_unit_cost(n) >= _K, _SHARE > 0, sp.Eq(_unit_cost(_SHARE), _K)],
+        [_unit_cost(n) >= any_kappa, _SHARE > 0, sp.Eq(_unit_cost(_SHARE), any_kappa)],
         given=_IS_KAPPA,
     ),
 )
 def kappa_is_least(p: Argument) -> None:
     least = p.show(
         "Take the tangent at the wage κ. The pool drops out.",
-        _unit_cost(n) >= _K,
-        p.use(tangent, {wage: _K, u: 1 - n, s: a * n}),
+        _unit_cost(n) >= any_kappa,
+        p.use(tangent, {wage: any_kappa, u: 1 - n, s: a * n}),
     )
     touches = p.show(
         "The derived pool is positive, and is where the tangent touches.",
-        [_SHARE > 0, sp.Eq(2 * price(_K) * (1 - _SHARE), (2 * _K - beta) * a * _SHARE)],
+        [
+            _SHARE > 0,
+            sp.Eq(2 * price(any_kappa) * (1 - _SHARE), (2 * any_kappa - beta) * a * _SHARE),
+        ],
     )
     p.conclude(
-        "So it costs κ.", least, touches, p.use(tangent, {wage: _K, u: 1 - _SHARE, s: a * _SHARE})
+        "So it costs κ.",
+        least,
+        touches,
+        p.use(tangent, {wage: any_kappa, u: 1 - _SHARE, s: a * _SHARE}),
     )
 
 
@@ -299,7 +305,7 @@ _ZETA = define("ζ̄₀", worst_case.zeta0())
     Statement(
         "For such a κ, a pool beats employees in the worst case exactly when c₁ is below the "
         "derived ζ₀ = c₀ − a√(c₀(β − c₀)).",
-        sp.Equivalent(_K < c0, c1 < _ZETA),
+        sp.Equivalent(any_kappa < c0, c1 < _ZETA),
         given=[c0 < beta, *_IS_KAPPA],
     ),
 )
