@@ -11,6 +11,7 @@ from numeric.distributions.copula import Copula
 from numeric.distributions.scores import scored
 from numeric.evaluation.outcomes import Outcome, ample_servers, bends
 from numeric.model import Demand, Problem
+from numeric.queueing.general import MAX_LOAD
 
 _ORDER = 10  # of the Gauss rule between two cuts, which `bends` spaces to suit it
 _NODES_AT_ONCE = 200_000  # which bounds the memory
@@ -43,6 +44,16 @@ def _by_weather(copula: Copula, rule: Rule, scores: Array, values: Array) -> Arr
     by_panel = np.einsum("...ij,ijw->...wi", rule.weights * values, tilts)
     first_panels = np.searchsorted(rule.owner, np.arange(rule.integrals))
     return np.add.reduceat(by_panel, first_panels, axis=-1)
+
+
+def _at_any_load(outcome: Outcome, rates: Array, service_rates: Array, heads: Array) -> Array:
+    """`outcome`, also beyond the largest load of a queue, which a heavy tail of demand reaches.
+
+    Nearly every caller is lost there, so an outcome is in proportion to the rate. One that is a
+    share instead is overstated, but on days that are too rare to show in its mean.
+    """
+    held = np.minimum(rates, MAX_LOAD / 2 * service_rates)
+    return outcome(held, service_rates, heads) * np.maximum(rates / np.maximum(held, TINY), 1)
 
 
 def over_demand(
@@ -79,7 +90,7 @@ def over_demand(
         else:
             rule = demand_rule(demand, rates[rows], cuts)
         pair = rule.owner[:, None] + rows.start
-        values = outcome(rule.nodes, problem.service_rates[period[pair]], heads[pair])
+        values = _at_any_load(outcome, rule.nodes, problem.service_rates[period[pair]], heads[pair])
         if copula is None:
             parts.append(rule.total(values))
         elif turnout_scores is None:

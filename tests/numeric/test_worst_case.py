@@ -65,3 +65,11 @@ def test_no_ceiling_is_claimed_where_none_is_proved(more):
 def test_a_true_law_that_has_no_place_is_refused(problem, law, cause):
     with pytest.raises(InputError, match=cause):
         solve(problem, true_noise=law)
+
+
+def test_an_unknown_demand_has_the_fluid_cost_of_scarfs_bound():
+    problem = paper_problem(spread=0, demand=Demand(10, "worst_case"))
+    plan = solve(problem, "stochastic-fluid")
+    # Scarf (1958): the newsvendor's cost is that of the mean plus σ·√(overage × underage).
+    assert plan.objective == pytest.approx(30 + 10 * np.sqrt(0.3 * (4 / 3 - 0.3)), rel=1e-8)
+    assert plan.objective < solve(problem).cost < plan.cost_ceiling
