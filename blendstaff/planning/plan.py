@@ -22,7 +22,7 @@ from blendstaff.planning.service import Columns, Service
 from numeric._numerics.parallel import Progress
 from numeric.evaluation.carried import has_forward_equations
 from numeric.evaluation.day_sampler import longest_bookings
-from numeric.optimize.whole_workers import WholePlan
+from numeric.optimize.levels import WholePlan
 from numeric.scheduling.duties import Staff
 from numeric.simulation.carried import carry_over_effect
 from symbolic.errors import CheckError, counted

@@ -15,8 +15,9 @@ from blendstaff.request.work_rules import ShiftRule
 from numeric._numerics.arrays import Integers, Mask, Values
 from numeric.distributions.turnout import Turnout
 from numeric.optimize import break_even
+from numeric.optimize.levels import WholePlan
+from numeric.optimize.show_up_pool import TabulatedProblem, WholeWorkerSearch
 from numeric.optimize.staffing import UnreachableTargetError
-from numeric.optimize.whole_workers import TabulatedProblem, WholePlan, WholeWorkerSearch
 from symbolic.caching import cached_property
 from symbolic.errors import InputError, first_few
 
@@ -95,8 +96,8 @@ class PlanShift:
         whole = instance.problem
         periods = tuple(whole.periods[i] for i in intervals.tolist())
         self._problem = replace(whole, periods=periods, max_fixed=whole.max_fixed if name else 0)
-        self._tables = TabulatedProblem.of(self._problem, instance.supply)
-        self._search = WholeWorkerSearch(self._tables, whole.costs.flexible)
+        self._tables = TabulatedProblem.of(self._problem)
+        self._search = WholeWorkerSearch(self._tables, whole.only_pool.wage)
 
     @cached_property
     def best(self) -> WholePlan:
@@ -115,7 +116,7 @@ class PlanShift:
 
     def count_missed(self, plan: WholePlan) -> int:
         """The number of intervals in which a plan misses a target."""
-        return len({int(i) for periods in self._tables.missed(plan).values() for i in periods})
+        return len({int(i) for periods in self._search.missed(plan).values() for i in periods})
 
     def _best_for(self, tables: TabulatedProblem) -> WholePlan:
         return WholeWorkerSearch(tables, self._search.flexible_wage).best()

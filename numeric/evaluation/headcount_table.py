@@ -6,7 +6,7 @@ import numpy as np
 
 from numeric._numerics.arrays import Array, Integers
 from numeric._numerics.tabulate import tabulate
-from numeric.distributions.turnout import Turnout
+from numeric.distributions.turnout import Turnout, total_probabilities
 from numeric.evaluation.demand import over_demand
 from numeric.evaluation.lattice import lattice_for
 from numeric.evaluation.outcomes import Outcome
@@ -41,14 +41,24 @@ def by_headcount(
     return tabulate(lambda more: over_demand(problem, outcome, period, first + more), count)
 
 
+def turnouts_of(problem: Problem) -> list[Turnout]:
+    """The turnout of each pool. All of them must have a show rate."""
+    turnouts = []
+    for pool in problem.pools:
+        assert isinstance(pool.supply, ShowUp)
+        turnouts.append(pool.supply.turnout())
+    return turnouts
+
+
 def over_show_up(problem: Problem, table: Rows, fixed: float, invited: Array) -> Array:
-    """The mean of a `table` over the turnout of each period, along the last axis."""
-    supply, invited = problem.only_pool.supply, invited.ravel()
-    assert isinstance(supply, ShowUp)
-    turnout = supply.turnout()
+    """The mean of a `table` over the total turnout of each period, along the last axis.
+
+    `invited` has a row for each period and a column for each pool.
+    """
+    turnouts, sizes = turnouts_of(problem), problem.by_pool(invited).astype(int)
     parts = []
-    for rows, width in blocks_for(invited):
-        chances = turnout.probabilities(invited[rows].astype(int), width)
+    for rows, width in blocks_for(sizes.sum(axis=1)):
+        chances = total_probabilities(turnouts, sizes[rows], width)
         parts.append((chances * table(rows, fixed, width)).sum(axis=-1))
     return np.concatenate(parts, axis=-1)
 
@@ -105,6 +115,12 @@ class HeadcountTable:
             return values
         heads = np.arange(fixed + values.shape[1], fixed + width)
         return np.hstack([values, self._tail[periods, None] / heads])
+
+    def row(self, period: int, fixed: int, width: int) -> Array:
+        """One period's values at `width` headcounts from `fixed`."""
+        block = int(np.searchsorted(self._starts, period, side="right")) - 1
+        (values,) = self._window(block, np.array([period]), fixed, width)
+        return np.concatenate([values, np.zeros(width - values.size)])
 
     def mean(
         self, turnout: Turnout, periods: Integers, fixed: int, invited: Integers, step: bool = False

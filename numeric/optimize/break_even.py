@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 
 from numeric._numerics.roots import find_root
-from numeric.optimize.whole_workers import WholePlan, WholeWorkerSearch
+from numeric.optimize.levels import WholePlan
+from numeric.optimize.show_up_pool import WholeWorkerSearch
 
 _CENT = 1e-3  # a tenth of one, so that the rounded wage is right
 _MOST_DOUBLINGS = 12  # of the wage: 4,096 times the given one is no longer an answer

@@ -1,256 +1,21 @@
-"""The cheapest whole-worker plan under show-up supply, by branch and bound.
+"""The cheapest plan in whole workers, when every pool has a show rate."""
 
-One more fixed worker never raises what is spent on flexible workers and customers. So
-between two solved levels, the cost is at least the lower level's fixed wages plus the
-higher level's other costs. That bound makes the search exact.
-"""
+from dataclasses import replace
 
-import bisect
-import heapq
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import NamedTuple
+from numeric.evaluation.outcomes import QueueModel
+from numeric.model import Problem
+from numeric.optimize.show_up_pool import TabulatedProblem, WholeWorkerSearch, pool_too_large
+from numeric.optimize.show_up_pools import ONLY_LOCAL, ShowUpPoolsSearch
+from numeric.optimize.staffing import Staffing
 
-import numpy as np
-
-from numeric._numerics.arrays import Integers, Mask, in_blocks
-from numeric._numerics.roots import Test, first_true
-from numeric.distributions.turnout import MAX_INVITED, Turnout
-from numeric.evaluation.demand import ample_heads
-from numeric.evaluation.headcount_table import HeadcountTable, by_headcount
-from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
-from numeric.evaluation.targets import SLACK, bounds_of
-from numeric.model import Problem, ShowUp, Target
-from numeric.optimize.staffing import Staffing, UnreachableTargetError
-from symbolic.caching import cached_property
-from symbolic.errors import InputError
-
-_PLENTY = 100  # times the workers who could ever be needed
+__all__ = ["best_whole_plan", "pool_too_large"]
 
 
-class TargetTable(NamedTuple):
-    """The mean of `table` over the turnout may be at most `most` in every period."""
-
-    target: Target
-    table: HeadcountTable
-    most: float
-
-
-@dataclass(frozen=True)
-class TabulatedProblem:
-    """A problem under show-up supply, with its costs and targets at every whole headcount.
-
-    Its periods are those of `problem.merged`, and `place` leads back to the given ones.
-    """
-
-    problem: Problem
-    place: Integers
-    turnout: Turnout
-    cost: HeadcountTable | None
-    limits: Sequence[TargetTable]
-    max_pool: int | None
-
-    @classmethod
-    def of(cls, given: Problem, supply: ShowUp, model: QueueModel = "exact") -> "TabulatedProblem":
-        """With the customers' cost in this `model` of the queue."""
-        problem, place = given.merged
-        outcome = partial(CUSTOMER_COSTS[model], problem)
-        rows = partial(by_headcount, problem, outcome, kinked=model == "fluid")
-        limits = [TargetTable(each.target, each.table(), each.most) for each in bounds_of(problem)]
-        cost = HeadcountTable.of(rows, ample_heads(problem)) if problem.beta or not limits else None
-        return cls(problem, place, supply.turnout(), cost, limits, problem.max_pool)
-
-    @cached_property
-    def ample_fixed(self) -> int:
-        """A level at which nothing is left to gain."""
-        tables = [self.cost, *(limit.table for limit in self.limits)]
-        return max(table.width for table in tables if table)
-
-    @cached_property
-    def most_invited(self) -> int:
-        """The largest pool that is searched."""
-        plenty = min(math.ceil(_PLENTY * self.ample_fixed / self.turnout.rate), MAX_INVITED)
-        return plenty if self.max_pool is None else min(plenty, self.max_pool)
-
-    @cached_property
-    def convex(self) -> bool:
-        """If so, the cost is convex in the pool too: turnout is a mixture of binomials."""
-        return self.cost is None or self.cost.is_convex()
-
-    def meets(self, limit: TargetTable, periods: Integers, fixed: int, invited: Integers) -> Mask:
-        """Whether each of `periods` meets `limit`."""
-        return limit.table.mean(self.turnout, periods, fixed, invited) <= limit.most + SLACK
-
-    def missed(self, plan: "WholePlan") -> dict[Target, Integers]:
-        """For each target, the given periods in which `plan` misses it."""
-        periods, invited = np.arange(plan.invited.size), np.minimum(plan.invited, self.most_invited)
-        return {
-            limit.target: np.flatnonzero(
-                ~self.meets(limit, periods, plan.fixed, invited)[self.place]
-            )
-            for limit in self.limits
-        }
-
-
-class WholePlan(NamedTuple):
-    """A fixed level with its pools. Its costs are infinite if a target is missed.
-
-    `flexible_time` is the time that flexible workers are paid for, and `other_cost` everything
-    but the fixed wages.
-    """
-
-    fixed: int
-    invited: Integers
-    flexible_time: float
-    other_cost: float
-    cost: float
-
-
-class _Thresholds:
-    """For each period the least pool that passes a test, which never rises with the fixed level.
-
-    So the levels solved earlier bracket a new one, and usually all but give it away.
-    """
-
-    def __init__(self, tables: TabulatedProblem) -> None:
-        self._tables = tables
-        self._levels: list[int] = []
-        self._pools: dict[int, Integers] = {}
-
-    def at(self, fixed: int, passes: Test) -> Integers:
-        if fixed in self._pools:
-            return self._pools[fixed]
-        tables, place = self._tables, bisect.bisect(self._levels, fixed)
-        low = np.zeros(tables.problem.loads.size, int)
-        high = np.full(tables.problem.loads.size, tables.most_invited + 1)
-        guess, distance = (tables.problem.loads - fixed) / tables.turnout.rate, math.inf
-        for neighbour in self._levels[max(place - 1, 0) : place + 1]:
-            pools = self._pools[neighbour]
-            low, high = (pools, high) if neighbour > fixed else (low, pools)
-            if abs(neighbour - fixed) < distance:
-                distance = abs(neighbour - fixed)
-                guess = np.where(
-                    pools > 0, pools + (neighbour - fixed) / tables.turnout.rate, guess
-                )
-        if 0 < place < len(self._levels):
-            share = (fixed - self._levels[place - 1]) / (
-                self._levels[place] - self._levels[place - 1]
-            )
-            between = (low > 0) & (high <= tables.most_invited)
-            guess = np.where(between, high + share * (low - high), guess)
-        self._levels.insert(place, fixed)
-        self._pools[fixed] = first_true(passes, np.round(guess), low, high - 1).astype(np.int32)
-        return self._pools[fixed]
-
-
-class WholeWorkerSearch:
-    """Plans for one problem at one flexible wage."""
-
-    def __init__(self, tables: TabulatedProblem, flexible_wage: float) -> None:
-        self.tables, self.flexible_wage = tables, flexible_wage
-        self._required, self._economic = _Thresholds(tables), _Thresholds(tables)
-        self._solved: dict[int, WholePlan] = {}
-        self._periods = np.arange(tables.problem.loads.size)
-
-    def at_wage(self, flexible_wage: float) -> "WholeWorkerSearch":
-        """The same problem at another wage, keeping what was learnt about the targets."""
-        other = WholeWorkerSearch(self.tables, flexible_wage)
-        other._required = self._required
-        return other
-
-    def required(self, fixed: int) -> Integers:
-        """The least pools that meet the targets; above `most_invited` where none does."""
-        tables = self.tables
-
-        def passes(invited: Integers, periods: Integers) -> Mask:
-            met = np.ones(periods.size, bool)
-            for limit in tables.limits:
-                met[met] = tables.meets(limit, periods[met], fixed, invited[met])
-            return met
-
-        return self._required.at(fixed, passes) if tables.limits else 0 * self._periods
-
-    def _cheapest_pools(self, fixed: int, cost: HeadcountTable, least: Integers) -> Integers:
-        tables = self.tables
-        wage = self.flexible_wage * tables.turnout.rate
-        if tables.convex:
-
-            def passes(invited: Integers, periods: Integers) -> Mask:
-                return wage + cost.mean(tables.turnout, periods, fixed, invited, step=True) >= 0
-
-            return np.clip(self._economic.at(fixed, passes), least, tables.most_invited)
-        best, lowest = least, np.full(least.size, np.inf)
-        for block in in_blocks(tables.most_invited + 1, 256):
-            if wage * block.start > lowest.max():
-                break
-            pools = np.arange(block.start, block.stop)
-            rates = wage * pools + cost.means_by_pool(tables.turnout, fixed, pools)
-            rates[pools < least[:, None]] = np.inf
-            best = np.where(rates.min(axis=1) < lowest, pools[rates.argmin(axis=1)], best)
-            lowest = np.minimum(lowest, rates.min(axis=1))
-        return best
-
-    def price(self, fixed: int, invited: Integers) -> WholePlan:
-        """The expected cost of any plan, whether or not it meets the targets."""
-        tables = self.tables
-        flexible_time = float(tables.problem.lengths @ invited) * tables.turnout.rate
-        other = self.flexible_wage * flexible_time
-        if tables.cost:
-            other += float(
-                tables.problem.lengths
-                @ tables.cost.mean(tables.turnout, self._periods, fixed, invited)
-            )
-        return WholePlan(fixed, invited, flexible_time, other, other + self._fixed_cost(fixed))
-
-    def _fixed_cost(self, fixed: int) -> float:
-        return float(self.tables.problem.costs.fixed * self.tables.problem.lengths.sum() * fixed)
-
-    def at(self, fixed: int) -> WholePlan:
-        """The best pools for a fixed level."""
-        if fixed not in self._solved:
-            self._solved[fixed] = self._solve(fixed)
-        return self._solved[fixed]
-
-    def _solve(self, fixed: int) -> WholePlan:
-        invited = self.required(fixed)
-        if invited.max() > self.tables.most_invited:
-            return WholePlan(fixed, invited, math.inf, math.inf, math.inf)
-        if self.tables.cost:
-            invited = self._cheapest_pools(fixed, self.tables.cost, invited)
-        return self.price(fixed, invited)
-
-    def best(self) -> WholePlan:
-        """The cheapest plan; in a tie, the one with more fixed workers."""
-        problem = self.tables.problem
-        highest = self.tables.ample_fixed if problem.pays(problem.costs.fixed) else 0
-        best = self.at(highest if problem.max_fixed is None else min(problem.max_fixed, highest))
-        # Each entry is a bound, the levels that it holds for, and the other cost just above them.
-        pending = [(best.other_cost, 0, best.fixed - 1, best.other_cost)]
-        while pending and pending[0][0] <= best.cost < math.inf:
-            _, low, high, above = heapq.heappop(pending)
-            if low > high:
-                continue
-            level = self.at((low + high) // 2)
-            best = min(best, level, key=lambda each: (each.cost, -each.fixed))
-            halves = (low, level.fixed - 1, level.other_cost), (level.fixed + 1, high, above)
-            for start, end, other in halves:
-                heapq.heappush(pending, (self._fixed_cost(start) + other, start, end, other))
-        return best
-
-    def optimum(self) -> WholePlan:
-        """`best`, if it meets the targets and no limit of ours stood in its way."""
-        best, tables = self.best(), self.tables
-        capped = tables.most_invited == tables.max_pool
-        if not math.isfinite(best.cost):
-            target, periods = max(tables.missed(best).items(), key=lambda entry: entry[1].size)
-            cap = tables.max_pool if capped else None
-            raise UnreachableTargetError(target, periods, best.fixed, cap)
-        # One employee less would take this many more invitations.
-        if not capped and best.invited.max() + 2 / tables.turnout.rate > tables.most_invited:
-            raise pool_too_large(tables.most_invited)
-        return best
+def _search_for(problem: Problem, model: QueueModel) -> WholeWorkerSearch | ShowUpPoolsSearch:
+    if len(problem.pools) > 1:
+        return ShowUpPoolsSearch.of(problem, model)
+    tables, wage = TabulatedProblem.of(problem, model), problem.only_pool.wage
+    return WholeWorkerSearch(tables if problem.pays(wage) else replace(tables, max_pool=0), wage)
 
 
 def best_whole_plan(
@@ -260,19 +25,11 @@ def best_whole_plan(
 
     Only with `fixed` may its cost be infinite, which says that a target cannot be met.
     """
-    pool = problem.only_pool
-    assert isinstance(pool.supply, ShowUp)
-    tables = TabulatedProblem.of(problem, pool.supply, model)
-    tables = replace(tables, max_pool=pool.max_pool if problem.pays(pool.wage) else 0)
-    search = WholeWorkerSearch(tables, pool.wage)
+    search = _search_for(problem, model)
     best = search.optimum() if fixed is None else search.at(fixed)
-    sizes = problem.by_pool(best.invited[tables.place].astype(float))
-    return Staffing(best.fixed, sizes, "optimal", searched_cost=best.cost)
-
-
-def pool_too_large(limit: int) -> InputError:
-    """The refusal of a plan that our own limit, and not the user's, would have cut short."""
-    return InputError(
-        f"the best plan would invite more than the limit of {limit:,} workers; check the show "
-        "rate and the flexible wage, or give `max_pool`"
+    sizes = problem.by_pool(best.invited[search.tables.place].astype(float))
+    if search.is_proved:
+        return Staffing(best.fixed, sizes, "optimal", searched_cost=best.cost)
+    return Staffing(
+        best.fixed, sizes, "best found", searched_cost=best.cost, warnings=(ONLY_LOCAL,)
     )

@@ -19,7 +19,7 @@ from blendstaff import (
 )
 from numeric.methods import plan_cost
 from numeric.optimize import break_even
-from numeric.optimize.whole_workers import TabulatedProblem, WholeWorkerSearch
+from numeric.optimize.show_up_pool import TabulatedProblem, WholeWorkerSearch
 from tests.witnesses import birth_death_measures, paper_problem, turnout
 
 
@@ -111,7 +111,7 @@ def test_the_formulas_invite_enough_for_their_expected_turnout():
 
 
 def search_of(problem):
-    return WholeWorkerSearch(TabulatedProblem.of(problem, problem.supply), problem.costs.flexible)
+    return WholeWorkerSearch(TabulatedProblem.of(problem), problem.costs.flexible)
 
 
 @pytest.mark.parametrize("cap", [None, 256])
