@@ -118,7 +118,7 @@ class HeadcountTable:
 
     def row(self, period: int, fixed: int, width: int) -> Array:
         """One period's values at `width` headcounts from `fixed`."""
-        block = int(np.searchsorted(self._starts, period, side="right")) - 1
+        block = int(self._starts.searchsorted(period, side="right")) - 1
         (values,) = self._window(block, np.array([period]), fixed, width)
         return np.concatenate([values, np.zeros(width - values.size)])
 

@@ -22,7 +22,7 @@ from numeric.evaluation.headcount_table import HeadcountTable
 from numeric.evaluation.targets import SLACK
 from numeric.optimize.show_up_pool import TabulatedProblem
 
-_GRID_POINTS = 3000  # priced at once: about where the arithmetic outweighs the calls to numpy
+_GRID_POINTS = 4000  # priced at once: about where the arithmetic outweighs the calls to numpy
 _MOST_GRIDS = 200  # in one search of a box; pools that are all but alike could take far more
 # With three pools or more, a box is searched in full only if all pools but the largest have at
 # most this many combinations. The work grows in proportion to them.
@@ -33,14 +33,19 @@ _ROUNDING = 1e-13  # of a cost: a saving that is no larger is not real
 class _Box(NamedTuple):
     """From `low` to `high` invitations of each pool, none of which costs less than `bound`."""
 
-    low: Integers
-    high: Integers
+    low: Sequence[int]
+    high: Sequence[int]
     bound: float = 0.0
+
+    @property
+    def counts(self) -> list[int]:
+        """The number of sizes of each pool."""
+        return [high - low + 1 for low, high in zip(self.low, self.high, strict=True)]
 
 
 def _grid_over(box: _Box) -> list[Integers]:
     """For each pool, rising sizes from one end of the `box` to the other."""
-    counts = (box.high - box.low + 1).tolist()
+    counts = box.counts
     axes, points = {}, float(_GRID_POINTS)
     for done, j in enumerate(sorted(range(len(counts)), key=counts.__getitem__)):
         count = min(counts[j], max(int(points ** (1 / (len(counts) - done))), 3))
@@ -55,13 +60,9 @@ def _fft_length(most: int) -> int:
     return 3 * power // 4 if power > 16 and most < 3 * power // 4 else power
 
 
-def _box_around(cells: Mask, lows: Sequence[Integers], highs: Sequence[Integers]) -> _Box:
-    """The least box that holds the marked `cells`, whose ends are `lows` and `highs`."""
-    places = cells.nonzero()
-    return _Box(
-        np.array([ends[place.min()] for ends, place in zip(lows, places, strict=True)]),
-        np.array([ends[place.max()] for ends, place in zip(highs, places, strict=True)]),
-    )
+def _box_around(lows: Integers, highs: Integers, bounds: Array) -> _Box:
+    """The least box that holds some cells. Their corners are the columns of `lows` and `highs`."""
+    return _Box(lows.min(axis=1).tolist(), highs.max(axis=1).tolist(), float(bounds.min()))
 
 
 def grid_means(
@@ -81,8 +82,12 @@ def grid_means(
             spectra = spectra[..., None, :] * turnouts[j].spectra(axis, length)
     # Only the real part is wanted, which is a product of the real and imaginary parts side by side.
     last = turnouts[longest].spectra(axes[longest], length)
-    means = spectra.conj().reshape(-1, last.shape[1]).view(float) @ last.view(float).T
-    return np.moveaxis(means.reshape(*spectra.shape[:-1], -1), -1, longest + 1)
+    means = (
+        np.conj(spectra, out=spectra).reshape(-1, last.shape[1]).view(float) @ last.view(float).T
+    )
+    order = list(range(len(axes)))
+    order.insert(longest + 1, len(axes))
+    return means.reshape(*spectra.shape[:-1], -1).transpose(order)
 
 
 class Invitations:
@@ -113,53 +118,66 @@ class Invitations:
         self.sizes: Integers | None = None
         self.cost = math.inf
 
-    def _customers(self, axes: Sequence[Integers]) -> Array:
-        """The customers' cost over a grid, which is infinite where a target is missed."""
+    def _is_saving(self, cost: Array | float) -> Mask | bool:
+        return cost < self.cost * (1 - _ROUNDING)
+
+    def _price(self, axes: Sequence[Integers]) -> tuple[Array, Array]:
+        """Over a grid: the cost, which is infinite where a target is missed, and the customers'."""
         cost, limits = self._tables.cost, self._tables.limits
         measures = [limit.table for limit in limits] + ([cost] if cost else [])
         means = grid_means(self._turnouts, measures, self._period, self._fixed, axes)
         customers = means[-1] if cost else np.zeros(means.shape[1:])
+        wages = [price * axis for price, axis in zip(self._prices, axes, strict=True)]
+        costs = customers + reduce(np.add.outer, wages)
         for limit, shares in zip(limits, means, strict=False):
-            customers[shares > limit.most + SLACK] = np.inf
-        return customers
+            costs[shares > limit.most + SLACK] = np.inf
+        return costs, customers
 
-    def _wages(self, axes: Sequence[Integers]) -> Array:
-        by_pool = (price * axis for price, axis in zip(self._prices, axes, strict=True))
-        return reduce(np.add.outer, by_pool)
+    def _cell_bounds(
+        self, axes: Sequence[Integers], steps: Sequence[Integers], costs: Array, customers: Array
+    ) -> Array:
+        """A bound for each cell, which reaches from a point of the grid down to the one before.
 
-    def _is_saving(self, cost: Array | float) -> Mask | bool:
-        return cost < self.cost * (1 - _ROUNDING)
+        Each invitation less saves at most its price. Under a convex cost it also loses at least
+        what one more would gain, as every worker lowers the worth of every other.
+        """
+        bounds = costs.copy()
+        for j, (axis, step, price) in enumerate(zip(axes, steps, self._prices, strict=True)):
+            if axis[-1] - axis[0] < axis.size:
+                continue
+            along, of_customers = bounds.swapaxes(j, -1), customers.swapaxes(j, -1)
+            along -= (step - 1) * price
+            if self._tables.convex and self._tables.cost:
+                gains = (of_customers[..., :-1] - of_customers[..., 1:]) / step[1:]
+                along[..., :-1] += (step[:-1] - 1) * np.minimum(gains, price)
+        return bounds
 
     def _scan(self, box: _Box) -> list[_Box]:
         """Price a grid over a `box`, and give the parts of it that may hold something cheaper."""
         axes = _grid_over(box)
-        customers = self._customers(axes)
-        costs = customers + self._wages(axes)
+        costs, customers = self._price(axes)
         place = np.unravel_index(costs.argmin(), costs.shape)
         if self._is_saving(costs[place]):
             self.cost = float(costs[place])
             self.sizes = np.array([axis[i] for axis, i in zip(axes, place, strict=True)])
-        if costs.size == math.prod((box.high - box.low + 1).tolist()):
+        if costs.size == math.prod(box.counts):
             return []
-        # Each point of the grid is the highest corner of a cell.
-        lows = [np.concatenate([axis[:1], axis[:-1] + 1]) for axis in axes]
-        bounds = customers + self._wages(lows)
-        is_open = np.asarray(self._is_saving(bounds))
-        if not is_open.any():
+        steps = [np.concatenate([[1], axis[1:] - axis[:-1]]) for axis in axes]
+        bounds = self._cell_bounds(axes, steps, costs, customers)
+        cells = np.nonzero(self._is_saving(bounds))
+        if not cells[0].size:
             return []
-        whole = _box_around(is_open, lows, axes)
-        counts = (whole.high - whole.low + 1).tolist()
-        if math.prod(counts) <= _GRID_POINTS:
-            return [whole._replace(bound=bounds.min())]
+        highs = np.array([axis[i] for axis, i in zip(axes, cells, strict=True)])
+        lows = highs + 1 - [step[i] for step, i in zip(steps, cells, strict=True)]
+        bounds = bounds[cells]
+        whole = _box_around(lows, highs, bounds)
+        if math.prod(whole.counts) <= _GRID_POINTS:
+            return [whole]
         # The open cells lie along a diagonal, so the boxes around two halves hold far fewer points.
-        widest = counts.index(max(counts))
-        is_low = axes[widest] <= (whole.low[widest] + whole.high[widest]) // 2
-        is_low = is_low.reshape([-1 if j == widest else 1 for j in range(len(axes))])
-        return [
-            _box_around(half, lows, axes)._replace(bound=bounds[half].min())
-            for half in (is_open & is_low, is_open & ~is_low)
-            if half.any()
-        ]
+        widest = whole.counts.index(max(whole.counts))
+        is_low = highs[widest] <= (whole.low[widest] + whole.high[widest]) // 2
+        halves = (half for half in (is_low, ~is_low) if half.any())
+        return [_box_around(lows[:, half], highs[:, half], bounds[half]) for half in halves]
 
     def _search(self, box: _Box) -> bool:
         """Search a `box`, and say whether all of it was covered."""
@@ -174,7 +192,7 @@ class Invitations:
 
     def offer(self, sizes: Integers) -> None:
         """Keep these invitations, if they are the cheapest so far."""
-        self._scan(_Box(sizes, sizes))
+        self._scan(_Box(sizes.tolist(), sizes.tolist()))
 
     def _affordable(self, most: Integers) -> Integers:
         """No more than `most`, nor so many that one pool's wages exceed the cost in hand."""
@@ -189,17 +207,20 @@ class Invitations:
             if self.sizes[pair].any():
                 low, high = self.sizes.copy(), self.sizes.copy()
                 low[pair], high[pair] = 0, self._affordable(most)[pair]
-                self._search(_Box(low, high))
+                self._search(_Box(low.tolist(), high.tolist()))
             unchanged = 1 if self.cost < before else unchanged + 1
             turn += 1
 
     def minimise(self, most: Integers) -> bool:
         """Search up to the `most` of each pool, and say whether the result is proved the best."""
+        if self.sizes is None:
+            self.offer(most)
+        if self.sizes is None:  # if the most do not meet the targets, no fewer do
+            return True
         high = self._affordable(most)
         counts = sorted(high[high > 0] + 1)
         is_small = len(counts) <= 2 or math.prod(map(int, counts[:-1])) <= _MOST_COMBINATIONS
-        if is_small and self._search(_Box(0 * high, high)):
+        if is_small and self._search(_Box([0] * high.size, high.tolist())):
             return True
-        self.offer(most)  # if any invitations meet the targets, these do
         self._improve_by_pairs(most)
-        return self.sizes is None
+        return False

@@ -43,20 +43,31 @@ def cheapest_level(
     highest: int,
     plan_at: Callable[[int], WholePlan],
     gives_up: Callable[[], bool] = lambda: False,
+    least_saving: Callable[[WholePlan], float] = lambda _: 0.0,
 ) -> WholePlan:
-    """The cheapest plan with up to `highest` employees, or the cheapest so far if it `gives_up`."""
+    """The cheapest plan with up to `highest` employees, or the cheapest so far if it `gives_up`.
+
+    `least_saving` tightens the bound. It is what each of a plan's employees is sure to save of the
+    other costs.
+    """
+
+    def entry(low: int, above: int) -> tuple[float, int, int]:
+        """A bound for the levels from `low` up to the solved one `above` them, and those two."""
+        plan = plan_at(above)
+        saving = least_saving(plan)
+        ends = (fixed_wages(problem, end) + saving * (above - end) for end in (low, above - 1))
+        return plan.other_cost + min(ends), low, above
+
     best = plan_at(highest)
-    # Each entry is a bound, the levels that it holds for, and the other cost just above them.
-    pending = [(best.other_cost, 0, best.fixed - 1, best.other_cost)]
+    pending = [entry(0, highest)]
     while pending and pending[0][0] <= best.cost < math.inf and not gives_up():
-        _, low, high, above = heapq.heappop(pending)
-        if low > high:
+        _, low, above = heapq.heappop(pending)
+        if low == above:
             continue
-        level = plan_at((low + high) // 2)
-        best = cheaper(best, level)
-        halves = (low, level.fixed - 1, level.other_cost), (level.fixed + 1, high, above)
-        for start, end, other in halves:
-            heapq.heappush(pending, (fixed_wages(problem, start) + other, start, end, other))
+        middle = (low + above - 1) // 2
+        best = cheaper(best, plan_at(middle))
+        heapq.heappush(pending, entry(low, middle))
+        heapq.heappush(pending, entry(middle + 1, above))
     return best
 
 

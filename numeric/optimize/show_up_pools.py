@@ -176,10 +176,22 @@ class ShowUpPoolsSearch:
             self.at(rival.fixed), self._solve(rival.fixed, rival.invited)
         )
 
+    def _least_saving(self, plan: WholePlan) -> float:
+        """An employee can take the place of any one invitation, in each period that has some.
+
+        Under a convex cost, a period that invites at one level does so at every lower one.
+        """
+        if not (self.tables.convex and plan.invited.any()):
+            return 0.0
+        time_with_pools = self.tables.problem.lengths @ plan.invited.any(axis=1)
+        return float(time_with_pools * self._prices[self._most > 0].min())
+
     def best(self) -> WholePlan:
         """The cheapest plan; unless it `is_proved`, the cheapest that was found."""
         highest = self.tables.most_fixed
-        best = cheapest_level(self.tables.problem, highest, self.at, lambda: not self.is_proved)
+        best = cheapest_level(
+            self.tables.problem, highest, self.at, lambda: not self.is_proved, self._least_saving
+        )
         if self.is_proved:
             return best
         # The bounds between levels no longer hold, so there is nothing to gain by closing them.
