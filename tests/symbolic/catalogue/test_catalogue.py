@@ -140,7 +140,7 @@ def test_json_and_names(cli):
 
 
 def test_every_worked_number_follows_a_change_of_currency():
-    money = {"c0": 0.4, "c1": 0.36, "beta": 1.5}
+    money = {"c0": 0.4, "c1": 0.36, "c2": 0.35, "c3": 0.45, "beta": 1.5}
     before, after = (
         derive(noise="triangular", at={name: unit * value for name, value in money.items()})
         for unit in (1, 1000)
@@ -150,7 +150,8 @@ def test_every_worked_number_follows_a_change_of_currency():
         """How many times money enters the unit of a value."""
         quantity, _, parameter = key.partition("_")
         bounds = ("queue", "stochastic", "fluid", "asymptotic")
-        return (quantity in ("omega", "zeta0", "zeta1", "kappa", *bounds)) - (parameter in money)
+        prices = ("omega", "zeta0", "zeta1", "kappa", "threshold", "objective")
+        return (quantity in (*prices, *bounds)) - (parameter in money)
 
     assert sum(len(derivation.values) for derivation in before) > 35
     for old, new in zip(before, after, strict=True):
