@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers, Values
+from numeric._numerics.arrays import Array, Integers, Mask, Values
 from numeric._numerics.roots import find_roots
 from numeric.model import Supply
 from numeric.optimize.objectives import Objective
@@ -38,6 +38,10 @@ class Route:
         shares = np.minimum(np.maximum(total[..., None] - self._starts, 0), self._caps)
         sizes[..., self._order] = shares
         return sizes
+
+    def is_full(self, total: Array) -> Mask:
+        """Whether the `total` ends just where a pool reaches its cap."""
+        return (abs(total[:, None] - np.cumsum(self._caps)) <= 1e-10 * total[:, None]).any(axis=1)
 
     def _along(self, values: Array, total: Array) -> Array:
         """Of the slopes in `values`, keep the one in m and that of the pool which is filling."""
