@@ -13,7 +13,7 @@ FIXED_WAGE, IMPATIENCE, LOADS = 0.3, 3, (200, 100)
 # A wage, and the a and q of a spread a·n^q with uniform noise. The best plan uses each of them.
 POOLS = (
     (0.26, 0.5, 1),
-    (0.34, 0.6, 0.75),
+    (0.3, 0.6, 0.75),
     (0.29, 0.35, 1),
     (0.25, 0.6, 1),
     (0.3, 0.3, 1),

@@ -23,7 +23,7 @@ from numeric.model import Problem, Supply
 from symbolic.theory import conditions, symbols
 
 _ORDER = 7  # of the Gauss rule on each piece: exact for the fit under a linear density
-_NODES_AT_ONCE = 120_000  # which bounds the memory
+_NODES_AT_ONCE = 50_000  # which bounds the memory
 _CASES_AT_ONCE = 400  # when each has a fit of its own
 _LEAST_REACH = 0.05  # of √R: a fit over less would have its slope from rounding
 _GRADING = 4.0  # from one first edge of a fit to the next, out along a tail
