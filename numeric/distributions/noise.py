@@ -252,9 +252,7 @@ def _from_pieces(noise: Noise) -> Law:
         return joined if joints.size else formulas[0]
 
     edges = np.concatenate([_finite_edges(piece) for piece in noise.pieces])
-    # One formula on the whole line has no pole, and far up its tail F has lost its digits.
-    is_on_the_line = noise.pieces[0].lower.is_infinite and noise.pieces[0].upper.is_infinite
-    if noise.cdf is None or is_on_the_line:
+    if noise.cdf is None:
         return ContinuousLaw(density, edges)
     # Rounding must not push the ends of the support outside the domain of F.
     within_support = noise.cdf.replace(
