@@ -19,7 +19,7 @@ markdown_extensions:
 nav:
   - index.md
   - Start: [planners.md, researchers.md, prover.md, primer.md, glossary.md]
-  - In depth: [model.md, scheduler.md, beyond.md, options.md, formats.md, api.md, reference.md, accuracy.md, speed.md]
+  - In depth: [model.md, scheduler.md, beyond.md, pools.md, options.md, formats.md, api.md, reference.md, accuracy.md, speed.md]
   - The paper, checked:
       - errata.md
       - verdicts.md

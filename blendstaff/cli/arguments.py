@@ -131,7 +131,7 @@ def _staffing_commands(commands: Any) -> None:
         "kind",
         nargs="?",
         default="scenario",
-        choices=["scenario", "forecast", "attendance", "site"],
+        choices=["scenario", "pools", "forecast", "attendance", "site"],
     )
     example.add_argument("--out", metavar="PATH", help="write it to a new file")
 

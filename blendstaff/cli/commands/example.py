@@ -9,6 +9,7 @@ from symbolic.errors import InputError
 
 _FILES = {
     "scenario": "scenario.toml",
+    "pools": "pools.toml",
     "forecast": "synthetic_week.csv",
     "attendance": "synthetic_attendance.csv",
     "site": "site.toml",

@@ -2,13 +2,13 @@
 
 import csv
 import io
-from pathlib import Path
 
 import pytest
 
 from blendstaff import load, sweep
+from tests.conftest import ROOT
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "two_pools.toml"
+EXAMPLE = ROOT / "blendstaff" / "samples" / "pools.toml"
 
 
 @pytest.fixture

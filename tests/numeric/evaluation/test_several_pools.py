@@ -1,9 +1,11 @@
 """The price of a plan with several pools: against plain sums, and against the simulator."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from blendstaff import Demand, InputError, Pool, ShowUp, Supply, evaluate, simulate, solve
+from blendstaff import Demand, InputError, Pool, ShowUp, Supply, compare, evaluate, simulate, solve
 from tests.pool_witnesses import THETA, ProductCost, mean_queue, pool_problem
 from tests.sampling import sampled
 from tests.witnesses import birth_death, paper_problem, turnout
@@ -96,3 +98,12 @@ def test_simulation_agrees_with_evaluate(count):
     # An error is t-distributed over 2.26: beyond 1 in 5% of cases, with a deviation of 0.5.
     assert np.sum(np.abs(errors) > 1) <= 0.05 * count + 3 * np.sqrt(0.05 * count)
     assert abs(np.mean(errors)) < 3 * 0.5 / np.sqrt(count) and np.max(np.abs(errors)) < 3
+
+
+@pytest.mark.parametrize("seed", sampled(range(40), 40))
+def test_no_method_beats_the_exact_plan_or_exceeds_its_gap_bound(seed):
+    problem, *_ = drawn_plan(np.random.default_rng([26, seed]))
+    comparison = compare(replace(problem, costs=replace(problem.costs, fixed=0.36)))
+    assert comparison.plans[1].gap_bound is not None
+    for plan, gap in zip(comparison.plans, comparison.gaps, strict=True):
+        assert plan.status != "failed check" and -1e-7 <= gap <= (plan.gap_bound or np.inf)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from blendstaff import Targets, evaluate, solve
-from numeric.optimize.objectives import Objective
 from numeric.optimize.continuous import best_pools
+from numeric.optimize.objectives import Objective
 from tests.witnesses import lowest, paper_problem
 
 
