@@ -55,8 +55,8 @@ docs: .venv/installed-dev
 	$(PYTEST) --update-docs -m writes_docs
 	$(BIN)/python -m benchmarks.gaps docs/gaps.png
 	$(BIN)/python docs/tools/primer_figure.py docs/primer.png
-	$(BIN)/blendstaff sweep blendstaff/samples/pools.toml --vary pools.app.wage=0.16:0.4:49 \
-	  --vary pools.agency.wage=0.22:0.46:49 --jobs 2 --plot docs/pools.png > /dev/null
+	$(BIN)/blendstaff sweep blendstaff/samples/pools.toml --vary pools.app.wage=0.14:0.7:49 \
+	  --vary pools.agency.wage=0.14:0.7:49 --jobs 2 --plot docs/pools.png > /dev/null
 
 bench: .venv/installed-dev .venv-peers/installed
 	.ci/browser
