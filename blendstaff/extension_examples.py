@@ -30,7 +30,7 @@ _RESIDUAL = 1e-9  # the share by which a root may miss its condition
 _ORDER = 12  # of the Gauss rule for a mean under the copula
 
 
-def _for_normal(formula: sp.Expr, **values: float) -> float:
+def _for_normal(formula: sp.Expr, /, **values: float) -> float:
     return float(value_of(formula, law_of(as_noise("normal")), **values))
 
 

@@ -78,6 +78,8 @@ def _threshold(noise: Any, rho: float, **known: float) -> float:
     side=_SIDES,
 )
 def threshold(_: Oracle, noise: Any, rho: float, side: float) -> Check | None:
+    if _FLOATS.law(noise).discrete:  # an atom has a range of scores, and the formula takes one
+        return None
     money = {"fixed": 0.3, "beta": 1.0}
     wage = side * _threshold(noise, rho, c0=money["fixed"], beta=money["beta"], a=0.5)
     if wage <= 0:

@@ -93,3 +93,7 @@ def test_a_square_that_only_a_step_averages_needs_it_too():
 def test_no_other_power_is_known_to_have_a_mean(term):
     with pytest.raises(InputError, match="may have no mean"):
         Statement("", E(term) >= 1)
+
+
+def test_the_threshold_is_not_applied_to_a_noise_with_atoms():
+    assert verify("correlation-threshold", noise=[-1, 1])[0].verdict == "not applicable"

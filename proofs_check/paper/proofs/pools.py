@@ -37,7 +37,7 @@ from symbolic.theory.several_noises import PRICE
 _DERIVED = pools.first(3)
 WAGES = [pool.wage for pool in _DERIVED]
 SLOPES = [pools.slope_of(index) for index in (1, 2, 3)]
-SIZES = [variable(pool.size.name, nonnegative=True) for pool in _DERIVED]
+SIZES = [variable(f"n{index}", nonnegative=True) for index in "₁₂₃"]
 (_, c2, _), (_, a2, _), (n1, n2, _) = WAGES, SLOPES, SIZES
 
 shortage = define("Y", plus(R - n1 - n2 - a * n1 * epsilon - a2 * n2 * delta), of=[R, n1, n2])
@@ -134,7 +134,7 @@ deviation = define(
     of=SIZES,
     meaning="The spread of the total turnout of three normal pools:",
 )
-_BILL = sum(wage * size for wage, size in zip(WAGES, SIZES, strict=True))
+_BILL = sp.Add(*(wage * size for wage, size in zip(WAGES, SIZES, strict=True)))
 normal_cost = define(
     "Π̄₃",
     _BILL + beta * S(x - sum(SIZES), deviation(*SIZES)),
@@ -187,7 +187,7 @@ _BEST = [define(f"n{index}*", R * share) for index, share in zip("₁₂₃", _S
     Statement(
         "For three normal pools whose (κ − cⱼ)⁺/aⱼ have a norm ν ≥ k, the derived pools, in "
         "proportion to the (κ − cⱼ)⁺/aⱼ², cover a load R for κR − (ν − k)τ. Where ν = k they are "
-        "thus the best, and a pool is used exactly when cⱼ < κ.",
+        "thus the best, and use just the pools with cⱼ < κ.",
         sp.Eq(normal_cost(R, *_BEST), level * R + (price - norm) * deviation(*_BEST)),
         given=[norm >= price, price > 0, L(z) > 0],
     ),
