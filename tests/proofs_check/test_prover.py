@@ -176,7 +176,7 @@ def test_what_follows_is_proved(conclusion, cited, given):
         (lambda: Statement("", z > 0.1), "float"),
         (lambda: Statement("", z < sp.oo + w), "had become|not a term"),
         (lambda: Statement("", sp.Function("g")(z) > 0), "not a term"),
-        (lambda: Statement("", E(epsilon**2) >= 1), "may have no mean"),
+        (lambda: Statement("", E(epsilon**3) >= 1), "may have no mean"),
         (lambda: Statement("", E(epsilon * delta) >= 1), "may have no mean"),
         (lambda: Statement("", sp.Derivative(plus(z), z) > 1), "may have none"),
         (lambda: Statement("", Root(1 / x, x, -1, 1) > 1), "root of a polynomial"),

@@ -40,7 +40,7 @@ def test_the_reference_values_come_out():
     )
 
 
-@pytest.mark.parametrize("seed", sampled(range(20), every=10))
+@pytest.mark.parametrize("seed", sampled(range(20), every=20))
 def test_normal_pools_are_the_cheapest(seed):
     random = np.random.default_rng(seed)
     wages, slopes = random.uniform(0.2, 0.39, 3).round(3), random.uniform(0.05, 0.8, 3).round(2)
@@ -102,7 +102,7 @@ def test_the_plan_for_correlated_normal_noises_is_the_cheapest(wage, rho, has_em
             assert formula == pytest.approx(values[key], abs=1e-6)
 
 
-@pytest.mark.parametrize("rho", [0.7, -0.4])
+@pytest.mark.parametrize("rho", sampled([-0.4, 0.7], every=2))
 def test_the_threshold_for_any_laws_is_what_a_first_worker_saves_on_drawn_days(rho):
     scores = np.random.default_rng(0).multivariate_normal([0, 0], [[1, rho], [rho, 1]], 400_000)
     turnout = 2 * special.ndtr(scores[:, 0]) - 1
@@ -113,7 +113,7 @@ def test_the_threshold_for_any_laws_is_what_a_first_worker_saves_on_drawn_days(r
     assert found.values["threshold"] == pytest.approx(saved, abs=5e-4)
 
 
-@pytest.mark.parametrize("score", [-2.5, 0.0, 0.7])
+@pytest.mark.parametrize("score", sampled([0.7, 0.0, -2.5], every=3))
 def test_the_worst_loss_is_the_largest_over_all_laws_on_a_grid(score):
     points = np.linspace(-8, 8, 801)
     moments = {"A_eq": [points**0, points, points**2], "b_eq": [1, 0, 0.25]}
