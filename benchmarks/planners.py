@@ -1,4 +1,4 @@
-"""The targets of `schedule`, `assess` and `history`."""
+"""The targets of `plan`, `schedule`, `assess` and `history`."""
 
 import tempfile
 import time
@@ -162,6 +162,35 @@ def general_patience(_: str) -> Iterator[Result]:
         yield at_most(work, measured, weibull / exponential, 2)
 
 
+def show_up_pools(_: str) -> Iterator[Result]:
+    """Neither pool has a cap, and both are used, which is the slowest case."""
+    pools = """
+        [[pools]]
+        name = "app"
+        wage = 26
+        show_rate = 0.7
+        show_correlation = 0.08
+        [[pools]]
+        name = "agency"
+        wage = 30
+        show_rate = 0.95
+        show_correlation = 0.02
+    """
+    goals = {
+        "cost": {"waiting_cost": 15, "abandon_cost": 6},
+        "a target of 80/20": {"service_level": "80/20"},
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        calls, site = Path(folder, "calls.csv"), Path(folder, "site.toml")
+        calls.write_text(csv_text(rows_under_names(bank_weeks())))
+        site.write_text(pools)
+        for name, goal in goals.items():
+            options = flags(CALLERS | goal | {"fixed_wage": 24, "site": site})
+            run = timed(partial(cold_start, "plan", calls, *options))
+            work = f"plan from a cold start, the bank's week with two show-up pools, by {name}"
+            yield within(work, run.seconds, 10)
+
+
 def against_a_cover(python: str) -> Iterator[Result]:
     """Employees keep their shift all week, so the peer covers the busiest of each half hour."""
     shifts = {
@@ -213,4 +242,12 @@ def logs(_: str) -> Iterator[Result]:
     yield at_most("Memory for that log, against 1 GB", f"{run.answer:.2f} GB", run.answer, 1)
 
 
-GROUPS = (carried_queue, scheduling, interrupting, general_patience, against_a_cover, logs)
+GROUPS = (
+    carried_queue,
+    scheduling,
+    interrupting,
+    general_patience,
+    show_up_pools,
+    against_a_cover,
+    logs,
+)

@@ -76,6 +76,8 @@ def _print_answer(answer: Answer[Any], is_saved: bool) -> None:
     if answer.alternatives is not None:
         print(f"{service_in_words(answer.result)}\n")
         _print_table(answer.alternatives)
+    if answer.pools is not None:
+        _print_table(answer.pools)
     for line in answer.comments:
         print(line)
     print("", *answer.result.assumptions, sep="\n")

@@ -5,7 +5,7 @@ from blendstaff.planning.instance import Instance
 from blendstaff.planning.shrinkage import shrinkage_in_words
 from numeric.distributions.durations import Exponential
 from numeric.evaluation.day_sampler import DaySampler
-from numeric.model import Target
+from numeric.model import ShowUp, Target
 from numeric.scheduling.goals import holds_daily
 
 
@@ -50,8 +50,10 @@ def goals_in_words(instance: Instance) -> list[str]:
             f"An hour of waiting costs {goals.waiting_cost:g}, and a lost call "
             f"{goals.abandon_cost:g}."
         )
-    if problem.max_pool is not None:
-        lines.append(f"At most {problem.max_pool} flexible workers are invited at once.")
+    for pool in problem.pools:
+        if pool.max_pool is not None:
+            whose = f' from "{pool.name}"' if problem.lists_pools else ""
+            lines.append(f"At most {pool.max_pool} flexible workers are invited{whose} at once.")
     if problem.max_fixed is not None:
         lines.append(f"At most {problem.max_fixed} employees work at once.")
     return lines
@@ -59,12 +61,18 @@ def goals_in_words(instance: Instance) -> list[str]:
 
 def uncertainty_in_words(instance: Instance) -> list[str]:
     """No-shows, forecast error and shrinkage."""
-    site, supply, lines = instance.site, instance.supply, []
-    if instance.pool:
-        lines.append(
-            f"{supply.show_rate:.1%} of invited workers come, with a correlation of "
-            f"{supply.show_correlation:.3g} between any two."
+    site, problem, lines = instance.site, instance.problem, []
+    for pool in problem.pools if instance.pools else ():
+        assert isinstance(pool.supply, ShowUp)
+        who = (
+            f'the workers invited from "{pool.name}"' if problem.lists_pools else "invited workers"
         )
+        lines.append(
+            f"{pool.show_rate:.1%} of {who} come, with a correlation of "
+            f"{pool.supply.show_correlation:.3g} between any two."
+        )
+    if problem.lists_pools:
+        lines.append("The pools turn up independently of each other.")
     if error := site.calls.forecast_error:
         lines.append(f"The forecast is off by {error:.1%} (one standard deviation).")
     return lines + shrinkage_in_words(site.workforce.shrinkage, site.command)

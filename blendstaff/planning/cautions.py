@@ -19,7 +19,7 @@ def on_reading(instance: Instance) -> list[str]:
 
 
 def _on_confidence(instance: Instance, found: Columns) -> list[str]:
-    has_no_shows = found[columns.INVITED].any() and instance.supply.show_rate < 1
+    has_no_shows = (found[columns.EXPECTED_FLEXIBLE] < found[columns.INVITED]).any()
     if instance.site.goals.confidence is None or has_no_shows or instance.problem.demand:
         return []
     return [

@@ -60,7 +60,7 @@ def plan(
 
     It needs both wages, the turnout, and costs of waiting or targets. Times are text such as
     "4min", or `timedelta`. Shares are numbers up to 1, or text such as "85%". A `patience` may
-    also be a scipy distribution, in seconds.
+    also be a scipy distribution, in seconds. It takes up to eight `pools`.
 
     Args:
         {options}

@@ -4,6 +4,7 @@ This is where files are read, where options are held against each other, and whe
 seconds become the hours of the one `Problem`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,10 +16,12 @@ from blendstaff.request.sections import Goals, Pool
 from blendstaff.request.site import Site
 from blendstaff.request.values import ServiceLevel
 from blendstaff.request.work_rules import ShiftRule
+from numeric import model
 from numeric.evaluation.carried import has_forward_equations
 from numeric.evaluation.day_sampler import Calendar
 from numeric.model import Costs, Demand, Period, Problem, ShowUp, Targets
 from numeric.model.parts import CustomerCosts
+from numeric.model.pools import check_pool_count
 from numeric.queueing.erlang_c import Unlimited
 from symbolic.caching import cached_property
 from symbolic.errors import InputError
@@ -38,19 +41,25 @@ class Instance:
         site: What was asked, with the usual target or shift filled in if none was given.
         timetable: The intervals.
         problem: The model, in hours, with a period for each interval.
-        pool: The flexible workers who take part, if any do.
+        pools: The flexible workers who take part, if any do. Only a plan has several.
         notes: What was inferred or left out so far.
     """
 
     site: Site
     timetable: Timetable
     problem: Problem
-    pool: Pool | None
+    pools: tuple[Pool, ...]
     notes: list[str]
 
     @property
+    def pool(self) -> Pool | None:
+        """The pool of a question that has at most one."""
+        (pool,) = self.pools or (None,)
+        return pool
+
+    @property
     def supply(self) -> ShowUp:
-        """How flexible workers turn up."""
+        """How that pool turns up."""
         assert isinstance(self.problem.supply, ShowUp)
         return self.problem.supply
 
@@ -92,24 +101,27 @@ def _with_usual_settings(site: Site, notes: list[str]) -> Site:
     return site
 
 
-def _pool_taking_part(site: Site) -> Pool | None:
-    """The pool, if the question has flexible workers in it."""
+def _pools_taking_part(site: Site) -> tuple[Pool, ...]:
+    """The pools, if the question has flexible workers in it."""
     if site.command == "agents":
-        return None
+        return ()
     if site.command == "assess" and not site.roster.invited_column:
         # A site file serves other commands too, but an argument was meant for this one.
         if {"show_rate", "attendance"} & (site.given - site.from_file):
             raise InputError(
                 "no-shows are for flexible workers; name their column with `invited_column`"
             )
-        return None
-    if len(site.pools) > 1:
-        raise InputError(f"`pools`: only one pool can be staffed, and {len(site.pools)} are listed")
-    (pool,) = site.pools
-    return None if site.command == "schedule" and pool.block is None else pool
+        return ()
+    if site.command != "plan" and len(site.pools) > 1:
+        raise InputError(
+            f"`pools`: {site.command} takes only one pool, and {len(site.pools)} are listed; a "
+            "plan can have several"
+        )
+    check_pool_count(len(site.pools))
+    return () if site.command == "schedule" and site.pools[0].block is None else site.pools
 
 
-def _check_required(site: Site, pool: Pool | None) -> None:
+def _check_required(site: Site, pools: Sequence[Pool]) -> None:
     """Refuse a site that lacks what its question needs."""
     calls, command = site.calls, site.command
     if command == "agents":
@@ -132,11 +144,12 @@ def _check_required(site: Site, pool: Pool | None) -> None:
         with site.naming(contract):
             if contract.wage is None:
                 raise InputError("`fixed_wage` is required")
-    if pool and pool.wage is None:
+    for pool in pools:
         with site.naming(pool):
-            if command == "schedule":
+            if pool.wage is None and command == "schedule":
                 raise InputError("a `block` needs a `flexible_wage`")
-            raise InputError("`flexible_wage` is required")
+            if pool.wage is None:
+                raise InputError("`flexible_wage` is required")
 
 
 def _check_goals(site: Site) -> None:
@@ -164,6 +177,10 @@ def _check_carried(site: Site, problem: Problem) -> None:
         raise InputError(
             f"carried queues need an exponential `patience`; give only its mean{otherwise}"
         )
+    if site.search.check and len(problem.pools) > 1 and not has_forward_equations(problem):
+        raise InputError(
+            "with several `pools`, `check` needs an exponential `patience`; give only its mean"
+        )
     if is_carried and site.goals.max_asa is not None:
         raise InputError(
             "the mean wait of answered callers is known only for steady queues; give "
@@ -185,10 +202,8 @@ def _targets(goals: Goals) -> Targets | None:
     )
 
 
-def _supply(site: Site, pool: Pool | None, notes: list[str]) -> ShowUp:
+def _turnout(site: Site, pool: Pool, notes: list[str]) -> ShowUp:
     """The pool's turnout, as it is given or as its record of attendance shows it."""
-    if pool is None:
-        return ShowUp(1)
     if pool.attendance is None:
         with site.naming(pool):
             if pool.show_rate is None:
@@ -200,13 +215,25 @@ def _supply(site: Site, pool: Pool | None, notes: list[str]) -> ShowUp:
 
     fitted = fit(pool.attendance, replace(site.reading, sheet=None))
     rate, correlation = fitted.show_rate, fitted.show_correlation
-    notes += [f"attendance: {note}" for note in fitted.notes]
+    whose = f' of "{pool.name}"' if len(site.pools) > 1 else ""
+    notes += [f"attendance{whose}: {note}" for note in fitted.notes]
     notes.append(
-        f"from {fitted.records} records, the show rate is {rate.estimate:.1%} ({rate.low:.1%} to "
-        f"{rate.high:.1%}) and the correlation {correlation.estimate:.3f} ({correlation.low:.3f} "
-        f"to {correlation.high:.3f})"
+        f"from {fitted.records} records, the show rate{whose} is {rate.estimate:.1%} "
+        f"({rate.low:.1%} to {rate.high:.1%}) and the correlation {correlation.estimate:.3f} "
+        f"({correlation.low:.3f} to {correlation.high:.3f})"
     )
     return ShowUp(rate.estimate, correlation.estimate)
+
+
+def _supply(site: Site, pools: Sequence[Pool], notes: list[str]) -> ShowUp | list[model.Pool]:
+    """The turnout of one pool; or several, each with its wage and its cap."""
+    if len(pools) < 2:
+        return _turnout(site, pools[0], notes) if pools else ShowUp(1)
+    listed = []
+    for pool in pools:
+        assert pool.wage is not None
+        listed.append(model.Pool(pool.name, pool.wage, _turnout(site, pool, notes), pool.max_pool))
+    return listed
 
 
 def _one_interval(site: Site) -> Timetable:
@@ -244,11 +271,12 @@ def _check_load(timetable: Timetable) -> None:
         )
 
 
-def _costs(site: Site, pool: Pool | None) -> Costs:
-    """The customers' costs, and a plan's two wages. A schedule's wages are in its duties."""
+def _costs(site: Site) -> Costs:
+    """The customers' costs, and a plan's wages. A schedule's wages are in its duties."""
     goals, fixed_wage = site.goals, site.contracts[0].wage
-    if site.command == "plan" and fixed_wage and pool and pool.wage:
-        return Costs(fixed_wage, pool.wage, goals.waiting_cost, goals.abandon_cost)
+    if site.command == "plan" and fixed_wage:
+        flexible_wage = site.pools[0].wage if len(site.pools) == 1 else None
+        return Costs(fixed_wage, flexible_wage, goals.waiting_cost, goals.abandon_cost)
     return CustomerCosts(goals.waiting_cost, goals.abandon_cost)
 
 
@@ -268,25 +296,25 @@ def build_instance(site: Site) -> Instance:
     """Read a site's files and build its model. Mistakes that need no file are refused first."""
     notes = list(site.notes)
     site = _with_usual_settings(site, notes)
-    pool = _pool_taking_part(site)
-    _check_required(site, pool)
+    pools = _pools_taking_part(site)
+    _check_required(site, pools)
     targets = _targets(site.goals)
     _check_goals(site)
-    supply = _supply(site, pool, notes)
+    supply = _supply(site, pools, notes)
     timetable = _timetable(site, notes)
     _check_load(timetable)
     error = site.calls.forecast_error
     problem = Problem(
         service_rate=HOUR / timetable.handle_times[0],
         patience=site.calls.patience or Unlimited(LONGEST_WAIT),
-        costs=_costs(site, pool),
+        costs=_costs(site),
         supply=supply,
         periods=_periods(timetable),
         demand=Demand(f"{error!r}*lam", "normal") if error else None,
         targets=targets,
         shrinkage=site.workforce.shrinkage,
         max_fixed=site.workforce.max_fixed,
-        max_pool=pool.max_pool if pool else None,
+        max_pool=pools[0].max_pool if len(pools) == 1 else None,
     )
     _check_carried(site, problem)
-    return Instance(site=site, timetable=timetable, problem=problem, pool=pool, notes=notes)
+    return Instance(site=site, timetable=timetable, problem=problem, pools=pools, notes=notes)

@@ -8,24 +8,27 @@ import numpy as np
 from blendstaff.planning import cautions, service
 from blendstaff.planning.assumptions import calls_in_words, goals_in_words, uncertainty_in_words
 from blendstaff.planning.instance import Instance
-from blendstaff.planning.plan_shifts import PlanShift, intervals_by_shift
+from blendstaff.planning.plan_shifts import SAME_COST, PlanShift, intervals_by_shift, plan_shift
 from blendstaff.planning.results import columns
 from blendstaff.planning.results.answer import (
     Answer,
     alternative_table,
     cost_in_words,
     interval_table,
+    pool_table,
     staffing_figures,
 )
-from blendstaff.planning.results.staffing_plan import Alternative, ShiftRow, StaffingPlan
+from blendstaff.planning.results.staffing_plan import Alternative, PoolRow, ShiftRow, StaffingPlan
 from blendstaff.planning.service import Columns, Service
 from numeric._numerics.parallel import Progress
 from numeric.evaluation.carried import has_forward_equations
 from numeric.evaluation.day_sampler import longest_bookings
+from numeric.model import Problem
 from numeric.optimize.levels import WholePlan
+from numeric.optimize.show_up_pools import ONLY_LOCAL
 from numeric.scheduling.duties import Staff
 from numeric.simulation.carried import carry_over_effect
-from symbolic.errors import CheckError, counted
+from symbolic.errors import CheckError, counted, with_and
 
 ONE_LEVEL = (
     '"Employees only" means one level all day, or for each of the shifts given. Overlapping and '
@@ -34,8 +37,9 @@ ONE_LEVEL = (
 _TOLERANCE = 1e-6  # of the cost: the search's tables are good to about a hundredth of this
 
 
-def _staff(shifts: Sequence[PlanShift], intervals: int) -> Staff:
-    staff = Staff(np.zeros(intervals, int), np.zeros(intervals, int))
+def _staff(shifts: Sequence[PlanShift], problem: Problem) -> Staff:
+    intervals = problem.lengths.size
+    staff = Staff(np.zeros(intervals, int), np.zeros((intervals, len(problem.pools)), int))
     for shift in shifts:
         staff.fixed[shift.intervals] = shift.best.fixed
         staff.invited[shift.intervals] = shift.invited(shift.best)
@@ -52,7 +56,7 @@ def _alternative(shifts: Sequence[PlanShift], plans: Sequence[WholePlan]) -> Alt
         cost=cost,
         extra_cost=cost - sum(shift.best.cost for shift in shifts),
         fixed=max(plan.fixed for plan in plans),
-        pool=max(int(plan.invited.max()) for plan in plans),
+        pool=max(shift.largest_pool(plan) for shift, plan in zip(shifts, plans, strict=True)),
         missed=missed,
     )
 
@@ -78,22 +82,60 @@ def _shift_row(shift: PlanShift) -> ShiftRow:
     return ShiftRow(
         shift=shift.name,
         fixed=shift.best.fixed,
-        pool=int(shift.best.invited.max()),
+        pool=shift.largest_pool(shift.best),
         cost=shift.best.cost,
         cost_curve=shift.cost_curve(),
     )
+
+
+def _saving(shifts: Sequence[PlanShift], pool: int) -> float | None:
+    """What the cheapest plan without a pool costs more; None if none meets the targets."""
+    cost = sum(shift.best.cost for shift in shifts)
+    saving = sum(shift.without(pool).cost for shift in shifts) - cost
+    if not math.isfinite(saving):
+        return None
+    return saving if abs(saving) > SAME_COST * cost else 0.0
+
+
+def _pool_rows(instance: Instance, shifts: Sequence[PlanShift], staff: Staff) -> list[PoolRow]:
+    rows = []
+    for j, (pool, invited) in enumerate(zip(instance.problem.pools, staff.invited.T, strict=True)):
+        hours = pool.show_rate * float(instance.problem.lengths @ invited)
+        row = PoolRow(
+            name=instance.pools[j].name,
+            wage=pool.wage,
+            show_rate=pool.show_rate,
+            invited=invited.tolist(),
+            pool=int(invited.max()),
+            hours=hours,
+            wages=pool.wage * hours,
+            saving=_saving(shifts, j),
+        )
+        rows.append(row)
+    return rows
+
+
+def _pool_columns(problem: Problem, staff: Staff) -> Columns:
+    if not problem.lists_pools:
+        return {}
+    pools = zip(problem.pools, staff.invited.T, strict=True)
+    return {columns.invited_from(pool.name): invited for pool, invited in pools}
 
 
 def _replayed(instance: Instance, staff: Staff, steady: Service, progress: Progress) -> Columns:
     """From the forward equations; under general patience, from the simulator."""
     problem, calendar = instance.problem, instance.calendar
     if has_forward_equations(problem):
-        bookings = longest_bookings(staff.invited, calendar)
+        bookings = [
+            booking
+            for pool, invited in enumerate(staff.invited.T)
+            for booking in longest_bookings(invited, calendar, pool)
+        ]
         replay = service.replay_of(instance, staff, bookings, progress=progress)
         return service.replayed_columns(steady, -replay.effect("late"), replay.margin("late"))
-    seed = instance.site.search.seed
+    seed, (invited,) = instance.site.search.seed, staff.invited.T
     gain, margin = carry_over_effect(
-        problem, instance.supply, calendar, *staff, instance.within, seed, progress
+        problem, instance.supply, calendar, staff.fixed, invited, instance.within, seed, progress
     )
     return service.replayed_columns(steady, gain, margin)
 
@@ -111,6 +153,7 @@ def _check(instance: Instance, staff: Staff, steady: Service, plan: StaffingPlan
     service.check_caps(instance, staff)
     rivals = [other["cost"] for other in plan.alternatives.values() if not other["missed"]]
     rivals += [plan.cost - s["cost"] + cost for s in plan.shifts for _, cost in s["cost_curve"]]
+    rivals += [plan.cost + pool["saving"] for pool in plan.pools if pool["saving"] is not None]
     if any(rival is not None and rival < plan.cost - leeway for rival in rivals):
         raise CheckError("another plan that meets the targets is cheaper")
 
@@ -137,12 +180,18 @@ def _on_uncovered(instance: Instance, groups: Mapping[str | None, np.ndarray]) -
     return [f"no shift covers {counted(count, 'interval')} with calls, so no employees work then"]
 
 
+def _wages_in_words(problem: Problem) -> str:
+    employee = f"An hour costs {problem.costs.fixed:g} for an employee"
+    if not problem.lists_pools:
+        return f"{employee} and {problem.only_pool.wage:g} for a flexible worker who comes."
+    wages = with_and([f'{pool.wage:g} from "{pool.name}"' for pool in problem.pools])
+    return f"{employee}. For a flexible worker who comes, it costs {wages}."
+
+
 def _assumptions(instance: Instance) -> list[str]:
-    costs = instance.problem.costs
     return [
         calls_in_words(instance),
-        f"An hour costs {costs.fixed:g} for an employee and {costs.flexible:g} for a flexible "
-        "worker who comes.",
+        _wages_in_words(instance.problem),
         *uncertainty_in_words(instance),
         *goals_in_words(instance),
         ONE_LEVEL,
@@ -157,7 +206,7 @@ def _comments(plan: StaffingPlan, found: Columns) -> list[str]:
 
 
 def answer(instance: Instance, progress: Progress | None = None) -> Answer[StaffingPlan]:
-    """The cheapest plan of whole workers, which an exact search finds shift by shift."""
+    """The cheapest plan of whole workers, which a search finds shift by shift."""
     problem, groups = instance.problem, intervals_by_shift(instance)
 
     def report(steps_done: float) -> None:
@@ -167,13 +216,12 @@ def answer(instance: Instance, progress: Progress | None = None) -> Answer[Staff
     shifts: list[PlanShift] = []
     for name, intervals in groups.items():
         report(len(shifts))
-        shifts.append(PlanShift(instance, name, intervals))
-    staff = _staff(shifts, problem.lengths.size)
+        shifts.append(plan_shift(instance, name, intervals))
+    staff = _staff(shifts, problem)
     report(len(shifts))
     steady = service.steady_service(instance, staff)
     fixed_wages = problem.costs.fixed * staff.fixed * problem.lengths
-    expected_flexible = instance.supply.show_rate * staff.invited
-    flexible_wages = problem.costs.flexible * expected_flexible * problem.lengths
+    flexible_wages = (problem.show_rates * staff.invited) @ problem.wages * problem.lengths
     found = {
         **service.staff_columns(instance, staff),
         columns.SERVICE_LEVEL: steady.level,
@@ -186,7 +234,10 @@ def answer(instance: Instance, progress: Progress | None = None) -> Answer[Staff
         found |= _replayed(
             instance, staff, steady, lambda done, total: report(len(shifts) + 1 + done / total)
         )
-    table = interval_table("plan", instance.timetable, found)
+    table = interval_table("plan", instance.timetable, found | _pool_columns(problem, staff))
+    # Every search is run before it is asked whether all of them were exact.
+    shift_rows, pool_rows = list(map(_shift_row, shifts)), _pool_rows(instance, shifts, staff)
+    is_proved = all(shift.is_proved for shift in shifts)
     result = StaffingPlan(
         cost=sum(shift.best.cost for shift in shifts),
         cost_parts={
@@ -194,7 +245,7 @@ def answer(instance: Instance, progress: Progress | None = None) -> Answer[Staff
             "flexible_wages": float(flexible_wages.sum()),
             "customers": float(steady.customer_costs.sum()),
         },
-        shifts=[_shift_row(shift) for shift in shifts],
+        shifts=shift_rows,
         periods=table.rows(),
         alternatives=_alternatives(shifts),
         break_even=_break_even(shifts),
@@ -207,7 +258,10 @@ def answer(instance: Instance, progress: Progress | None = None) -> Answer[Staff
             *cautions.on_reading(instance),
             *_on_uncovered(instance, groups),
             *cautions.on_staffing(instance, found),
+            *([] if is_proved else [ONLY_LOCAL]),
         ],
+        pools=pool_rows,
+        status="optimal" if is_proved else "best found",
     )
     _check(instance, staff, steady, result)
     return Answer(
@@ -219,4 +273,5 @@ def answer(instance: Instance, progress: Progress | None = None) -> Answer[Staff
         comments=_comments(result, found),
         intervals=table,
         alternatives=alternative_table(result),
+        pools=pool_table(result),
     )

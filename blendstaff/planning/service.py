@@ -23,7 +23,7 @@ from numeric.evaluation.pricing import expected_service
 from numeric.evaluation.service_band import service_band
 from numeric.evaluation.shrinkage import MISLEADING
 from numeric.evaluation.targets import TargetBound
-from numeric.model import Measure, Problem, ShowUp, Target
+from numeric.model import Measure, Problem, Target
 from numeric.scheduling.duties import Staff
 from numeric.scheduling.goals import holds_daily, interval_limit
 from symbolic.errors import CheckError
@@ -43,7 +43,7 @@ def _by_level(problem: Problem, staff: Staff) -> Iterator[tuple[Integers, Proble
 
 def _target_means(problem: Problem, target: Target, staff: Staff) -> Array:
     """A target's measure in each interval; or, with a confidence, its chance of being missed."""
-    assert problem.targets is not None and isinstance(problem.supply, ShowUp)
+    assert problem.targets is not None
     means = np.empty(staff.fixed.size)
     for rows, part, level, pools in _by_level(problem, staff):
         bound = TargetBound(part, problem.targets, target)
@@ -82,7 +82,7 @@ class Service:
 
 def _distinct(problem: Problem, staff: Staff) -> tuple[Problem, Staff, Integers]:
     """The intervals that differ in their calls or their staff, and each one's place among them."""
-    cases = np.stack([problem.rates, problem.service_rates, staff.fixed, staff.invited], axis=1)
+    cases = np.column_stack([problem.rates, problem.service_rates, staff.fixed, staff.invited])
     _, first, place = np.unique(cases, axis=0, return_index=True, return_inverse=True)
     periods = tuple(problem.periods[i] for i in first.tolist())
     return replace(problem, periods=periods), staff.of(first), place.ravel()
@@ -197,7 +197,8 @@ def missed_targets(
 def check_caps(instance: Instance, staff: Staff) -> None:
     """Raise `CheckError` if an interval has more workers of a kind than the site allows."""
     problem = instance.problem
-    for cap, headcounts in ((problem.max_fixed, staff.fixed), (problem.max_pool, staff.invited)):
+    caps = [problem.max_fixed, *(pool.max_pool for pool in problem.pools)]
+    for cap, headcounts in zip(caps, np.column_stack(staff).T, strict=True):
         if cap is not None and headcounts.max() > cap:
             start = instance.timetable.starts[int(headcounts.argmax())]
             raise CheckError(f"there are more workers at {start} than a cap allows")
@@ -211,11 +212,12 @@ def mean_over_calls(instance: Instance, shares: Array, without_calls: float) -> 
 
 def staff_columns(instance: Instance, staff: Staff) -> Columns:
     """The load and the staff of each interval."""
-    expected = instance.supply.show_rate * staff.invited
+    invited = staff.invited.reshape(staff.fixed.size, -1)
+    expected = invited @ instance.problem.show_rates
     return {
         columns.LOAD: instance.timetable.loads,
         columns.FIXED: staff.fixed,
-        columns.INVITED: staff.invited,
+        columns.INVITED: invited.sum(axis=1),
         columns.EXPECTED_FLEXIBLE: expected,
         columns.SERVERS: (staff.fixed + expected) * instance.problem.on_phones,
     }
@@ -224,7 +226,7 @@ def staff_columns(instance: Instance, staff: Staff) -> Columns:
 def band_columns(instance: Instance, staff: Staff, carried_effect: Array | float = 0.0) -> Columns:
     """The service level that one day in ten falls below, and one above."""
     problem, staff, place = _distinct(instance.problem, staff)
-    band = service_band(problem, instance.supply, staff.fixed, staff.invited, instance.within)
+    band = service_band(problem, staff.fixed, staff.invited, instance.within)
     low, high = _estimated_share(band[:, place] + carried_effect)
     return {columns.SERVICE_LEVEL_LOW: low, columns.SERVICE_LEVEL_HIGH: high}
 

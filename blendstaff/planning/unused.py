@@ -13,16 +13,18 @@ from numeric.evaluation.day_sampler import days_differ
 Idle = Iterator[tuple[Iterable[str], str]]  # the names of some options, and why they are idle
 
 
-def _of_the_pool(instance: Instance) -> Idle:
-    site, pool = instance.site, instance.pool
+def _of_the_pools(instance: Instance) -> Idle:
+    site, pools = instance.site, instance.pools
     names = [each.name for each in options_of(Pool)]
-    if pool is None and site.command == "schedule":
+    if not pools and site.command == "schedule":
         yield names, "no `block` was given, so no flexible workers are booked"
-    elif pool is None:
+    elif not pools:
         yield names, "no `invited_column` was given, so the roster has no flexible workers"
-    elif instance.supply.show_rate == 1:
-        yield ["show_correlation"], "everyone who is invited comes"
-    if pool is None or pool.attendance is None:
+    for pool in pools:
+        if pool.show_rate == 1 and pool.show_correlation is not None:
+            whose = f' from "{pool.name}"' if len(pools) > 1 else ""
+            yield ["show_correlation"], f"everyone who is invited{whose} comes"
+    if all(pool.attendance is None for pool in pools):
         yield ["scheduled_column", "showed_column"], "no record of `attendance` was read"
 
 
@@ -33,14 +35,14 @@ def _of_the_search(instance: Instance) -> Idle:
         yield ["check"], "the schedule is already made and judged with carried queues"
     if not (is_carried or site.search.check or site.command == "assess"):
         yield ["seed"], "steady queues are worked out exactly, so no days are sampled"
-    elif has_forward_equations(problem) and not days_differ(problem, instance.pool is not None):
+    elif has_forward_equations(problem) and not days_differ(problem, bool(instance.pools)):
         yield ["seed"], "with no random turnout, forecast error or shrinkage, all days are alike"
 
 
 def _of_the_rules(instance: Instance) -> Idle:
     site = instance.site
     shifts = [rule for contract in site.contracts for rule in (*contract.shift, *contract.shifts)]
-    if instance.pool is None and all(rule.start is not None for rule in shifts):
+    if not instance.pools and all(rule.start is not None for rule in shifts):
         yield ["starts_every"], "every shift has fixed hours, and nobody is booked"
     for contract in site.contracts:
         whose = f' of "{contract.name}"' if "contracts" in site.given else ""
@@ -59,7 +61,7 @@ def _of_the_files(instance: Instance) -> Idle:
 def notes_on_unused(instance: Instance) -> list[str]:
     """A note for each set of options that were given and cannot change the answer."""
     notes = []
-    for rule in (_of_the_pool, _of_the_search, _of_the_rules, _of_the_files):
+    for rule in (_of_the_pools, _of_the_search, _of_the_rules, _of_the_files):
         for names, reason in rule(instance):
             if given := [name for name in names if name in instance.site.given]:
                 notes.append(not_used(given, reason))

@@ -20,6 +20,8 @@ def report_of(answer: Answer[Any]) -> str:
         drawn = {"staff": charts.staff_chart(charted), "service": charts.service_chart(charted)}
         if isinstance(result, StaffingPlan):
             drawn["cost"] = charts.cost_chart(result)
+        if answer.pools is not None:
+            drawn["pools"] = charts.pools_chart(charted, answer.pools[columns.POOL])
         gantts = [
             (name, charts.gantt_chart(day, shifts))
             for name, day in days[:MOST_DAYS_DRAWN]

@@ -1,9 +1,9 @@
 """Charts of an answer's intervals and shifts, as inline SVG."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import groupby
+from itertools import cycle, groupby
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,8 @@ _BUSIEST_STRETCH = 700  # intervals, which is about a week of quarter hours
 _MOST_LABELLED_BARS = 60
 _BAR_INCHES = 0.22
 _GRID, _BREAK, _RED = "#e1e5eb", "#c5d9f0", "#b3261e"
+_POOL_COLOURS = (ORANGE, GREEN, "#7b5ea7", GREY, _RED, "#3fa9c9", "#c9b037", INK)
+_LONGEST_LABEL = 22
 
 
 @contextmanager
@@ -64,7 +66,7 @@ def _over_time(intervals: Table) -> tuple[Any, Any, Any]:
     starts = intervals[columns.START]
     new_days = [i for i, start in enumerate(starts) if i == 0 or start.day != starts[i - 1].day]
     ticks = _every_nth(new_days if len(new_days) > 2 else list(range(len(starts))), most=7)
-    names = [printable(starts[i].label)[:22] for i in ticks]
+    names = [printable(starts[i].label)[:_LONGEST_LABEL] for i in ticks]
     axes.set_xticks(ticks, names, parse_math=False, ha="left")
     axes.set_xlim(0, len(starts))
     axes.grid(axis="y", color=_GRID)
@@ -98,6 +100,22 @@ def staff_chart(intervals: Table) -> str:
     axes.step(edges, load, where="post", color=INK, linewidth=1.1, label=label)
     axes.set(ylim=(0, None), ylabel="Workers")
     return _with_legend(figure)
+
+
+def pools_chart(intervals: Table, names: Sequence[str]) -> str:
+    """The invitations to each of several pools, one on top of another."""
+    figure, axes, edges = _over_time(intervals)
+    low = np.zeros(edges.size)
+    for name, colour in zip(names, cycle(_POOL_COLOURS)):
+        high = low + _steps(intervals, columns.invited_from(name))
+        if np.any(high > low):
+            # An unescaped dollar sign would start a formula.
+            label = f"From {printable(name)[:_LONGEST_LABEL]}".replace("$", r"\$")
+            _fill(axes, edges, low, high, color=colour, alpha=0.85, label=label)
+        low = high
+    axes.locator_params("y", integer=True)
+    axes.set(ylim=(0, None), ylabel="Workers invited")
+    return _with_legend(figure) if low.any() else inline_svg(figure)
 
 
 def agents_chart(intervals: Table) -> str:

@@ -17,6 +17,6 @@ def _summary(answer: Answer[Any]) -> Rows:
 
 def sheets_of(answer: Answer[Any]) -> dict[str, Rows]:
     """The shifts come first, for whoever runs the floor. A CSV file holds only the first sheet."""
-    tables = (answer.shifts, answer.intervals, answer.totals)
+    tables = (answer.shifts, answer.intervals, answer.totals, answer.pools)
     sheets = {table.name: table.sheet() for table in tables if table is not None}
     return sheets | {"summary": _summary(answer)}

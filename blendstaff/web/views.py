@@ -109,7 +109,7 @@ def of_answer(answer: Answer[Any], name: str, command: str) -> View:
     drawings = _drawings(answer, charted)
     images = {f"chart-{i}.svg": partial(_image, draw) for i, draw in enumerate(drawings.values())}
     totals = answer.totals if len(answer.intervals) > 1 else None
-    tables = (answer.alternatives, answer.shifts, totals, answer.intervals)
+    tables = (answer.alternatives, answer.pools, answer.shifts, totals, answer.intervals)
     grounds = [*result.assumptions, *(note for note in result.notes if note not in result.warnings)]
     if len(charted) < len(answer.intervals):
         grounds.append("the charts show the busiest stretch")

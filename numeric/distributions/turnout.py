@@ -93,3 +93,14 @@ def total_probabilities(turnouts: Sequence[Turnout], invited: Integers, width: i
             with_this = _convolved(so_far, chances[row, : invited[row, j] + 1])[:width]
             totals[row, : with_this.size] = with_this
     return totals
+
+
+def total_quantiles(turnouts: Sequence[Turnout], invited: Integers, levels: Array) -> Integers:
+    """Quantiles of the total turnout: a row for each level, a column for each row of `invited`."""
+    if len(turnouts) == 1:
+        return turnouts[0].quantiles(invited[:, 0], levels[:, None])
+    columns = []
+    for sizes in invited:
+        (chances,) = total_probabilities(turnouts, sizes[None], sizes.sum() + 1)
+        columns.append(np.searchsorted(np.cumsum(chances)[:-1], levels))
+    return np.stack(columns, axis=1)

@@ -31,11 +31,15 @@ class Calendar(NamedTuple):
 
 
 class Booking(NamedTuple):
-    """Flexible `workers` from interval `first` up to `stop`. Each comes for all of it, or none."""
+    """Flexible `workers` from interval `first` up to `stop`. Each comes for all of it, or none.
+
+    `pool` is the place of theirs among the problem's pools.
+    """
 
     first: int
     stop: int
     workers: int
+    pool: int = 0
 
 
 class _Stream(IntEnum):
@@ -47,7 +51,7 @@ class _Stream(IntEnum):
     TURNOUT = 3
 
 
-def longest_bookings(invited: Integers, calendar: Calendar) -> Iterator[Booking]:
+def longest_bookings(invited: Integers, calendar: Calendar, pool: int = 0) -> Iterator[Booking]:
     """The longest bookings that add up to the number `invited`, within each opening and day."""
     starts_afresh = calendar.opens | (np.diff(calendar.days, prepend=-1) > 0)
     stack: list[tuple[int, int]] = []  # the first interval and the workers of each open booking
@@ -57,7 +61,7 @@ def longest_bookings(invited: Integers, calendar: Calendar) -> Iterator[Booking]
         while booked > staying:
             first, workers = stack.pop()
             leaving = min(workers, booked - staying)
-            yield Booking(first, i, leaving)
+            yield Booking(first, i, leaving, pool)
             booked -= leaving
             if workers > leaving:
                 stack.append((first, workers - leaving))
@@ -73,8 +77,7 @@ def affordable_days(problem: Problem) -> int:
 
 def days_differ(problem: Problem, has_pool: bool) -> bool:
     """Whether anything but the calls themselves is random: turnout, demand or shrinkage."""
-    assert isinstance(problem.supply, ShowUp)
-    has_no_shows = has_pool and problem.supply.show_rate < 1
+    has_no_shows = has_pool and (problem.show_rates < 1).any()
     return bool(has_no_shows or problem.demand or problem.shrinkage)
 
 
@@ -93,29 +96,31 @@ class DaySampler:
     def __init__(
         self, problem: Problem, calendar: Calendar, *, has_pool: bool, size: int, seed: int
     ) -> None:
+        assert problem.copula is None, "turnout and demand are drawn independently"
         self.problem = problem
         self.calendar = calendar
         self.is_certain = not days_differ(problem, has_pool)
         self.size = 1 if self.is_certain else size
         self._seed = seed
         self._turnouts: dict[Booking, Integers] = {}
-        self._show_rates = self._sample_show_rates()
+        self._show_rates = [self._sample_show_rates(j) for j in range(len(problem.pools))]
         self.rates = self._sample_arrival_rates()
         self._round_up_from = self._daily_uniforms(_Stream.SHRINKAGE)[:, calendar.days]
 
-    def _uniforms(self, *key: int) -> Array:
+    def _uniforms(self, *key: int, pool: int = 0) -> Array:
         """One number from each of `size` equal parts of (0, 1), in random order."""
-        random = np.random.default_rng([self._seed, *key])
+        stream = np.random.SeedSequence([self._seed, *key], spawn_key=(pool,) if pool else ())
+        random = np.random.default_rng(stream)
         return (random.permutation(self.size) + random.uniform(1e-9, 1, self.size)) / self.size
 
-    def _daily_uniforms(self, stream: _Stream) -> Array:
+    def _daily_uniforms(self, stream: _Stream, pool: int = 0) -> Array:
         days = range(self.calendar.days.max() + 1)
-        return np.stack([self._uniforms(stream, day) for day in days], axis=1)
+        return np.stack([self._uniforms(stream, day, pool=pool) for day in days], axis=1)
 
-    def _sample_show_rates(self) -> Array:
-        supply = self.problem.supply
+    def _sample_show_rates(self, pool: int) -> Array:
+        supply = self.problem.pools[pool].supply
         assert isinstance(supply, ShowUp)
-        levels = self._daily_uniforms(_Stream.SHOW_RATE)
+        levels = self._daily_uniforms(_Stream.SHOW_RATE, pool)
         if supply.show_correlation <= _NO_CORRELATION or supply.show_rate == 1:
             return np.full(levels.shape, supply.show_rate)
         concentration = 1 / supply.show_correlation - 1
@@ -130,9 +135,9 @@ class DaySampler:
     def turnout(self, booking: Booking) -> Integers:
         """The workers of a booking who come, on each sampled day."""
         if booking not in self._turnouts:
-            show_rates = self._show_rates[:, self.calendar.days[booking.first], None]
+            show_rates = self._show_rates[booking.pool][:, self.calendar.days[booking.first], None]
             at_most = special.bdtr(np.arange(booking.workers), booking.workers, show_rates)
-            levels = self._uniforms(_Stream.TURNOUT, booking.first, booking.stop)
+            levels = self._uniforms(_Stream.TURNOUT, booking.first, booking.stop, pool=booking.pool)
             self._turnouts[booking] = (at_most < levels[:, None]).sum(axis=1)
         return self._turnouts[booking]
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers, Mask
+from numeric._numerics.arrays import Array, Integers
 from numeric.distributions.turnout import Turnout
 from numeric.evaluation.headcount_table import HeadcountTable
 from numeric.evaluation.targets import SLACK
@@ -118,8 +118,9 @@ class Invitations:
         self.sizes: Integers | None = None
         self.cost = math.inf
 
-    def _is_saving(self, cost: Array | float) -> Mask | bool:
-        return cost < self.cost * (1 - _ROUNDING)
+    @property
+    def _to_beat(self) -> float:
+        return self.cost * (1 - _ROUNDING)
 
     def _price(self, axes: Sequence[Integers]) -> tuple[Array, Array]:
         """Over a grid: the cost, which is infinite where a target is missed, and the customers'."""
@@ -157,14 +158,14 @@ class Invitations:
         axes = _grid_over(box)
         costs, customers = self._price(axes)
         place = np.unravel_index(costs.argmin(), costs.shape)
-        if self._is_saving(costs[place]):
+        if costs[place] < self._to_beat:
             self.cost = float(costs[place])
             self.sizes = np.array([axis[i] for axis, i in zip(axes, place, strict=True)])
         if costs.size == math.prod(box.counts):
             return []
         steps = [np.concatenate([[1], axis[1:] - axis[:-1]]) for axis in axes]
         bounds = self._cell_bounds(axes, steps, costs, customers)
-        cells = np.nonzero(self._is_saving(bounds))
+        cells = np.nonzero(bounds < self._to_beat)
         if not cells[0].size:
             return []
         highs = np.array([axis[i] for axis, i in zip(axes, cells, strict=True)])
@@ -185,7 +186,7 @@ class Invitations:
         for _ in range(_MOST_GRIDS):
             pending.sort(key=lambda part: -part.bound)
             pending += self._scan(pending.pop())
-            pending = [part for part in pending if self._is_saving(part.bound)]
+            pending = [part for part in pending if part.bound < self._to_beat]
             if not pending:
                 return True
         return False

@@ -3,7 +3,7 @@
 import bisect
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -139,6 +139,14 @@ class WholeWorkerSearch:
         other = WholeWorkerSearch(self.tables, flexible_wage)
         other._required = self._required
         return other
+
+    def inviting_nobody(self) -> "WholeWorkerSearch":
+        """The same problem without its pool."""
+        return WholeWorkerSearch(replace(self.tables, max_pool=0), self.flexible_wage)
+
+    def if_all_came(self) -> "WholeWorkerSearch":
+        """The search that counts on everyone who is invited."""
+        return WholeWorkerSearch(replace(self.tables, turnout=Turnout(1, 0)), self.flexible_wage)
 
     def required(self, fixed: int) -> Integers:
         """The least pools that meet the targets; above `most_invited` where none does."""

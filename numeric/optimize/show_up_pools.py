@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from numeric._numerics.arrays import Array, Integers
-from numeric.distributions.turnout import Turnout
 from numeric.evaluation.headcount_table import HeadcountTable, turnouts_of
 from numeric.evaluation.outcomes import QueueModel
 from numeric.evaluation.targets import SLACK
@@ -77,21 +76,13 @@ class ShowUpPoolsSearch:
 
     def without(self, pools: Sequence[int]) -> "ShowUpPoolsSearch":
         """The search that invites nobody from the `pools` at these places."""
-        alone = list(self.alone)
-        for j in pools:
-            alone[j] = WholeWorkerSearch(
-                replace(alone[j].tables, max_pool=0), alone[j].flexible_wage
-            )
-        return ShowUpPoolsSearch(alone)
+        return ShowUpPoolsSearch(
+            [each.inviting_nobody() if j in pools else each for j, each in enumerate(self.alone)]
+        )
 
     def if_all_came(self) -> "ShowUpPoolsSearch":
         """The search that counts on everyone who is invited."""
-        return ShowUpPoolsSearch(
-            [
-                WholeWorkerSearch(replace(each.tables, turnout=Turnout(1, 0)), each.flexible_wage)
-                for each in self.alone
-            ]
-        )
+        return ShowUpPoolsSearch([each.if_all_came() for each in self.alone])
 
     def _means(self, table: HeadcountTable, fixed: int, invited: Integers) -> Array:
         means = [

@@ -37,7 +37,10 @@ class Duty(NamedTuple):
 
 
 class Staff(NamedTuple):
-    """The employees on the phones, and the flexible workers invited, in each interval."""
+    """The employees on the phones, and the flexible workers invited, in each interval.
+
+    In a plan with several pools, `invited` has a column for each.
+    """
 
     fixed: Integers
     invited: Integers

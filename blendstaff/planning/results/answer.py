@@ -56,6 +56,7 @@ class Answer(Generic[Plain]):
         shifts: A row for each shift and booking, in a schedule.
         totals: A row for each day, in a count of agents.
         alternatives: The recommendation beside other ways to staff, where wages are known.
+        pools: A row for each pool, in a plan that has several.
     """
 
     result: Plain
@@ -68,6 +69,7 @@ class Answer(Generic[Plain]):
     shifts: Table | None = None
     totals: Table | None = None
     alternatives: Table | None = None
+    pools: Table | None = None
 
     def json(self) -> dict[str, Any]:
         """The plain view, as JSON holds it."""
@@ -119,6 +121,15 @@ def alternative_table(result: StaffingPlan | Schedule) -> Table:
         columns.MISSED: [choice["missed"] for choice in choices],
     }
     return Table("alternatives", "Against the alternatives", values)
+
+
+def pool_table(result: StaffingPlan) -> Table | None:
+    """What each pool works, costs and saves, if there are several."""
+    if len(result.pools) < 2:
+        return None
+    rows: Sequence[Mapping[str, Any]] = result.pools
+    values = {column: [row[column.key] for row in rows] for column in columns.POOLS}
+    return Table("pools", "What each pool saves", values)
 
 
 def service_figures(result: StaffingPlan | Schedule | Assessment) -> list[Figure]:

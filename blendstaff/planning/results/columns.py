@@ -1,6 +1,7 @@
 """Every column of the planners' tables, described once for all the places that show it."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from blendstaff.io.forecast.timetable import Start
@@ -56,6 +57,13 @@ INTERVALS_IN_TEXT = (
     *(SERVICE_LEVEL, SERVICE_LEVEL_MARGIN, STEADY_SERVICE_LEVEL, SERVICE_LEVEL_LOW),
     *(ASA, ABANDONMENT, OCCUPANCY, REPLAYED_SERVICE_LEVEL, MISLEADING),
 )
+
+
+@cache  # a table knows a column by its identity
+def invited_from(pool: str) -> Column:
+    """The part of `INVITED` that is from one of several pools."""
+    return Column(f"invited.{pool}", f"from {pool}", _count, follows=INVITED)
+
 
 # Totals of the agents needed.
 
@@ -119,3 +127,16 @@ EXACT_COST = _cost_or("not possible")
 FOUND_COST = _cost_or("none found")  # a search that finds nothing proves nothing
 EXTRA_COST = Column("extra_cost", "against this plan", _extra_cost)
 MISSED = Column("missed", "misses a target", lambda n: f"in {counted(n, 'interval')}" if n else "")
+
+
+# The pools of a plan. One without which a target cannot be met has None for its saving.
+
+POOL = Column("name", "pool", is_words=True)
+POOL_WAGE = Column("wage", "wage", _money)
+POOL_SHOW_RATE = Column("show_rate", "show rate", _share)
+MOST_INVITED = Column("pool", "most invited", _count)
+EXPECTED_HOURS = Column("hours", "hours worked", _tenths)
+POOL_WAGES = Column("wages", "wages", _money)
+SAVING = Column("saving", "saves", lambda saving: "needed" if saving is None else _money(saving))
+
+POOLS = (POOL, POOL_WAGE, POOL_SHOW_RATE, MOST_INVITED, EXPECTED_HOURS, POOL_WAGES, SAVING)

@@ -1,7 +1,7 @@
 """What `plan` returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 from numeric.optimize.reasons import Kind, workforce_kind
@@ -29,6 +29,27 @@ class Alternative(TypedDict):
     missed: int
 
 
+class PoolRow(TypedDict):
+    """One pool's part in a plan. Its `saving` is None if no plan without it meets the targets."""
+
+    name: str
+    wage: float
+    show_rate: float
+    invited: list[int]
+    pool: int
+    hours: float
+    wages: float
+    saving: float | None
+
+
+def _saving_in_words(pool: PoolRow) -> str:
+    if pool["saving"] is None:
+        return f'"{pool["name"]}" is needed to meet the targets'
+    if not pool["pool"]:
+        return f'"{pool["name"]}" saves nothing, and is not used'
+    return f'"{pool["name"]}" saves {pool["saving"]:,.2f}'
+
+
 @dataclass(frozen=True, repr=False)
 class StaffingPlan(Result):
     """What `plan` returns. Money is for the whole forecast, and its data frame is `periods`.
@@ -39,17 +60,24 @@ class StaffingPlan(Result):
         shifts: A row for each shift: `shift`, `fixed`, `pool`, `cost` and `cost_curve`.
         periods: A row for each interval: `start`, `minutes`, `calls`, `load`, `fixed`, `invited`,
             `expected_flexible`, `on_phones`, `service_level` with its `_low` and `_high` (one day
-            in ten is worse, or better), `abandon_probability`, `occupancy` and `cost`.
+            in ten is worse, or better), `abandon_probability`, `occupancy` and `cost`. With
+            several pools `invited` is their sum, and each has its own `invited.NAME`.
         alternatives: `fixed_only`, `flexible_only` and `ignoring_no_shows`, each with its `cost`
             (None if it cannot meet the targets), `extra_cost`, `fixed`, `pool` and `missed`,
             the intervals in which it misses a target.
-        break_even: The flexible wages `flexible_only_below` and `fixed_only_from`, or None.
+        break_even: The flexible wages `flexible_only_below` and `fixed_only_from`, or None, as
+            they always are with several pools.
         service_level: The share of all calls answered within `within_seconds`.
         abandon_probability: The share of all callers who hang up.
         within_seconds: The target time.
         assumptions: What the plan rests on, in words.
         notes: What was inferred in reading the files.
         warnings: What the planner should look at.
+        pools: A row for each pool: `name`, `wage`, `show_rate`, `invited` in each interval, `pool`
+            (the most of those), the expected `hours` and `wages`, and `saving`: what the cheapest
+            plan without that pool costs more, or None if no such plan meets the targets.
+        status: "optimal" if no plan is cheaper. It is "best found" if there were too many mixes
+            of the pools to rule them all out.
 
     >>> found = plan(
     ...     [120, 300], interval="30min", handle_time="4min", patience="3min",
@@ -73,6 +101,8 @@ class StaffingPlan(Result):
     assumptions: list[str]
     notes: list[str]
     warnings: list[str]
+    pools: list[PoolRow] = field(default_factory=list)
+    status: str = "optimal"
 
     @property
     def fixed(self) -> int:
@@ -108,7 +138,10 @@ class StaffingPlan(Result):
 
     @property
     def sensitivity(self) -> str:
-        """The flexible wages at which the answer changes, in words."""
+        """The flexible wages at which the answer changes, in words; or what each pool saves."""
+        if len(self.pools) > 1:
+            savings = "; ".join(map(_saving_in_words, self.pools))
+            return f"Against the cheapest plan without it: {savings}."
         below, above = self.break_even["flexible_only_below"], self.break_even["fixed_only_from"]
         parts = []
         if below:

@@ -36,6 +36,7 @@ class Column:
         forms: Where it appears.
         plain: Turns a typed value into one that JSON can hold.
         is_words: Whether its text is words, which are set to the left, and not a number.
+        follows: The column that it comes after in text, if it has no place of its own there.
     """
 
     key: str
@@ -45,6 +46,7 @@ class Column:
     forms: Form = Form.ALL
     plain: Callable[[Any], Any] = _same
     is_words: bool = False
+    follows: "Column | None" = None
 
     @property
     def title(self) -> str:
@@ -123,7 +125,7 @@ class Table:
         """The text of each column that is shown, unless all of it would be blank."""
         columns = self._in_form(Form.TEXT)
         if self._text_order:
-            columns.sort(key=self._text_order.index)
+            columns.sort(key=lambda column: self._text_order.index(column.follows or column))
         texts = {column: list(map(column.show, self[column])) for column in columns}
         return {column: cells for column, cells in texts.items() if any(cells) or not cells}
 
