@@ -75,6 +75,12 @@ def uncertainty_in_words(instance: Instance) -> list[str]:
         lines.append("The pools turn up independently of each other.")
     if error := site.calls.forecast_error:
         lines.append(f"The forecast is off by {error:.1%} (one standard deviation).")
+    if problem.copula:
+        correlation = problem.copula.correlation
+        lines.append(
+            f"{'Fewer' if correlation < 0 else 'More'} workers come on days with more calls: the "
+            f"correlation is {correlation:g}."
+        )
     return lines + shrinkage_in_words(site.workforce.shrinkage, site.command)
 
 

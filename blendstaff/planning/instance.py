@@ -188,6 +188,36 @@ def _check_carried(site: Site, problem: Problem) -> None:
         )
 
 
+def _check_correlation(site: Site, pools: Sequence[Pool]) -> None:
+    """Refuse a correlation that would change the answer, and cannot be taken into it."""
+    correlation = site.calls.correlation or site.foreign.get("correlation")
+    if not (correlation and site.calls.forecast_error and any(p.show_rate != 1 for p in pools)):
+        return
+    if site.command != "plan":
+        raise InputError(
+            f"the site's correlation is not supported by {site.command}, which draws turnout and "
+            "demand independently; only a plan takes it, so leave it out of this site file"
+        )
+    if len(pools) > 1:
+        raise InputError(
+            "a `correlation` with several `pools` is not supported: the pools are independent of "
+            "each other, and one number does not say how each moves with demand"
+        )
+    if site.search.check:
+        raise InputError(
+            "`check` with a `correlation` is not supported, as its days draw turnout and demand "
+            "independently; leave out one"
+        )
+
+
+def _demand(site: Site, supply: ShowUp | list[model.Pool]) -> Demand | None:
+    if not (error := site.calls.forecast_error):
+        return None
+    has_no_shows = isinstance(supply, ShowUp) and supply.show_rate < 1
+    correlation = site.calls.correlation if has_no_shows else 0
+    return Demand(f"{error!r}*lam", "normal", correlation=correlation)
+
+
 def _targets(goals: Goals) -> Targets | None:
     if not goals.has_target and goals.confidence is None:
         return None
@@ -300,17 +330,17 @@ def build_instance(site: Site) -> Instance:
     _check_required(site, pools)
     targets = _targets(site.goals)
     _check_goals(site)
+    _check_correlation(site, pools)
     supply = _supply(site, pools, notes)
     timetable = _timetable(site, notes)
     _check_load(timetable)
-    error = site.calls.forecast_error
     problem = Problem(
         service_rate=HOUR / timetable.handle_times[0],
         patience=site.calls.patience or Unlimited(LONGEST_WAIT),
         costs=_costs(site),
         supply=supply,
         periods=_periods(timetable),
-        demand=Demand(f"{error!r}*lam", "normal") if error else None,
+        demand=_demand(site, supply),
         targets=targets,
         shrinkage=site.workforce.shrinkage,
         max_fixed=site.workforce.max_fixed,

@@ -24,6 +24,10 @@ def _of_the_pools(instance: Instance) -> Idle:
         if pool.show_rate == 1 and pool.show_correlation is not None:
             whose = f' from "{pool.name}"' if len(pools) > 1 else ""
             yield ["show_correlation"], f"everyone who is invited{whose} comes"
+    if site.calls.correlation and not site.calls.forecast_error:
+        yield ["correlation"], "without a `forecast_error`, demand is not random"
+    elif site.calls.correlation and not instance.problem.copula:
+        yield ["correlation"], "everyone who is invited comes"
     if all(pool.attendance is None for pool in pools):
         yield ["scheduled_column", "showed_column"], "no record of `attendance` was read"
 

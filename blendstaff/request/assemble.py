@@ -219,5 +219,6 @@ def site_from(
         search=layers.section(Search),
         given=frozenset(given | (GROUPS.keys() & layers.values.keys())),
         from_file=frozenset(given - passed.keys() - passed_in_tables),
+        foreign={name: layers.values[name] for name in foreign if name in layers.values},
         notes=tuple(notes),
     )

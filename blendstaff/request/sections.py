@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from blendstaff.options import QUESTIONS, TABLE, Command, one_of, option, text
 from blendstaff.request.values import (
+    CORRELATION,
     FORECAST_ERROR,
     MONEY,
     PATIENCE,
@@ -83,6 +84,17 @@ class Calls:
         label="Forecast error",
         help="The standard deviation of the call rate, as a share of the forecast, such as 10%.",
         commands=_WITH_SAMPLED_DAYS,
+        place="more",
+    )
+    correlation: float = option(
+        CORRELATION,
+        unset=0.0,
+        label="Turnout moves with calls",
+        help=(
+            "The correlation between the forecast's error and the turnout, from -0.99 to 0.99. It "
+            "is below 0 if a storm brings calls and keeps workers home."
+        ),
+        commands=["plan"],
         place="more",
     )
 

@@ -1,6 +1,6 @@
 """The one request that `agents`, `plan`, `schedule` and `assess` answer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -32,6 +32,7 @@ class Site:
         pools: The groups of flexible workers; at least one, though nothing may be said of it.
         given: The names of the options that were set, and that the command takes.
         from_file: Those of them that only the site file set.
+        foreign: The values at the top of the site file that are for other commands.
         notes: What was given and left out, and why.
     """
 
@@ -47,6 +48,7 @@ class Site:
     search: Search
     given: frozenset[str]
     from_file: frozenset[str]
+    foreign: Mapping[str, Any]
     notes: tuple[str, ...]
 
     @property

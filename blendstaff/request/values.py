@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from blendstaff.io.units import DAY, HOUR, seconds, seconds_in, share
 from blendstaff.options import Kind
-from symbolic.errors import InputError, naming, number, quoted, whole
+from symbolic.errors import InputError, naming, number, quoted, signed, whole
 
 if TYPE_CHECKING:
     from numeric.distributions.durations import Duration
@@ -84,6 +84,12 @@ def _forecast_error(name: str, value: Any) -> float:
     return error
 
 
+def _correlation(name: str, value: Any) -> float:
+    from numeric.model.uncertainty import MAX_CORRELATION
+
+    return signed(name, value, most=MAX_CORRELATION)
+
+
 def _switch(name: str, value: Any) -> bool:
     if value not in (True, False):
         raise InputError(f"{name} must be true or false, not {quoted(value)}")
@@ -112,3 +118,4 @@ SWITCH = Kind(_switch, "bool", form="switch")
 SERVICE_LEVEL = Kind(_service_level, "str | Sequence[Number | timedelta]", "80/20")
 PATIENCE = Kind(_patience, "Time | DurationLike", "TIME")
 FORECAST_ERROR = Kind(_forecast_error, "Number", "SHARE")
+CORRELATION = Kind(_correlation, "Number", "RHO")

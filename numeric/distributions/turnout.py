@@ -6,11 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from numeric._numerics.arrays import Array, Integers, Mask
+from numeric.distributions.copula import Copula
 from symbolic.errors import InputError
 
 MAX_INVITED = 2_000_000
 _UNDERFLOW = -700  # the log of about the smallest float
 _LONGEST_KEPT = 2048  # the spectra of every pool at this length take 34 MB
+_MOST_KEPT = 30_000_000  # weights by weather, which take 240 MB
 _MOST_PRODUCTS = 10_000_000  # in a direct convolution; beyond that, one by FFT is far quicker
 
 
@@ -49,6 +51,14 @@ class Turnout:
         # Most of a wide table is 0, and exp is slow to underflow.
         return np.exp(logs, out=np.zeros_like(logs), where=logs > _UNDERFLOW)
 
+    def weights(self, invited: Integers, width: int) -> Array:
+        """What a `HeadcountTable` is weighted by: here, the `probabilities`."""
+        return self.probabilities(invited, width)
+
+    def if_all_came(self) -> "Turnout":
+        """The turnout that suits the same tables, with no no-shows."""
+        return Turnout(1, 0)
+
     def spectra(self, invited: Integers, length: int) -> np.ndarray:
         """The real FFT of the `probabilities`, at a `length` above every number `invited`."""
         if length > _LONGEST_KEPT:
@@ -72,6 +82,41 @@ class Turnout:
                 np.cumsum(chances)[:-1], levels[invited == pool]
             )
         return turnouts
+
+
+class TurnoutByWeather(Turnout):
+    """A turnout that a `copula` ties to demand. Given its weather, the two are independent."""
+
+    def __init__(self, rate: float, correlation: float, copula: Copula) -> None:
+        super().__init__(rate, correlation)
+        self._copula = copula
+        self._kept: dict[int, Array] = {}
+        self._room = _MOST_KEPT
+
+    def _joint(self, invited: int, width: int) -> Array:
+        """At least the first `width` rows of the weights of one number `invited`."""
+        if invited in self._kept:
+            return self._kept[invited]
+        cells = (invited + 1) * self._copula.weathers.size
+        is_kept = cells <= self._room
+        (chances,) = self.probabilities(np.array([invited]), invited + 1 if is_kept else width)
+        levels = np.cumsum(chances)
+        levels[invited:] = 1  # rounding must not leave any chance of more than were invited
+        joint = np.diff(self._copula.cdfs(levels), axis=0, prepend=0) * self._copula.chances
+        if is_kept:
+            self._kept[invited], self._room = joint, self._room - cells
+        return joint
+
+    def weights(self, invited: Integers, width: int) -> Array:
+        """P(j show up, and the weather is w), with the weathers along a further axis."""
+        weights = np.zeros((invited.size, width, self._copula.weathers.size))
+        for row, size in zip(weights, invited.tolist(), strict=True):
+            reach = min(size + 1, width)
+            row[:reach] = self._joint(size, reach)[:reach]
+        return weights
+
+    def if_all_came(self) -> Turnout:
+        return TurnoutByWeather(1, 0, self._copula)
 
 
 def _convolved(first: Array, second: Array) -> Array:

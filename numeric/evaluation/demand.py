@@ -31,7 +31,9 @@ def demand_rule(demand: Demand, rates: Array, cuts: Array) -> Rule:
     return _in_rates(demand, rates, demand.law.rule(_noise_at(demand, rates, cuts), _ORDER))
 
 
-def _scored_rule(demand: Demand, copula: Copula, rates: Array, cuts: Array) -> tuple[Rule, Array]:
+def scored_demand_rule(
+    demand: Demand, copula: Copula, rates: Array, cuts: Array
+) -> tuple[Rule, Array]:
     """`demand_rule` for weights from a copula, and the scores of its nodes."""
     rule, scores = scored(demand.law).rule(copula, _noise_at(demand, rates, cuts), _ORDER)
     return _in_rates(demand, rates, rule), scores
@@ -75,7 +77,7 @@ def over_demand(
     for rows in in_blocks(rates.size, _NODES_AT_ONCE // nodes):
         cuts = worker_rates[rows, None] * bends(problem, heads[rows], reach)
         if copula:
-            rule, scores = _scored_rule(demand, copula, rates[rows], cuts)
+            rule, scores = scored_demand_rule(demand, copula, rates[rows], cuts)
         else:
             rule = demand_rule(demand, rates[rows], cuts)
         pair = rule.owner[:, None] + rows.start

@@ -6,7 +6,7 @@ import numpy as np
 
 from numeric._numerics.arrays import Array, Integers
 from numeric._numerics.tabulate import tabulate
-from numeric.distributions.turnout import Turnout, total_probabilities
+from numeric.distributions.turnout import Turnout, TurnoutByWeather, total_probabilities
 from numeric.evaluation.demand import over_demand
 from numeric.evaluation.lattice import lattice_for
 from numeric.evaluation.outcomes import Outcome
@@ -20,7 +20,8 @@ _BLOCK_CELLS = 300_000  # in one block of periods, which bounds the memory of wo
 _BLOCK_PERIODS = 2048  # at most, so that finding the end of a block stays cheap
 
 # A measure as a function of a run of periods, the first headcount and the number of headcounts.
-# It gives a row for each period, and a column for each headcount.
+# It gives a row for each period, and a column for each headcount. Under a copula, it gives such a
+# table for each weather, along the axis in front of those two.
 Rows = Callable[[slice, float, int], Array]
 
 
@@ -43,10 +44,11 @@ def by_headcount(
 
 def turnouts_of(problem: Problem) -> list[Turnout]:
     """The turnout of each pool. All of them must have a show rate."""
-    turnouts = []
+    turnouts, copula = [], problem.copula
     for pool in problem.pools:
         assert isinstance(pool.supply, ShowUp)
-        turnouts.append(pool.supply.turnout())
+        figures = pool.supply.show_rate, pool.supply.show_correlation
+        turnouts.append(TurnoutByWeather(*figures, copula) if copula else Turnout(*figures))
     return turnouts
 
 
@@ -57,28 +59,49 @@ def over_show_up(problem: Problem, table: Rows, fixed: float, invited: Array) ->
     """
     turnouts, sizes = turnouts_of(problem), problem.by_pool(invited).astype(int)
     parts = []
-    for rows, width in blocks_for(sizes.sum(axis=1)):
-        chances = total_probabilities(turnouts, sizes[rows], width)
-        parts.append((chances * table(rows, fixed, width)).sum(axis=-1))
+    for rows, width in blocks_for(sizes.sum(axis=1), weathers_of(problem)):
+        values = table(rows, fixed, width)
+        if problem.copula:
+            weights = turnouts[0].weights(sizes[rows, 0], width)
+            parts.append(np.einsum("ijw,...wij->...i", weights, values))
+        else:
+            parts.append((total_probabilities(turnouts, sizes[rows], width) * values).sum(axis=-1))
     return np.concatenate(parts, axis=-1)
 
 
-def blocks_for(ample: Array) -> list[tuple[slice, int]]:
-    """Runs of periods, each with a width that holds the `ample` headcount of all its periods."""
-    if ample.sum() > MAX_CELLS:
+def weathers_of(problem: Problem) -> int:
+    """The number of values that a table holds for each period and headcount."""
+    return problem.copula.weathers.size if problem.copula else 1
+
+
+def check_table_size(ample: Array, weathers: int = 1) -> None:
+    """Refuse a table up to the `ample` headcount of each period, if it would not fit in memory."""
+    if ample.sum() * weathers > MAX_CELLS:
+        cause = " at this `correlation`" if weathers > 1 else ""
         raise InputError(
             f"{ample.size:,} distinct periods of up to {ample.max():,.0f} workers exceed the limit "
-            f"of {MAX_CELLS:,} period-workers; plan a shorter stretch or longer intervals"
+            f"of {MAX_CELLS // weathers:,} period-workers{cause}; plan a shorter stretch or longer "
+            "intervals"
         )
+
+
+def blocks_for(ample: Array, weathers: int = 1) -> list[tuple[slice, int]]:
+    """Runs of periods, each with a width that holds the `ample` headcount of all its periods."""
+    check_table_size(ample, weathers)
     blocks, start = [], 0
     while start < ample.size:
         # The width and the cells of a block that ends at each of the next periods.
         widths = np.maximum.accumulate(np.ceil(ample[start : start + _BLOCK_PERIODS]) + 1)
-        cells = widths * np.arange(1, widths.size + 1)
+        cells = weathers * widths * np.arange(1, widths.size + 1)
         count = max(int(np.sum(cells <= _BLOCK_CELLS)), 1)
         blocks.append((slice(start, start + count), int(widths[count - 1])))
         start += count
     return blocks
+
+
+def _flat(table: Array) -> Array:
+    """With its headcounts and any weathers along one axis, to be summed over together."""
+    return table.reshape(len(table), -1)
 
 
 class HeadcountTable:
@@ -87,6 +110,7 @@ class HeadcountTable:
     Args:
         blocks: Runs of periods and their widths, from `blocks_for`.
         values: For each block, a row for each period and a column for each headcount from 0.
+            Under a copula, its weathers lie along a third axis.
         tail: Past a block's width the value is tail/headcount, for each period; by default 0.
     """
 
@@ -102,7 +126,13 @@ class HeadcountTable:
     def of(cls, measure: Rows, ample: Array, tail: Array | None = None) -> "HeadcountTable":
         """Tabulate a `measure` up to the `ample` headcount of each period."""
         blocks = blocks_for(ample)
-        return cls(blocks, [measure(rows, 0, width) for rows, width in blocks], tail)
+        tables = (measure(rows, 0, width) for rows, width in blocks)
+        values = [
+            table if table.ndim == 2 else np.moveaxis(table, 0, -1).copy() for table in tables
+        ]
+        if tail is not None and values[0].ndim > 2:  # each weather has its own
+            tail = np.vstack([block[:, -1] * (block.shape[1] - 1) for block in values])
+        return cls(blocks, values, tail)
 
     def is_convex(self) -> bool:
         """Whether each further worker saves no more than the last, up to rounding."""
@@ -114,7 +144,8 @@ class HeadcountTable:
         if self._tail is None:
             return values
         heads = np.arange(fixed + values.shape[1], fixed + width)
-        return np.hstack([values, self._tail[periods, None] / heads])
+        tail = self._tail[periods, None]
+        return np.hstack([values, tail / (heads if tail.ndim == 2 else heads[:, None])])
 
     def row(self, period: int, fixed: int, width: int) -> Array:
         """One period's values at `width` headcounts from `fixed`."""
@@ -138,10 +169,10 @@ class HeadcountTable:
             values = self._window(block, periods[rows], fixed, largest_pool + 1)
             if not values.size:
                 continue
-            chances = turnout.probabilities(pools, values.shape[1])
+            chances = turnout.weights(pools, values.shape[1])
             if step:
-                chances = turnout.probabilities(pools + 1, values.shape[1]) - chances
-            result[rows] = np.einsum("ij,ij->i", chances[which], values)
+                chances = turnout.weights(pools + 1, values.shape[1]) - chances
+            result[rows] = np.einsum("ij,ij->i", _flat(chances[which]), _flat(values))
         return result
 
     def means_by_pool(self, turnout: Turnout, fixed: int, pools: Integers) -> Array:
@@ -150,6 +181,6 @@ class HeadcountTable:
         The `pools` are sorted. The table must have no tail.
         """
         assert self._tail is None
-        chances = turnout.probabilities(pools, min(int(pools[-1]) + 1, self.width))
+        chances = turnout.weights(pools, min(int(pools[-1]) + 1, self.width))
         windows = (values[:, fixed : fixed + chances.shape[1]] for values in self._values)
-        return np.vstack([window @ chances[:, : window.shape[1]].T for window in windows])
+        return np.vstack([_flat(each) @ _flat(chances[:, : each.shape[1]]).T for each in windows])

@@ -15,7 +15,8 @@ from numpy.polynomial import legendre
 from scipy import sparse
 
 from numeric._numerics.arrays import TINY, Array, Integers, in_blocks
-from numeric.evaluation.demand import demand_rule, rates_at
+from numeric.distributions.scores import scored
+from numeric.evaluation.demand import demand_rule, rates_at, scored_demand_rule
 from numeric.evaluation.outcomes import Outcome
 from numeric.model import Demand, Problem
 
@@ -37,12 +38,15 @@ class Lattice(NamedTuple):
     Attributes:
         rates: The arrival rate of each point.
         service_rates: Its service rate.
-        weights: A row for each period, and a column for each point.
+        weights: A row for each period, and a column for each point. Under a copula, it has such
+            rows for one weather after another.
+        weathers: The length of the axis that they add to a mean; empty without a copula.
     """
 
     rates: Array
     service_rates: Array
     weights: sparse.csc_array
+    weathers: tuple[int, ...] = ()
 
     def mean(self, outcome: Outcome, heads: Array) -> Array:
         """The mean over demand, with periods and then `heads` along the last two axes."""
@@ -51,7 +55,7 @@ class Lattice(NamedTuple):
             values = outcome(self.rates[points, None], self.service_rates[points, None], heads)
             layers = values.reshape(-1, *values.shape[-2:])  # one for each stacked result
             sums = [self.weights[:, points] @ layer for layer in layers]
-            total = total + np.reshape(sums, (*values.shape[:-2], -1, heads.size))
+            total = total + np.reshape(sums, (*values.shape[:-2], *self.weathers, -1, heads.size))
         return total
 
 
@@ -83,6 +87,8 @@ def _cell_widths(problem: Problem, demand: Demand, rows: slice, top_loads: Array
     too_wide = (piled_up > _CALLERS_IN_A_BEND) | (root[:, None] < _WIDTHS)
     bend = _WIDTHS[np.minimum(too_wide.sum(axis=1), _WIDTHS.size - 1)]
     blur = demand.scale(problem.rates[rows]) / service_rates * demand.law.smooth_over / root
+    if demand.copula:  # the turnout gives away part of the demand
+        blur = blur * np.sqrt(1 - demand.correlation**2)
     return np.where(blur > bend / 2, bend, bend / 2)
 
 
@@ -104,14 +110,20 @@ def _panel_weights(
     """For each panel of the periods' own rules: its period, its cell's centre, and its weights.
 
     The rules are cut at the edges of the cells, so each panel lies in one. Its weights are those
-    of that cell's points.
+    of that cell's points, in a row for each weather; without a copula, in one row.
     """
     width, first, last = cells
     numbers = np.minimum(first[:, None] + np.arange(cells.most + 1), last[:, None] + 1)
     edge_rates = (numbers * width[:, None]) ** 2 * service_rates[:, None]
     periods, centres, weights = [], [], []
-    for rows in in_blocks(rates.size, _NODES_AT_ONCE // demand.law.nodes_per_rule(cells.most)):
-        rule = demand_rule(demand, rates[rows], edge_rates[rows])
+    copula, nodes = demand.copula, demand.law.nodes_per_rule(cells.most)
+    if copula:
+        nodes = scored(demand.law).panels_per_rule(copula, cells.most) * copula.weathers.size
+    for rows in in_blocks(rates.size, _NODES_AT_ONCE // nodes):
+        if copula:
+            rule, scores = scored_demand_rule(demand, copula, rates[rows], edge_rates[rows])
+        else:
+            rule = demand_rule(demand, rates[rows], edge_rates[rows])
         period = rule.owner + rows.start
         position = np.sqrt(rule.nodes / service_rates[period, None]) / width[period, None]
         cell = np.floor(position.mean(axis=1))
@@ -119,7 +131,12 @@ def _panel_weights(
         counts = (position.max(axis=1) > 0) & (first[period] <= cell) & (cell <= last[period])
         within_cell = 2 * (position - cell[:, None])[counts] - 1
         polynomials = legendre.legvander(within_cell, _POINTS.size - 1)
-        weights.append(np.einsum("ij,ijk->ik", rule.weights[counts], polynomials) @ _TO_WEIGHTS)
+        if copula:
+            tilted = rule.weights[counts, :, None] * copula.tilts(scores[counts], of_demand=True)
+            weights.append(tilted.swapaxes(1, 2) @ polynomials @ _TO_WEIGHTS)
+        else:
+            moments = np.einsum("ij,ijk->ik", rule.weights[counts], polynomials)
+            weights.append((moments @ _TO_WEIGHTS)[:, None])
         periods.append(period[counts])
         centres.append((cell[counts] + 0.5) * width[period[counts]])
     return np.concatenate(periods), np.concatenate(centres), np.concatenate(weights)
@@ -143,9 +160,13 @@ def lattice_for(problem: Problem, demand: Demand, rows: slice) -> Lattice | None
     centres, cell_service_rates = distinct.real, distinct.imag
     roots = centres[:, None] + np.outer(cells.width[period[example]] / 2, _POINTS)
     point = cell[:, None] * _POINTS.size + np.arange(_POINTS.size)
-    entries = weights.ravel(), (period.repeat(_POINTS.size), point.ravel())
+    weathers = weights.shape[1]
+    row = period[:, None] + rates.size * np.arange(weathers)
+    places = np.broadcast_arrays(row[:, :, None], point[:, None])
+    entries = weights.ravel(), tuple(place.ravel() for place in places)
     return Lattice(
         rates=(roots**2 * cell_service_rates[:, None]).ravel(),
         service_rates=cell_service_rates.repeat(_POINTS.size),
-        weights=sparse.csc_array(entries, shape=(rates.size, roots.size)),
+        weights=sparse.csc_array(entries, shape=(weathers * rates.size, roots.size)),
+        weathers=(weathers,) if demand.copula else (),
     )

@@ -25,7 +25,10 @@ def service_band(
     demand, turnouts = problem.demand, turnouts_of(problem)
     invited = invited.reshape(-1, len(turnouts))
     if demand:
-        rates = rates_at(problem, demand.law.quantile(_STRATA)[:, None, None])
+        demand_levels = _STRATA[:, None]
+        if demand.copula:
+            demand_levels = demand.copula.demand_levels(_STRATA, demand_levels)
+        rates = rates_at(problem, demand.law.quantile(demand_levels)[..., None])
         turnout_levels = _STRATA
     else:
         rates = problem.rates

@@ -13,7 +13,13 @@ from numeric._numerics.arrays import Array, Integers, Mask, in_blocks
 from numeric._numerics.roots import Test, first_true
 from numeric.distributions.turnout import MAX_INVITED, Turnout
 from numeric.evaluation.demand import ample_heads
-from numeric.evaluation.headcount_table import HeadcountTable, by_headcount, turnouts_of
+from numeric.evaluation.headcount_table import (
+    HeadcountTable,
+    by_headcount,
+    check_table_size,
+    turnouts_of,
+    weathers_of,
+)
 from numeric.evaluation.outcomes import CUSTOMER_COSTS, QueueModel
 from numeric.evaluation.targets import SLACK, bounds_of
 from numeric.model import Problem, Target
@@ -22,6 +28,7 @@ from numeric.optimize.staffing import UnreachableTargetError
 from symbolic.caching import cached_property
 from symbolic.errors import InputError
 
+MAX_INVITED_WITH_COPULA = 1000
 _PLENTY = 100  # times the workers who could ever be needed
 
 
@@ -31,6 +38,19 @@ class TargetTable(NamedTuple):
     target: Target
     table: HeadcountTable
     most: float
+
+
+def _check_size_with_copula(problem: Problem) -> None:
+    """The cost is then not convex in the pool, so every size is tried, in every weather."""
+    pool = problem.only_pool
+    needed = min(problem.loads.max() / pool.show_rate, pool.cap)
+    if needed > MAX_INVITED_WITH_COPULA:
+        raise InputError(
+            f"with a `correlation`, the search takes pools of up to {MAX_INVITED_WITH_COPULA:,} "
+            f"workers, and the busiest period could take {needed:,.0f}; give a `max_pool` within "
+            "that limit"
+        )
+    check_table_size(ample_heads(problem), weathers_of(problem))
 
 
 @dataclass(frozen=True)
@@ -51,6 +71,8 @@ class TabulatedProblem:
     def of(cls, given: Problem, model: QueueModel = "exact") -> "TabulatedProblem":
         """For the first pool alone, with the customers' cost in this `model` of the queue."""
         problem, place = given.merged
+        if problem.copula:
+            _check_size_with_copula(problem)
         outcome = partial(CUSTOMER_COSTS[model], problem)
         rows = partial(by_headcount, problem, outcome, kinked=model == "fluid")
         limits = [TargetTable(each.target, each.table(), each.most) for each in bounds_of(problem)]
@@ -78,8 +100,11 @@ class TabulatedProblem:
 
     @cached_property
     def convex(self) -> bool:
-        """If so, the cost is convex in the pool too: turnout is a mixture of binomials."""
-        return self.cost is None or self.cost.is_convex()
+        """If so, the cost is convex in the pool too: turnout is a mixture of binomials.
+
+        That fails under a copula, where the first few invitations can add more risk than help.
+        """
+        return self.cost is None or (not self.problem.copula and self.cost.is_convex())
 
     def meets(self, limit: TargetTable, periods: Integers, fixed: int, invited: Integers) -> Mask:
         """Whether each of `periods` meets `limit`."""
@@ -146,7 +171,8 @@ class WholeWorkerSearch:
 
     def if_all_came(self) -> "WholeWorkerSearch":
         """The search that counts on everyone who is invited."""
-        return WholeWorkerSearch(replace(self.tables, turnout=Turnout(1, 0)), self.flexible_wage)
+        tables = replace(self.tables, turnout=self.tables.turnout.if_all_came())
+        return WholeWorkerSearch(tables, self.flexible_wage)
 
     def required(self, fixed: int) -> Integers:
         """The least pools that meet the targets; above `most_invited` where none does."""
@@ -170,7 +196,7 @@ class WholeWorkerSearch:
 
             return np.clip(self._economic.at(fixed, passes), least, tables.most_invited)
         best, lowest = least, np.full(least.size, np.inf)
-        for block in in_blocks(tables.most_invited + 1, 256):
+        for block in in_blocks(tables.most_invited + 1, 64 if tables.problem.copula else 256):
             if wage * block.start > lowest.max():
                 break
             pools = np.arange(block.start, block.stop)

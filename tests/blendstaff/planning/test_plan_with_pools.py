@@ -93,7 +93,8 @@ def test_a_search_that_is_not_exact_says_so_and_no_saving_is_negative():
 
 def test_the_check_follows_each_pool_through_the_carried_queue():
     """Pools of one worker each, who decide alone, are together one pool of independent workers."""
-    shared = SITE | {"fixed_wage": 90, "service_level": "70/20", "check": True}
+    shared = SITE | {"fixed_wage": 90, "service_level": "60/20", "check": True}
+    shared |= {"max_fixed": 2, "abandon_cost": 50}
     steps = {"start": ["09:00", "09:05", "09:10"], "calls": [4, 4, 4]}
     pool = {"wage": 1, "show_rate": 0.5, "show_correlation": 0.9, "max_pool": 1}
     several = plan(steps, **shared, pools=[pool] * 4)

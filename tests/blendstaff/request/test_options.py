@@ -38,6 +38,7 @@ CHANGES = {
     "handle_time": ("5min", {}),
     "patience": ("20s", {}),
     "forecast_error": ("30%", {}),
+    "correlation": (-0.6, {"forecast_error": "30%"}),
     "service_level": ("95/10", {}),
     "max_abandon": ("1%", {}),
     "max_asa": ("3s", {}),

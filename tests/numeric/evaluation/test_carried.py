@@ -15,7 +15,8 @@ TWO_DAYS = Calendar(opens=np.array([True, False]), days=np.array([0, 1]))
 
 def test_bookings_are_the_longest_within_each_opening_and_day():
     calendar = Calendar(np.arange(7) % 4 == 0, np.array([0, 0, 0, 0, 0, 1, 1]))
-    assert sorted(longest_bookings(np.array([2, 5, 3, 2, 2, 2, 1]), calendar)) == [
+    bookings = longest_bookings(np.array([2, 5, 3, 2, 2, 2, 1]), calendar)
+    assert sorted(booking[:3] for booking in bookings) == [
         *((0, 4, 2), (1, 2, 2), (1, 3, 1)),
         *((4, 5, 2), (5, 6, 1), (5, 7, 1)),
     ]
