@@ -11,7 +11,7 @@ Parseval's identity, the means over a whole grid of invitations are then one pro
 import math
 from collections.abc import Sequence
 from functools import reduce
-from itertools import combinations
+from itertools import combinations, cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -199,21 +199,28 @@ class Invitations:
         """No more than `most`, nor so many that one pool's wages exceed the cost in hand."""
         return np.minimum(most, self.cost / self._prices + 1).astype(int)
 
-    def _improve_by_pairs(self, most: Integers) -> None:
-        """Search two pools at a time, with the others as they are, until no two gain."""
-        pairs = list(combinations(np.flatnonzero(most).tolist(), 2))
-        turn = unchanged = 0
-        while self.sizes is not None and unchanged < len(pairs):
-            pair, before = list(pairs[turn % len(pairs)]), self.cost
-            if self.sizes[pair].any():
-                low, high = self.sizes.copy(), self.sizes.copy()
+    def _improve_by_pairs(self, most: Integers, every_pair: bool) -> None:
+        """Search two pools at a time, with the others as they are, until no two gain.
+
+        Most of the gain lies in the few pairs that hold the largest pool.
+        """
+        assert self.sizes is not None
+        pairs = [list(pair) for pair in combinations(np.flatnonzero(most).tolist(), 2)]
+        unchanged = 0
+        for pair in cycle(pairs):
+            before, low, high = self.cost, self.sizes.copy(), self.sizes.copy()
+            if self.sizes[pair].max() >= (1 if every_pair else self.sizes.max()):
                 low[pair], high[pair] = 0, self._affordable(most)[pair]
                 self._search(_Box(low.tolist(), high.tolist()))
             unchanged = 1 if self.cost < before else unchanged + 1
-            turn += 1
+            if unchanged == len(pairs):
+                return
 
-    def minimise(self, most: Integers) -> bool:
-        """Search up to the `most` of each pool, and say whether the result is proved the best."""
+    def minimise(self, most: Integers, every_pair: bool = False) -> bool:
+        """Search up to the `most` of each pool, and say whether the result is proved the best.
+
+        If it is not, it is the best for `every_pair` of pools, or else for those with the largest.
+        """
         if self.sizes is None:
             self.offer(most)
         if self.sizes is None:  # if the most do not meet the targets, no fewer do
@@ -223,5 +230,5 @@ class Invitations:
         is_small = len(counts) <= 2 or math.prod(map(int, counts[:-1])) <= _MOST_COMBINATIONS
         if is_small and self._search(_Box([0] * high.size, high.tolist())):
             return True
-        self._improve_by_pairs(most)
+        self._improve_by_pairs(most, every_pair)
         return False

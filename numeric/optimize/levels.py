@@ -75,7 +75,7 @@ def nearest_valley(
     start: WholePlan, highest: int, plan_at: Callable[[int], WholePlan]
 ) -> WholePlan:
     """A plan that one employee more or less does not improve, by steps that halve from `start`."""
-    best, step = start, max(highest // 8, 1)
+    best, step = start, max(highest // 32, 1)
     while step:
         levels = (
             level for level in (best.fixed - step, best.fixed + step) if 0 <= level <= highest

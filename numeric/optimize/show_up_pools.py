@@ -62,6 +62,7 @@ class ShowUpPoolsSearch:
         self._prices = self._show_rates * [each.flexible_wage for each in alone]
         self._most = np.array([each.tables.most_invited for each in alone])
         self._solved: dict[int, WholePlan] = {}
+        self._improved: WholePlan | None = None
 
     @classmethod
     def of(cls, problem: Problem, model: QueueModel = "exact") -> "ShowUpPoolsSearch":
@@ -127,7 +128,7 @@ class ShowUpPoolsSearch:
         return invited, cost_rates
 
     def _by_period(
-        self, fixed: int, alone: Integers, most: Integers, start: Integers | None
+        self, fixed: int, alone: Integers, most: Integers, start: Integers | None, every_pair: bool
     ) -> tuple[Integers, Array]:
         """Each period's invitations and their cost, from the best of each pool `alone`."""
         rates = np.array(
@@ -141,31 +142,41 @@ class ShowUpPoolsSearch:
                 search.sizes, search.cost = invited[period], cost_rates[period]
             if start is not None:
                 search.offer(start[period])
-            self.is_proved &= search.minimise(most[period])
+            self.is_proved &= search.minimise(most[period], every_pair)
             invited[period] = most[period] if search.sizes is None else search.sizes
             cost_rates[period] = search.cost
         return np.where(np.isfinite(cost_rates)[:, None], invited, most), cost_rates
 
-    def _solve(self, fixed: int, start: Integers | None = None) -> WholePlan:
+    def _solve(self, fixed: int, start: Integers | None, every_pair: bool = False) -> WholePlan:
         alone = np.stack([each.best_pools(fixed) for each in self.alone], axis=1).astype(int)
         # Under a convex cost, other workers only lower what a pool adds. So no more are invited
         # from it than if it were alone.
         most = alone if self.tables.convex else np.tile(self._most, (len(alone), 1))
         if (self._show_rates == 1).all():
             return self._plan(fixed, *self._cheapest_first(fixed, most))
-        return self._plan(fixed, *self._by_period(fixed, alone, most, start))
+        return self._plan(fixed, *self._by_period(fixed, alone, most, start, every_pair))
+
+    def _start_for(self, fixed: int) -> Integers | None:
+        """For a search that is not exact: the invitations of the nearest level, moved to suit."""
+        known = [plan for plan in self._solved.values() if math.isfinite(plan.cost)]
+        if self.is_proved or not known:
+            return None
+        nearest = min(known, key=lambda plan: abs(plan.fixed - fixed))
+        expected = np.maximum(nearest.invited @ self._show_rates, 1)
+        scale = np.maximum(1 + (nearest.fixed - fixed) / expected, 0)
+        return np.minimum(np.ceil(nearest.invited * scale[:, None]), self._most).astype(int)
 
     def at(self, fixed: int) -> WholePlan:
         """The best invitations for a fixed level."""
         if fixed not in self._solved:
-            self._solved[fixed] = self._solve(fixed)
+            self._solved[fixed] = self._solve(fixed, self._start_for(fixed))
         return self._solved[fixed]
 
-    def improve_on(self, rival: WholePlan) -> None:
-        """Search on from a plan that was found elsewhere, so that `best` is no dearer."""
-        self._solved[rival.fixed] = cheaper(
-            self.at(rival.fixed), self._solve(rival.fixed, rival.invited)
-        )
+    def improve_on(self, rival: WholePlan) -> WholePlan:
+        """Search on from any plan by every pair of pools, so that `best` is no dearer than it."""
+        improved = self._solve(rival.fixed, rival.invited, every_pair=True)
+        self._solved[rival.fixed] = self._improved = cheaper(improved, self.at(rival.fixed))
+        return self._improved
 
     def _least_saving(self, plan: WholePlan) -> float:
         """An employee can take the place of any one invitation, in each period that has some.
@@ -186,8 +197,9 @@ class ShowUpPoolsSearch:
         if self.is_proved:
             return best
         # The bounds between levels no longer hold, so there is nothing to gain by closing them.
-        starts = [self.at(each.best().fixed) for each in self.alone]
-        return nearest_valley(cheaper(*starts, *self._solved.values()), highest, self.at)
+        start = self.at(cheaper(*(each.best() for each in self.alone)).fixed)
+        best = nearest_valley(cheaper(start, *self._solved.values()), highest, self.at)
+        return best if best is self._improved else self.improve_on(best)
 
     def optimum(self) -> WholePlan:
         """`best`, if it meets the targets and no limit of ours stood in its way."""
