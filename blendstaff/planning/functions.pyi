@@ -42,6 +42,7 @@ def plan(
     handle_time: Time | None = None,
     patience: Time | DurationLike | None = None,
     forecast_error: Number | None = None,
+    correlation: Number | None = None,
     service_level: str | Sequence[Number | timedelta] | None = None,
     max_abandon: Number | None = None,
     max_asa: Time | None = None,
