@@ -24,6 +24,7 @@ from symbolic.errors import InputError, first_few
 
 SAME_COST = 1e-9  # of a cost: two plans that are this close differ only by rounding
 _CURVE_POINTS = 24
+_CURVE_POINTS_WITH_SEVERAL_POOLS = 12  # each takes far longer to solve
 _CURVE_REACH = 1.1  # times the employees of the plan without a pool
 
 
@@ -164,7 +165,8 @@ class PlanShift(ABC):
         highest = max(_CURVE_REACH * self.fixed_only.fixed, plan.fixed + 2)
         if self._problem.max_fixed is not None:
             highest = min(highest, self._problem.max_fixed)
-        steps = np.linspace(0, highest, _CURVE_POINTS).astype(int).tolist()
+        points = _CURVE_POINTS_WITH_SEVERAL_POOLS if self._problem.lists_pools else _CURVE_POINTS
+        steps = np.linspace(0, highest, points).astype(int).tolist()
         return [self._search.at(level) for level in sorted({*steps, plan.fixed})]
 
     def cost_curve(self) -> list[tuple[int, float]]:
