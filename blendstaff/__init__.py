@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from blendstaff.derivations import derive
+    from blendstaff.exports import export
     from blendstaff.io.attendance import fit
     from blendstaff.io.reading import Reading
     from blendstaff.io.scenario import load
@@ -93,6 +94,7 @@ __all__ = [
     "erlang_a",
     "evaluate",
     "example_problem",
+    "export",
     "export_solver",
     "fewest_servers",
     "fit",
@@ -124,6 +126,7 @@ _HOMES = {
     "Schedule": "blendstaff.planning.results.schedule",
     "StaffingPlan": "blendstaff.planning.results.staffing_plan",
     "derive": "blendstaff.derivations",
+    "export": "blendstaff.exports",
     "fit": "blendstaff.io.attendance",
     "Reading": "blendstaff.io.reading",
     "load": "blendstaff.io.scenario",

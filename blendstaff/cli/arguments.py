@@ -115,9 +115,9 @@ def _parallel(command: Any) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
-def _model(command: Any, required: bool = False) -> None:
-    command.add_argument("--noise", required=required, help='ε, such as uniform or "beta(2, 5)"')
-    command.add_argument("--spread", required=required, help='σ(n), such as "0.6*n^0.75"')
+def _model(command: Any) -> None:
+    command.add_argument("--noise", help='ε, such as uniform or "beta(2, 5)"')
+    command.add_argument("--spread", help='σ(n), such as "0.6*n^0.75"')
 
 
 def _staffing_commands(commands: Any) -> None:
@@ -214,11 +214,15 @@ def _research_commands(commands: Any) -> None:
     export = _new_command(
         commands,
         "export",
-        "write a stand-alone Python solver for one noise and spread",
-        '--noise uniform --spread "n^0.75" --out solver.py',
+        "write a stand-alone Python solver for a scenario, or for one noise and spread",
+        "scenario.toml --out plan.py\n"
+        '  blendstaff export --noise uniform --spread "n^0.75" --out solver.py',
         json=False,
     )
-    _model(export, required=True)
+    export.add_argument(
+        "scenario", nargs="?", metavar="FILE", help="a scenario, in place of --noise and --spread"
+    )
+    _model(export)
     for command in (derive, export):
         command.add_argument(
             "--cost",

@@ -2,87 +2,39 @@
 
 import re
 import textwrap
-from importlib.resources import files
 from itertools import pairwise
 from string import Template
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import sympy as sp
-from sympy.printing.pycode import PythonCodePrinter
 
 from symbolic.catalogue import assumptions, setting_for
 from symbolic.catalogue.setting import Setting
+from symbolic.codegen.printing import (
+    ABSTRACT,
+    Code,
+    copied,
+    label_of,
+    panel_ends,
+    scipy_call,
+    source,
+)
 from symbolic.distributions.closed_forms import closed_forms
 from symbolic.distributions.noise import Noise, NoiseLike
-from symbolic.distributions.pieces import Piece, integral, mass_marks
+from symbolic.distributions.pieces import integral
 from symbolic.errors import InputError, unknown
 from symbolic.inputs import FormulaLike
 from symbolic.parsing.cost import own_symbols
-from symbolic.render.printing import human_order
 from symbolic.render.tidy import grouped
 from symbolic.theory import conditions, diffusion, hedges, own_cost, symbols, thresholds
 from symbolic.theory.symbols import m, n, x, z
 
-_FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tanh", "cosh", "sinh", "asin", "acos", "atan")
 _GAUSS_ORDER = 12
 _ROUGH_DIGITS = 15  # of an integral that only sets a scale
-_SPECIAL = ("erf", "erfc", "erfinv")
-_ABSTRACT = {
-    "F": "cdf",
-    "L": "loss",
-    "Finv": "quantile",
-    "H": "_hazard",
-    "sigma": "spread",
-    "sigma_1": "spread_slope",
-}
 _BACKENDS = ("numpy", "mpmath")
 # What the printed formulas call, beside the names in the template itself.
-_CALLED = {"np", "mp", "special", "abs", "min", "max", *_ABSTRACT.values()}
-
-
-class _Code(PythonCodePrinter):
-    """Python for one backend. Only names from the tables above can reach the output."""
-
-    def __init__(self, backend: str) -> None:
-        super().__init__({"fully_qualified_modules": False})
-        self.precise = backend == "mpmath"
-        plain, special = ("mp", "mp") if self.precise else ("np", "special")
-        self.names = {name: f"{special}.{name}" for name in _SPECIAL} | _ABSTRACT
-        self.names |= {name: f"{plain}.{name}" for name in (*_FUNCTIONS, "pi", "e", "inf", "sign")}
-        self.names |= {"Abs": "abs", "Min": "min", "Max": "max"}
-
-    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
-        return human_order(expr)
-
-    def _print(self, expr: Any, **settings: Any) -> str:
-        if isinstance(expr, sp.Heaviside):
-            return f"({self._print(expr.args[0])} > 0)"
-        if isinstance(expr, sp.betainc_regularized):
-            first, second, _, share = map(self._print, expr.args)
-            if self.precise:
-                return (
-                    f"mp.betainc({first}, {second}, 0, min(max({share}, 0), 1), regularized=True)"
-                )
-            return f"special.betainc({first}, {second}, min(max({share}, 0), 1))"
-        if isinstance(expr, sp.Function | sp.Min | sp.Max) and not isinstance(expr, sp.Piecewise):
-            if (name := type(expr).__name__) not in self.names:
-                raise InputError(f"the function {name} cannot be exported")
-            return f"{self.names[name]}({', '.join(map(self._print, expr.args))})"
-        constants = {sp.pi: "pi", sp.E: "e", sp.oo: "inf"}
-        if isinstance(expr, sp.Atom) and abs(expr) in constants:
-            return ("-" if expr == -sp.oo else "") + self.names[constants[abs(expr)]]
-        return super()._print(expr, **settings)
-
-    def _print_Rational(self, expr: sp.Rational) -> str:
-        return f"mp.mpf({expr.p})/{expr.q}" if self.precise else f"{expr.p}/{expr.q}"
-
-    def _print_Pow(self, expr: sp.Expr, rational: bool = False) -> str:
-        if abs(expr.exp) == sp.S.Half:
-            return (
-                "1/" if expr.exp < 0 else ""
-            ) + f"{self.names['sqrt']}({self._print(expr.base)})"
-        return super()._print_Pow(expr, rational=True)
+_CALLED = {"np", "mp", "special", "abs", "min", "max", *ABSTRACT.values()}
 
 
 def _listed(name: str, values: tuple[object, ...]) -> str:
@@ -101,11 +53,9 @@ def _sample_code(noise: Noise) -> dict[str, str]:
     }
 
 
-def _scipy_code(noise: Noise, code: _Code) -> dict[str, str]:
-    if code.precise or not (noise.scipy and noise.scipy.constructor):
-        raise InputError("of scipy's distributions, only a frozen named one exports, for numpy")
+def _scipy_code(noise: Noise, code: Code) -> dict[str, str]:
     return {
-        "data": f"NOISE = stats.{noise.scipy.constructor}",
+        "data": f"NOISE = {scipy_call(noise, code)}",
         "cdf": "return NOISE.cdf(z)",
         "loss": "if z > 0:\n    return z + _integral(NOISE.sf, z, UPPER, WIDTH)\n"
         "return _integral(NOISE.cdf, LOWER, z, WIDTH)",
@@ -113,7 +63,7 @@ def _scipy_code(noise: Noise, code: _Code) -> dict[str, str]:
     }
 
 
-def _branches(code: _Code, variable: sp.Symbol, pairs: list[tuple[sp.Expr, sp.Expr]]) -> str:
+def _branches(code: Code, variable: sp.Symbol, pairs: list[tuple[sp.Expr, sp.Expr]]) -> str:
     """Return the formula of the first pair whose upper end the variable does not exceed."""
     lines = [
         f"if {variable} <= {code.doprint(end)}:\n    return {code.doprint(f)}"
@@ -126,14 +76,7 @@ def _is_touchy(formula: sp.Expr) -> bool:
     return any(call.has(sp.exp, sp.cosh) for call in formula.atoms(sp.log, sp.Pow))
 
 
-def _panels(piece: Piece) -> list[Piece]:
-    """The piece, cut at 0 and where its mass lies: a quadrature would step over a narrow peak."""
-    marks = {sp.Rational(f"{mark:.3g}") for mark in (0, *mass_marks(piece))}
-    inner = sorted(mark for mark in marks if piece.lower < mark < piece.upper)
-    return [Piece(*ends, piece.formula) for ends in pairwise([piece.lower, *inner, piece.upper])]
-
-
-def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
+def _density_code(noise: Noise, code: Code) -> dict[str, str]:
     parts = {"data": "", "quantile": "return _root_near(lambda z: cdf(z) - p, 0, WIDTH)"}
     # In floats, a closed form would overflow or cancel far out in a tail that is not normal.
     bounded = all(end.is_finite for piece in noise.pieces for end in piece[:2])
@@ -149,11 +92,12 @@ def _density_code(noise: Noise, code: _Code) -> dict[str, str]:
             )
         return parts
     pieces = "".join(
-        f"    ({code.doprint(lower)}, {code.doprint(upper)}, lambda x: {code.doprint(formula)}),\n"
+        f"    ({code.doprint(lower)}, {code.doprint(upper)}, "
+        f"lambda x: {code.doprint(piece.formula)}),\n"
         for piece in noise.pieces
-        for lower, upper, formula in _panels(piece)
+        for lower, upper in pairwise(panel_ends(piece))
     )
-    data = Template(_source("density_template.txt")).substitute(
+    data = Template(source("density_template.txt")).substitute(
         pieces=pieces,
         mass=f"{float(integral(noise.pieces, sp.S(1), _ROUGH_DIGITS)):.3g}",
         precision="mp.prec" if code.precise else "None",
@@ -175,7 +119,7 @@ def _width(noise: Noise) -> float:
     return float(size / mass)
 
 
-def _noise_code(noise: Noise, code: _Code) -> dict[str, str]:
+def _noise_code(noise: Noise, code: Code) -> dict[str, str]:
     if noise.values:
         parts, ends = _sample_code(noise), ["VALUES[0]", "VALUES[-1]"]
     elif noise.scipy:
@@ -215,7 +159,7 @@ def _formulas(spread: sp.Expr, cost: sp.Expr) -> dict[str, sp.Expr]:
     }
 
 
-def _diffusion_fields(code: _Code) -> dict[str, str]:
+def _diffusion_fields(code: Code) -> dict[str, str]:
     lost = diffusion.unserved_load()
     names = sp.numbered_symbols("t")
     steps, results = sp.cse([lost.diff(symbols.surplus, order) for order in range(3)], names)
@@ -226,13 +170,9 @@ def _diffusion_fields(code: _Code) -> dict[str, str]:
     return {"g": textwrap.indent("\n".join(lines), "    "), "gauss": _listed("GAUSS", rule)}
 
 
-def _source(name: str) -> str:
-    return (files("symbolic.codegen") / name).read_text("utf-8")
-
-
 def _check_names(names: list[str]) -> None:
     """Refuse a symbol that would hide a name in one of the functions that take it."""
-    functions = re.split(r"(?m)^def ", _source("solver_template.txt"))
+    functions = re.split(r"(?m)^def ", source("solver_template.txt"))
     code = "".join(function for function in functions if "$own" in function)
     words = re.findall(r"\w+", re.sub(r'(?s)""".*?"""|#.*?\n|\$\w+', "", code))
     if taken := set(names) & {*words, *_CALLED}:
@@ -268,22 +208,21 @@ def _cost_fields(cost: sp.Expr, fields: dict[str, str]) -> dict[str, str]:
     """The user's symbols as keyword arguments, and the thresholds where they hold."""
     names = [str(symbol) for symbol in own_symbols(cost)]
     _check_names(names)
-    thresholds = Template(_source("thresholds_template.txt")).substitute(fields)
-    search = _source("search.py")
+    thresholds = Template(source("thresholds_template.txt")).substitute(fields)
     return {
         "own": "".join(f", {name}" for name in ["*", *names]) if names else "",
         "pass_own": "".join(f", {name}={name}" for name in names),
         "thresholds": thresholds if cost == conditions.LINEAR_WAGES else "",
-        "search": search[search.index("class Plan") :],
+        "search": copied("search.py", "class Plan"),
     }
 
 
 def _helpers(backend: str, fields: dict[str, str]) -> str:
     """The backend's own functions; its quadrature only if the noise needs it."""
-    helpers = _source(f"{backend}_helpers.txt")
+    helpers = source(f"{backend}_helpers.txt")
     if "_integral(" not in fields["data"] + fields["loss"]:
         return helpers.partition("\n\n\ndef _quadrature")[0]
-    return helpers + Template(_source("integral_template.txt")).substitute(fields).rstrip()
+    return helpers + Template(source("integral_template.txt")).substitute(fields).rstrip()
 
 
 def export_solver(
@@ -316,17 +255,16 @@ def export_solver(
         raise InputError("export needs a noise and a spread")
     if symbols_left := (setting.noise.parameters | setting.spread.free_symbols) - {n}:
         raise InputError(f"export needs numbers: give {min(map(str, symbols_left))} a value")
-    code, formulas = _Code(backend), _formulas(setting.spread, setting.cost)
+    code, formulas = Code(backend), _formulas(setting.spread, setting.cost)
     fields = {name: code.doprint(formula) for name, formula in formulas.items()}
-    fields |= {f"{name}_doc": _Code("numpy").doprint(formula) for name, formula in formulas.items()}
+    fields |= {f"{name}_doc": Code("numpy").doprint(formula) for name, formula in formulas.items()}
     fields |= _noise_code(setting.noise, code)
-    # The label is the only text of the user's here, and nothing in it can end a docstring.
-    fields["noise"] = re.sub(r"[^\w .,()*/+^<>=-]", "?", setting.noise.label)
+    fields["noise"] = label_of(setting.noise)
     fields["remarks"] = _remarks(setting)
     fields |= {name: code.names[name] for name in ("exp", "inf")}
     fields["eps"] = "mp.eps" if code.precise else "2.2e-16"
     fields |= _cost_fields(setting.cost, fields) | _diffusion_fields(code)
-    template = Template(_source("solver_template.txt"))
+    template = Template(source("solver_template.txt"))
     helpers = _helpers(backend, fields)
     fields["cache"] = ", lru_cache" if "lru_cache" in fields["data"] else ""
     body = template.substitute(fields, helpers=helpers, imports="")
