@@ -31,6 +31,7 @@ SMALLEST_POOL = 1e-9  # of the need: at 0 itself, a spread may jump or have no s
 RIVAL = 0.01  # a period's second choice that is within this share may win at another fixed level
 FINALISTS, CLOSE = 4, 3e-4  # so many rough plans within this share of the best are refined
 NUDGES = (1e-3, 1e-5)  # the shares of the need by which the check moves a level
+POLISH = 1e-4  # the share of the need over which a curvature is measured, and a level is polished
 DOUBT = 2e-7  # the share of the cost that may be an error of its computation
 
 
@@ -47,6 +48,15 @@ class Trial(NamedTuple):
     cost: float
     fixed: float
     choices: list[Choice]
+
+
+class Response(NamedTuple):
+    """How a period's pools reach their floor, and its cost rate in m as they stay there."""
+
+    step: Array
+    drift: Array  # of the sizes, for each further employee
+    slope: float
+    curvature: float
 
 
 class Period(NamedTuple):
@@ -290,9 +300,54 @@ class Search:
         distinct = {self._patterns(trial): trial for trial in reversed(close)}
         finalists = sorted(distinct.values(), key=lambda trial: trial.cost)[:FINALISTS]
         refined = [self._follow(trial, step / 20, FINE) for trial in finalists]
-        best = min(refined, key=lambda trial: trial.cost)
+        best = self._polished(min(refined, key=lambda trial: trial.cost))
         self._check(best)
         return best
+
+    def _newton(self, period: Period, m: float, sizes: Array) -> Response:
+        """Newton's step for the pools that are free to move either way."""
+        reach, levels = POLISH * self.span, np.r_[m, sizes]
+        free = [
+            pool
+            for pool, size in enumerate(sizes)
+            if any(low + reach < size < high - reach for low, high in self._stretches(pool))
+        ]
+        moving = [0, *(1 + pool for pool in free)]
+        nudged = levels + reach / 10 * np.eye(levels.size)[moving]
+        slopes, *beside = (
+            period.price(point[0], point[1:], FINE.cells)[1][moving] for point in (levels, *nudged)
+        )
+        curvature = (np.array(beside) - slopes) / (reach / 10)
+        inverse, across = np.linalg.pinv(curvature[1:, 1:]), curvature[0, 1:]
+        step, drift = self.nobody.copy(), self.nobody.copy()
+        step[free], drift[free] = -inverse @ slopes[1:], -inverse @ across
+        return Response(
+            step=step,
+            drift=drift,
+            slope=slopes[0] + across @ step[free],
+            curvature=curvature[0, 0] + across @ drift[free],
+        )
+
+    def _polished(self, plan: Trial) -> Trial:
+        """The plan after a step of Newton's: a floor is flat, so only slopes give the last digits.
+
+        At a kink the step is long or costs more, and is not taken.
+        """
+        pairs = list(zip(self.periods, plan.choices, strict=True))
+        responses = [self._newton(period, plan.fixed, choice.sizes) for period, choice in pairs]
+        lengths = np.array([period.length for period in self.periods])
+        slope, curvature = lengths @ [(each.slope, each.curvature) for each in responses]
+        shift = -slope / curvature if curvature > 0 and plan.fixed not in self.corners else 0
+        m, steps = plan.fixed + shift, [each.step + shift * each.drift for each in responses]
+        is_short = max(abs(shift), np.abs(steps).max()) < POLISH * self.span
+        if not (is_short and 0 <= m <= self.max_fixed):
+            return plan
+        choices = [
+            period.choice(m, choice.sizes + step, FINE.cells)
+            for (period, choice), step in zip(pairs, steps, strict=True)
+        ]
+        polished = self._trial(m, choices)
+        return polished if polished.cost <= plan.cost * (1 + 100 * FINE.gain) else plan
 
     def _neighbours(self, plan: Trial, nudge: float) -> Iterator[tuple[float, dict[int, Array]]]:
         """Fixed levels with new sizes for some periods: one level nudged, perhaps for another."""
