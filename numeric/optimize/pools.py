@@ -23,8 +23,8 @@ _BEYOND_AMPLE = np.array([2, 4, 16, 100])  # an unreliable pool may need many ti
 class Pools(NamedTuple):
     """For each case: the best `sizes` and their `cost` rate, infinite if none meet the targets.
 
-    The rest describe the best sizes that need not be whole: those, their cost, and the slope of that
-    in the fixed level as the pools follow.
+    The rest describe the best sizes that need not be whole: those, their cost, and the slope of
+    that in the fixed level as the pools follow.
     """
 
     sizes: Array
@@ -35,7 +35,10 @@ class Pools(NamedTuple):
 
     def or_cheaper(self, other: "Pools") -> "Pools":
         """For each case, the `other` sizes where they cost less by more than rounding."""
-        whole, real = other.cost * (1 + TIE) < self.cost, other.real_cost * (1 + TIE) < self.real_cost
+        whole, real = (
+            other.cost * (1 + TIE) < self.cost,
+            other.real_cost * (1 + TIE) < self.real_cost,
+        )
         return Pools(
             sizes=np.where(whole[:, None], other.sizes, self.sizes),
             cost=np.where(whole, other.cost, self.cost),
