@@ -89,7 +89,7 @@ def _once_or_each(values: Sequence[float]) -> str:
 
 def _marks(piece: Piece, code: Code) -> str:
     """Its ends, and between them the places of its mass, where a formula hides those."""
-    plain = piece.formula.is_polynomial(x) and sp.degree(piece.formula, x) <= 2
+    plain = piece.formula.diff(x, 3) == 0  # asking for its degree would expand any high power
     ends = [piece.lower, piece.upper] if plain else panel_ends(piece)
     inner = [repr(float(end)) for end in ends[1:-1]]
     return f"[{', '.join([code.doprint(ends[0]), *inner, code.doprint(ends[-1])])}]"
