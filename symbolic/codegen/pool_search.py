@@ -32,6 +32,7 @@ RIVAL = 0.01  # a period's second choice that is within this share may win at an
 FINALISTS, CLOSE = 4, 3e-4  # so many rough plans within this share of the best are refined
 NUDGES = (1e-3, 1e-5)  # the shares of the need by which the check moves a level
 POLISH = 1e-4  # the share of the need over which a curvature is measured, and a level is polished
+REPAIRS = 8  # how often the search goes on from a cheaper neighbour that the check has found
 DOUBT = 2e-7  # the share of the cost that may be an error of its computation
 
 
@@ -300,9 +301,7 @@ class Search:
         distinct = {self._patterns(trial): trial for trial in reversed(close)}
         finalists = sorted(distinct.values(), key=lambda trial: trial.cost)[:FINALISTS]
         refined = [self._follow(trial, step / 20, FINE) for trial in finalists]
-        best = self._polished(min(refined, key=lambda trial: trial.cost))
-        self._check(best)
-        return best
+        return self._checked(min(refined, key=lambda trial: trial.cost), step / 20)
 
     def _newton(self, period: Period, m: float, sizes: Array) -> Response:
         """Newton's step for the pools that are free to move either way."""
@@ -361,21 +360,32 @@ class Search:
             for direction in [*alone, *(alone - largest[i])]:
                 yield plan.fixed, {i: sizes[i] + nudge * period.need(0) * direction}
 
-    def _check(self, plan: Trial) -> None:
-        """Refuse a plan that costs otherwise by a finer rule, or that has a cheaper neighbour."""
-
-        def change(m: float, sizes: dict[int, Array], cells: int) -> float:
-            rates = {i: self.periods[i].price(m, new, cells)[0] for i, new in sizes.items()}
-            return sum(self.periods[i].length * (rates[i] - plan.choices[i].rate) for i in rates)
-
-        own = dict(enumerate(choice.sizes for choice in plan.choices))
-        if not abs(change(plan.fixed, own, 3 * FINE.cells)) <= DOUBT * plan.cost:
-            raise ValueError("the cost of the plan cannot be found to enough digits")
-        caps = [ends[-1] for ends in self.ends]
+    def _cheaper_neighbour(self, plan: Trial) -> Trial | None:
+        """The cheapest neighbour within the limits, if it saves more than the cost is in doubt."""
+        caps, best = [ends[-1] for ends in self.ends], plan
         for nudge in (sign * size for size in NUDGES for sign in (-1, 1)):
             for m, sizes in self._neighbours(plan, nudge):
                 allowed = all(((new >= 0) & (new <= caps)).all() for new in sizes.values())
                 if not (allowed and 0 <= m <= self.max_fixed):
                     continue
-                if not change(m, sizes, FINE.cells) >= -DOUBT * plan.cost:
-                    raise ValueError(f"the search ended beside a cheaper plan, at m = {plan.fixed}")
+                choices = list(plan.choices)
+                for i, new in sizes.items():
+                    choices[i] = self.periods[i].choice(m, new, FINE.cells)
+                best = min(best, self._trial(m, choices), key=lambda trial: trial.cost)
+        return best if best.cost < plan.cost * (1 - DOUBT) else None
+
+    def _checked(self, plan: Trial, radius: float) -> Trial:
+        """A plan that has no cheaper neighbour, and that costs the same by a finer rule."""
+        for _ in range(REPAIRS):
+            plan = self._polished(plan)
+            if not (cheaper := self._cheaper_neighbour(plan)):
+                break
+            followed = self._follow(cheaper, radius, FINE)
+            plan = min(cheaper, followed, key=lambda trial: trial.cost)
+        else:
+            raise ValueError(f"the search ended beside a cheaper plan, at m = {plan.fixed}")
+        pairs = zip(self.periods, plan.choices, strict=True)
+        finer = [period.choice(plan.fixed, own.sizes, 3 * FINE.cells) for period, own in pairs]
+        if not abs(self._trial(plan.fixed, finer).cost - plan.cost) <= DOUBT * plan.cost:
+            raise ValueError("the cost of the plan cannot be found to enough digits")
+        return plan
