@@ -76,5 +76,6 @@ def export(scenario: Problem | FilePath) -> str:
             pools=[_pool(problem, pool) for pool in problem.pools],
             demand=DemandInput(demand.spread, demand.noise, demand.correlation) if demand else None,
             max_correlation=MAX_CORRELATION,
+            has_worst_case=problem.has_worst_case,
         )
     )

@@ -65,6 +65,7 @@ class ScenarioInput:
     pools: list[PoolInput]
     demand: DemandInput | None
     max_correlation: float
+    has_worst_case: bool
 
 
 def _bracketed(start: str, items: Iterable[str], end: str, *, pack: bool = False) -> str:
@@ -77,6 +78,11 @@ def _bracketed(start: str, items: Iterable[str], end: str, *, pack: bool = False
     else:
         body = "\n".join(f"{item}," for item in items)
     return f"{start}\n{textwrap.indent(body, '    ')}\n{end}"
+
+
+def _literal(text: str) -> str:
+    """A user's text as a string in ASCII, which no encoding of a file or a terminal can change."""
+    return ascii(str.__str__(text))  # a subclass of str, such as an enumeration, has its own repr
 
 
 def _numbers(values: Iterable[float]) -> str:
@@ -113,6 +119,7 @@ def _law(noise: Noise, code: Code) -> str:
 
 def _noise_argument(noise: Noise) -> str:
     comment = textwrap.shorten(label_of(noise), _WIDTH - 20, placeholder=" ...")
+    comment = comment.encode("ascii", "replace").decode()
     return f"# {comment}\nnoise={_law(noise, Code('numpy', arrays=True))}"
 
 
@@ -143,7 +150,7 @@ def _pool(pool: PoolInput, code: Code) -> str:
         arguments.append(f"max_pool={pool.max_pool}")
     if breaks := _breaks(pool.spread):
         arguments.append(f"breaks={_numbers(breaks)}")
-    return _bracketed(f"{pool.name!r}: Pool(", arguments, "),")
+    return _bracketed(f"{_literal(pool.name)}: Pool(", arguments, "),")
 
 
 def _demand(demand: DemandInput | None, code: Code) -> str:
@@ -172,15 +179,25 @@ def _cost_formulas(code: Code) -> dict[str, str]:
     return {name: code.doprint(formula) for name, formula in formulas.items()}
 
 
+def _demand_remark(demand: DemandInput, pools: Sequence[PoolInput]) -> str:
+    if len(pools) > 1:
+        tie = "It is independent of the pools, as they are of each other."
+    elif demand.spread == 0 or pools[0].spread == 0:
+        tie = "A correlation changes nothing here, as one of the two spreads is 0."
+    else:
+        tie = "A normal copula ties its noise to the pool's, and each keeps its own law."
+    return f"The true load strays from its forecast, and is never below 0. {tie}"
+
+
 def _remarks(scenario: ScenarioInput) -> str:
-    if scenario.demand is None:
-        return ""
-    tie = (
-        "A normal copula ties its noise to the pool's, and each keeps its own law."
-        if len(scenario.pools) == 1
-        else "It is independent of the pools, as they are of each other."
-    )
-    return f"The true load is random, and never below 0.\n{tie}\n"
+    """Paragraphs on the demand and on the worst case, for a scenario that has them."""
+    remarks = [_demand_remark(scenario.demand, scenario.pools)] if scenario.demand else []
+    if scenario.has_worst_case:
+        remarks.append(
+            "worst_case is one heavy-tailed law. Without a correlation, its cost here bounds that "
+            "of every law with the given mean and variance; with one, it bounds no other law's."
+        )
+    return "".join(f"\n{textwrap.fill(remark, _WIDTH - 1)}\n" for remark in remarks)
 
 
 def export_scenario(scenario: ScenarioInput) -> str:
@@ -191,13 +208,13 @@ def export_scenario(scenario: ScenarioInput) -> str:
             pools.append(_pool(pool, code))
     noises = [pool.noise for pool in scenario.pools]
     noises += [scenario.demand.noise] if scenario.demand else []
-    wages = (f"{pool.name!r}: {pool.wage!r}" for pool in scenario.pools)
-    # Users' text enters only as a repr or a cleaned label, and a template never reads its values.
+    wages = (f"{_literal(pool.name)}: {pool.wage!r}" for pool in scenario.pools)
+    # Users' text enters only as a literal or a cleaned label, and a template never reads values.
     return Template(source("scenario_template.txt")).substitute(
         _cost_formulas(code),
         remarks=_remarks(scenario),
         imports=_IMPORTS + (", stats" if any(noise.scipy for noise in noises) else ""),
-        names=_bracketed("[", map(repr, scenario.names), "]"),
+        names=_bracketed("[", map(_literal, scenario.names), "]"),
         loads=_numbers(scenario.loads),
         lengths=_once_or_each(scenario.lengths),
         worker_rates=_once_or_each(scenario.worker_rates),
