@@ -14,6 +14,8 @@ Array = np.ndarray
 Function = Callable[[Array], Any]
 
 CELL_SIZE = 1e-8  # the most mass times width in a cell, and so the error of a mean, over E|noise|
+# Where a lost call costs many wages, the plan lies in a tail, and needs that tail's own digits.
+TAIL_SHARE, RARE = 0.003, 1e-8  # a cell's share of its tail, in tails down to that mass
 DOUBLINGS = 2.0 ** np.arange(-60, 100)  # the first cells reach from a pole to the end of any tail
 MAX_SCORE = 11  # of a standard normal; even a heavy tail holds none of the mean beyond it
 GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -23,6 +25,12 @@ def _gauss(edges: Array) -> tuple[Array, Array]:
     """The nodes and weights of a Gauss rule, with a row for each stretch between two edges."""
     half = np.diff(edges)[:, None] / 2
     return edges[:-1, None] + half * (1 + GAUSS_NODES), half * GAUSS_WEIGHTS
+
+
+def _split(knots: Array, parts: Array) -> Array:
+    """The `knots`, with each cell cut evenly into about that many `parts`, from 1 to 100."""
+    places = np.r_[0, np.cumsum(np.clip(np.ceil(parts), 1, 100))]
+    return np.unique(np.interp(np.arange(places[-1] + 1), places, knots))
 
 
 class Law:
@@ -90,10 +98,14 @@ class Law:
                 law = cls(knots, masses_between(knots))
             parts = np.sqrt(law.masses * np.diff(knots) / (CELL_SIZE * law.width))
             if parts.max() < 1.5 and abs(law._moments[-1]) < 1e-6 * law.width:
-                return law
-            places = np.r_[0, np.cumsum(np.clip(np.ceil(parts), 1, 100))]
-            knots = np.unique(np.interp(np.arange(places[-1] + 1), places, knots))
-        raise ValueError("a noise cannot be integrated to its mean of 0")
+                break
+            knots = _split(knots, parts)
+        else:
+            raise ValueError("a noise cannot be integrated to its mean of 0")
+        tails = np.minimum(law.below[1:], law.above[:-1])
+        knots = _split(knots, law.masses / (TAIL_SHARE * np.maximum(tails, RARE)))
+        with np.errstate(all="ignore"):
+            return cls(knots, masses_between(knots))
 
     def up_to(self, z: Array) -> tuple[Array, Array]:
         """P(noise <= z), and the part of the mean that comes from those values."""
