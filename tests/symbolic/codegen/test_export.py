@@ -71,3 +71,24 @@ def test_exported_modules_pass_the_linter(backend, cost):
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F,B,W,E9", "-"]
     ran = subprocess.run(command, input=source, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stdout
+
+
+@pytest.mark.parametrize("backend", ["numpy", "mpmath"])
+def test_an_exported_module_refuses_negative_staff(backend):
+    solver = {}
+    exec(export_solver("uniform", "n^0.75", backend), solver)
+    numbers = 100, 1 / 3, 0.4, 4 / 3
+    assert solver["cost_rate"](0, 0, *numbers) == pytest.approx(400 / 3)
+    for bad in (-1e-9, float("nan"), float("inf")):
+        for function, arguments, name in (
+            ("cost_rate", (bad, 5, *numbers), "m"),
+            ("cost_rate", (5, bad, *numbers), "n"),
+            ("slopes", (bad, 5, *numbers), "m"),
+            ("slopes", (5, bad, *numbers), "n"),
+            ("staffing", (5, bad, 1, 1), "n"),
+            ("best_pool", (bad, *numbers), "m"),
+            ("spread", (bad,), "n"),
+            ("spread_slope", (bad,), "n"),
+        ):
+            with pytest.raises(ValueError, match=f"^{name} must be finite and 0 or more"):
+                solver[function](*arguments)
