@@ -212,5 +212,5 @@ def certified(objective: Objective, integer: bool, start: Staffing) -> Staffing:
     bound = search.closed_bound()
     search.try_limits()
     status: Status = "optimal" if bound >= search.cost * (1 - GAP) else "stopped early"
-    pools = search.pools[objective.place]
+    pools = search.pools[objective.place, None]
     return Staffing(search.fixed, pools, status, lower_bound=bound, searched_cost=search.cost)
