@@ -28,7 +28,7 @@ from tests.blendstaff.direct_cost import BETA, KINDS, Case, drawn_case
 from tests.conftest import ROOT
 from tests.noises import HOSTILE, SAMPLE
 
-TWO_POOLS = ROOT / "examples/two_pools.toml"
+TWO_POOLS = ROOT / "blendstaff/samples/pools.toml"
 APP, AGENCY = (0.26, "0.5*n", "uniform"), (0.34, "0.6*n^0.75", "triangular")
 STORM = Case(1 / 3, [(0.35, "0.25*n", "normal")], demand=("20", "normal"), correlation=0.5)
 RUN_ALONE = """
