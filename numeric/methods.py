@@ -24,9 +24,11 @@ from numeric.optimize.staffing import Staffing
 from numeric.optimize.whole_workers import best_whole_plan, pool_too_large
 from numeric.plans import Method
 from numeric.queueing.diffusion import initial_hazard
+from symbolic.errors import InputError
 from symbolic.inputs import Numbers
 
 SEARCHES = ("exact", "stochastic-fluid", "diffusion")  # they keep the noise, and so the targets
+MAX_MIXED_LOAD = 2000
 _MODELS: dict[Method, QueueModel] = {"exact": "exact", "diffusion": "diffusion"}
 _COSTS = {
     "exact": "equation (2)",
@@ -57,6 +59,15 @@ def _with_show_rates(problem: Problem, model: QueueModel) -> Staffing:
     return best_whole_plan(problem, model)
 
 
+def _check_size(problem: Problem) -> None:
+    """Beside a spread, a show rate is summed worker by worker at each level that is tried."""
+    if problem.in_whole_workers and problem.loads.max() > MAX_MIXED_LOAD:
+        raise InputError(
+            f"the load is {problem.loads.max():,.0f}, and the limit is {MAX_MIXED_LOAD:,} where "
+            "one pool has a show rate and another a spread; describe all the pools in the same way"
+        )
+
+
 def _through_every_valley(objective: Objective, integer: bool, scanned: Staffing) -> Staffing:
     """The plan for a spread that oscillates, whose valleys can escape a scan."""
     if objective.model != "exact":
@@ -80,6 +91,7 @@ def _optimise(problem: Problem, method: Method, integer: bool, certify: bool = F
     if problem.has_only_show_rates:
         best = _with_show_rates(problem, model)
     else:
+        _check_size(problem)
         objective = Objective(problem, model)
         best = minimise(objective, integer)
         if certify:

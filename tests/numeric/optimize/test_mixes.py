@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from blendstaff import Pool, ShowUp, Supply, Targets, evaluate, solve
+from blendstaff import InputError, Pool, ShowUp, Supply, Targets, evaluate, solve
 from tests.pool_witnesses import ProductCost, cheapest_whole_plan, pool_problem
 from tests.sampling import sampled
 from tests.witnesses import paper_problem
@@ -59,6 +59,11 @@ def test_two_like_pools_share_the_risk_evenly():
     as_one = solve(pool_problem(0.5, [(0.2, "0.3*n/sqrt(2)", "normal")]))
     assert plan.cost == pytest.approx(as_one.cost, rel=1e-9)
     assert sizes_of(plan)[0] == pytest.approx([as_one.pool / 2] * 2, rel=1e-4)
+
+
+def test_a_show_rate_beside_a_spread_has_a_limit_on_the_load():
+    with pytest.raises(InputError, match="the limit is 2,000"):
+        solve(pool_problem(0.3, [Pool("app", 0.26, ShowUp(0.7)), AGENCY], [2001]))
 
 
 def drawn_pools(random, fixed_wage):
