@@ -8,6 +8,7 @@ import sympy as sp
 
 from numeric._numerics.arrays import Array, Values
 from symbolic.bounded import attempt
+from symbolic.caching import cached_property
 from symbolic.errors import InputError
 from symbolic.parsing.spread import oscillates
 from symbolic.precision import Context, Real, lambdify_in
@@ -60,6 +61,16 @@ class Spread:
     def _precise(self, mp: Context, size: Real, derivative: int) -> Real:
         formula = derivative_formula(self.formula, derivative)
         return lambdify_in(mp, [n], formula)(size) if size else size
+
+    @cached_property
+    def breaks(self) -> Array:
+        """The sizes at which a formula in pieces may jump, as far as polynomials part them."""
+        roots = [np.empty(0)]
+        for condition in self.formula.atoms(sp.core.relational.Relational):
+            if polynomial := (condition.lhs - condition.rhs).as_poly(n):
+                roots.append(np.roots([float(each) for each in polynomial.all_coeffs()]))
+        found = np.concatenate(roots)
+        return np.unique(found[(found.imag == 0) & (found.real > 0)].real)
 
     @property
     def is_linear(self) -> bool:

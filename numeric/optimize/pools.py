@@ -166,9 +166,9 @@ class _Cases:
         """How far each pool shrinks as one fixed worker is added.
 
         At a smooth floor the cost is flat in the pool, so it does not matter. At a kink it is one
-        for one, at a cap not at all, and on a target as far as keeps the target just met.
+        for one, at a cap or a jump not at all, and on a target as far as keeps the target just met.
         """
-        rate = 1.0 * ((pool > 0) & ~self.route.is_full(pool))
+        rate = 1.0 * ((pool > 0) & ~self.route.is_held(pool))
         if self.problem.targets:
             case = np.flatnonzero((pool > 0) & (pool == least))
             _, by_fixed, by_pool = self.excess(case, pool[case])

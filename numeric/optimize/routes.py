@@ -39,9 +39,16 @@ class Route:
         sizes[..., self._order] = shares
         return sizes
 
-    def is_full(self, total: Array) -> Mask:
-        """Whether the `total` ends just where a pool reaches its cap."""
-        return (abs(total[:, None] - np.cumsum(self._caps)) <= 1e-10 * total[:, None]).any(axis=1)
+    @cached_property
+    def _stops(self) -> Array:
+        """The totals at which a pool reaches its cap, or lies just beside a jump of its spread."""
+        beside_jumps = np.outer(self._first_supply.scale.breaks, [1 - 1e-12, 1 + 1e-12]).ravel()
+        return np.r_[self._starts[1:], beside_jumps]
+
+    def is_held(self, total: Array) -> Mask:
+        """Whether a cap or a jump holds each `total` where it is."""
+        distances = abs(total[:, None] - np.r_[self._stops, self.cap])
+        return (distances <= 1e-10 * total[:, None]).any(axis=1)
 
     def _along(self, values: Array, total: Array) -> Array:
         """Of the slopes in `values`, keep the one in m and that of the pool which is filling."""
@@ -80,10 +87,10 @@ class Route:
         return np.linspace(law.quantile(1e-3), law.quantile(1 - 1e-3), 7)
 
     def corners(self, need: Array, largest: Array) -> Array:
-        """The totals at which a pool is full, or a landmark of the noise just covers a `need`."""
-        full = np.broadcast_to(self._starts[1:], (need.size, self._order.size - 1))
+        """The `_stops`, and the totals at which a landmark of the noise just covers a `need`."""
+        stops = np.broadcast_to(self._stops, (need.size, self._stops.size))
         if not (atoms := self._landmarks).size:
-            return full
+            return stops
         wanted, pools = np.repeat(need, atoms.size), np.repeat(largest, atoms.size)
         noise = np.tile(atoms, need.size)
 
@@ -95,7 +102,7 @@ class Route:
         ends, values = (np.zeros(found.size), pools[found]), (-wanted[found], at_largest[found])
         roots = find_roots(lambda pool, i: surplus(pool, found[i]), ends, values, 1e-14 * ends[1])
         pools[found] = roots + 1e-12 * self.objective.loads[-1]
-        return np.hstack([full, pools.reshape(need.size, -1)])
+        return np.hstack([stops, pools.reshape(need.size, -1)])
 
 
 def routes_of(objective: Objective) -> list[Route]:

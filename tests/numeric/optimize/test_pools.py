@@ -50,3 +50,16 @@ def test_the_relaxed_pool_is_where_one_value_of_the_noise_just_covers_the_load(l
     for wage, share in ((0.1, 2), (0.4, 1), (0.9, 2 / 3)):
         problem = paper_problem([load], 9, wage, "n/2", [-1, 0, 1])
         assert solve(problem, "stochastic-fluid").pool == pytest.approx(share * load, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("spread", "pool"), [("2 if n < 95 else 40", 95), ("40 if 2*n <= 250 else 1", 125)]
+)
+def test_the_pool_can_lie_just_beside_a_jump_of_its_spread(spread, pool):
+    problem = paper_problem(fixed=0.6, spread=spread)
+    beside = [
+        lowest(lambda fixed, size=size: evaluate(problem, fixed, [size]).cost, 0, 40)[1]
+        for size in (pool - 1e-9, pool + 1e-9)
+    ]
+    plan = solve(problem)
+    assert (plan.cost, plan.status) == (pytest.approx(min(beside), rel=1e-8), "best found")
