@@ -19,7 +19,7 @@ from numeric.asymptotics.prescriptions import threshold_margins
 from numeric.model import Problem
 from numeric.plans import Method
 from numeric.solvers import check_method, solve
-from symbolic.errors import InputError, naming, quoted, unknown
+from symbolic.errors import InputError, naming, quoted, unknown, with_and
 
 MAX_POINTS = 100_000
 RESULTS = (
@@ -67,7 +67,7 @@ def _supply_keys(table: dict[str, Any]) -> tuple[str, ...]:
 
 def _number_slots(scenario: dict[str, Any]) -> dict[str, _Slot]:
     """Where each number that can be varied stands, by its dotted key."""
-    slots = {key: (scenario, key) for key in ("service_rate", "shrinkage", "max_fixed", "max_pool")}
+    slots = {key: (scenario, key) for key in ("service_rate", "shrinkage", "max_fixed")}
 
     def add(prefix: str, table: dict[str, Any], keys: Iterable[str]) -> None:
         slots.update({f"{prefix}.{key}": (table, key) for key in keys})
@@ -78,8 +78,10 @@ def _number_slots(scenario: dict[str, Any]) -> dict[str, _Slot]:
     if not pools:
         add("costs", costs, ["flexible"])
         add("supply", _table(scenario, "supply"), _supply_keys(_table(scenario, "supply")))
-    if demand := _table(scenario, "demand"):
-        add("demand", demand, ["correlation"])
+    if len(pools) < 2:
+        slots["max_pool"] = scenario, "max_pool"
+        if demand := _table(scenario, "demand"):
+            add("demand", demand, ["correlation"])
     # A pool goes by its number and by its name. One that is named "2" keeps that key.
     for label, pool in [*enumerate(pools, 1), *((pool.get("name"), pool) for pool in pools)]:
         add(f"pools.{label}", pool, ("wage", "max_pool", *_supply_keys(pool)))
@@ -136,6 +138,19 @@ def _numbers(key: str, values: Sequence[float]) -> list[float]:
     raise InputError(f"`vary` needs a list of numbers for {key}, not {quoted(values)}")
 
 
+def _check_keys(scenario: dict[str, Any], varied: Sequence[str]) -> None:
+    slots = _number_slots(scenario)
+    keys = [*slots, *_parameters(scenario)]
+    for key in varied:
+        if key not in keys or key in (*RESULTS, "pools"):
+            hint = " (periods count from 1)" if key.startswith("periods") else ""
+            alike = [each for each in keys if each.startswith(key.partition(".")[0] + ".")]
+            raise unknown(f"key to vary{hint}", key, (alike or keys)[:30])
+    places = [(id(slots[key][0]), slots[key][1]) for key in varied if key in slots]
+    if len(set(places)) < len(places):
+        raise InputError(f"{with_and(list(map(quoted, varied)))} are the same number; vary it once")
+
+
 def sweep(
     scenario: FilePath | Problem | Mapping[str, Any],
     vary: Mapping[str, Sequence[float]],
@@ -173,17 +188,16 @@ def sweep(
     check_method(method, order)
     if not 1 <= len(vary) <= 2 or not 1 <= math.prod(map(len, vary.values())) <= MAX_POINTS:
         raise InputError(f"vary one or two keys, over 1 to {MAX_POINTS:,} points in all")
-    parameters = _parameters(tables)
-    for key in vary:
-        if key not in (keys := [*_number_slots(tables), *parameters]) or key in (*RESULTS, "pools"):
-            hint = " (periods count from 1)" if key.startswith("periods") else ""
-            alike = [each for each in keys if each.startswith(key.partition(".")[0] + ".")]
-            raise unknown(f"key to vary{hint}", key, (alike or keys)[:30])
+    _check_keys(tables, list(vary))
     grid = [_numbers(key, values) for key, values in vary.items()]
     points = [dict(zip(vary, values, strict=True)) for values in itertools.product(*grid)]
     # A fault of the file itself is bad input, and not a failure at every point.
     with naming("the scenario"):
         middle = {key: values[len(values) // 2] for key, values in zip(vary, grid, strict=True)}
-        problem_from(_changed(tables, {key: middle[key] for key in middle if key in parameters}))
+        named = {key: middle[key] for key in middle if key in _parameters(tables)}
+        problem = problem_from(_changed(tables, named))
+    is_correlated = problem.copula or "demand.correlation" in vary
+    if method == "asymptotic" and (len(problem.pools) > 1 or is_correlated):
+        raise InputError("the asymptotic method supports neither several pools nor a correlation")
     options = {"method": method, "integer": integer, "order": order}
     return results_in_order(partial(_row, tables, options), points, executor, progress)

@@ -85,10 +85,14 @@ class Evaluation(Result):
         return {"cost": self.cost, "periods": len(self.periods), "warnings": self.warnings}
 
 
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+
+
 def _for_each_pool(problem: Problem, flexible: Any) -> list[Any]:
     """What a user gave for each pool, in the problem's order."""
     names = [pool.name for pool in problem.pools]
-    is_list = isinstance(flexible, list | tuple) or getattr(flexible, "ndim", 0) > 0
+    is_list = _is_list(flexible)
     if is_list and len(flexible) and all(isinstance(each, PlannedPool) for each in flexible):
         flexible = {pool.name: pool.flexible for pool in flexible}
     if isinstance(flexible, Mapping):
@@ -98,7 +102,8 @@ def _for_each_pool(problem: Problem, flexible: Any) -> list[Any]:
         if missing := [quoted(name) for name in names if name not in flexible]:
             raise InputError(f"`flexible` has no sizes for {with_and(missing)}; give 0 if unused")
         return [flexible[name] for name in names]
-    if len(names) == 1:
+    is_nested = is_list and len(flexible) == 1 and _is_list(flexible[0])
+    if len(names) == 1 and not (problem.lists_pools and is_nested):
         return [flexible]
     if not is_list or len(flexible) != len(names):
         raise InputError(

@@ -20,8 +20,9 @@ from numeric.optimize.bounds import NoCertificateError
 from numeric.optimize.certificate import certified
 from numeric.optimize.continuous import minimise
 from numeric.optimize.objectives import Objective
+from numeric.optimize.show_up_pool import pool_too_large
 from numeric.optimize.staffing import Staffing
-from numeric.optimize.whole_workers import best_whole_plan, pool_too_large
+from numeric.optimize.whole_workers import best_whole_plan
 from numeric.plans import Method
 from numeric.queueing.diffusion import initial_hazard
 from symbolic.errors import InputError

@@ -105,7 +105,7 @@ class IfTrue(Result):
     Attributes:
         noise: That law, which was scaled to the variance of each `worst_case`.
         cost: The plan's exact cost under it.
-        best_cost: That of the exact plan which knows the law.
+        best_cost: That of the exact plan which knows the law; None if none meets the targets.
         regret: The difference. It is below 0 only if the plan misses a target under that law.
         warnings: Where the plan misses a target under that law, or the law fits badly.
 
@@ -117,8 +117,8 @@ class IfTrue(Result):
 
     noise: str
     cost: float
-    best_cost: float
-    regret: float
+    best_cost: float | None
+    regret: float | None
     warnings: tuple[str, ...]
 
 

@@ -209,15 +209,15 @@ def _answer(
 def _if_true(truth: Problem, noise: str, answer: _Answer, integer: bool) -> IfTrue:
     """How the `answer` fares in the problem that is the `truth`."""
     fixed, pools = answer.plan.fixed, answer.pools
-    cost, best = plan_cost(truth, fixed, pools), _answer(truth, "exact", integer).plan
-    doubts = [] if best.status in ("optimal", "best found") else best.warnings[:1]
-    return IfTrue(
-        noise=noise,
-        cost=cost,
-        best_cost=best.cost,
-        regret=cost - best.cost,
-        warnings=(*doubts, *plan_warnings(truth, fixed, pools, target_time(truth, None))),
-    )
+    cost = plan_cost(truth, fixed, pools)
+    warnings = plan_warnings(truth, fixed, pools, target_time(truth, None))
+    try:
+        best = _answer(truth, "exact", integer).plan
+    except UnreachableTargetError as refusal:
+        return IfTrue(noise, cost, None, None, (str(refusal), *warnings))
+    if best.status not in ("optimal", "best found"):
+        warnings.insert(0, f"the regret is in doubt: the best plan has the status '{best.status}'")
+    return IfTrue(noise, cost, best.cost, cost - best.cost, tuple(warnings))
 
 
 def _check_switch(name: str, value: object) -> None:

@@ -3,10 +3,8 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from numeric._numerics.arrays import Array
-from numeric.distributions.noise import law_of, lost_moments
+from numeric.distributions.noise import has_variance, law_of
 from numeric.evaluation.demand import mean_rates
 from numeric.gap_bounds import queue_term
 from numeric.methods import plan_cost
@@ -15,18 +13,12 @@ from symbolic.distributions.noise import Noise
 from symbolic.errors import InputError
 from symbolic.inputs import FormulaLike
 
-_MOST_CUT_OFF = 1e-4  # of the variance: what may lie beyond the ends of a law's quadrature
-
 
 def _deviation(noise: Noise) -> float:
-    law = law_of(noise)
-    rule = law.rule(np.empty((1, 0)))
-    variance = float(rule.total(rule.nodes**2)[0])
-    beyond = lost_moments(noise).sum() * abs(law.edges).max()
-    if not variance > 0:
-        raise InputError("it has no variance, so it cannot be scaled to that of worst_case")
-    if beyond > _MOST_CUT_OFF * variance:
+    if not has_variance(noise):
         raise InputError("its variance is infinite, or its tails are too heavy to find it")
+    if not (variance := law_of(noise).variance) > 0:
+        raise InputError("it has no variance, so it cannot be scaled to that of worst_case")
     return math.sqrt(variance)
 
 

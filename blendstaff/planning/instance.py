@@ -52,7 +52,7 @@ class Instance:
     notes: list[str]
 
     @property
-    def pool(self) -> Pool | None:
+    def only_pool(self) -> Pool | None:
         """The pool of a question that has at most one."""
         (pool,) = self.pools or (None,)
         return pool

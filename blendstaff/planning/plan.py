@@ -25,7 +25,7 @@ from numeric.evaluation.carried import has_forward_equations
 from numeric.evaluation.day_sampler import longest_bookings
 from numeric.model import Problem
 from numeric.optimize.levels import WholePlan
-from numeric.optimize.show_up_pools import ONLY_LOCAL
+from numeric.optimize.show_up_mixes import ONLY_LOCAL
 from numeric.scheduling.duties import Staff
 from numeric.simulation.carried import carry_over_effect
 from symbolic.errors import CheckError, counted, with_and

@@ -16,8 +16,8 @@ from blendstaff.request.work_rules import ShiftRule
 from numeric._numerics.arrays import Integers, Mask, Values
 from numeric.optimize import break_even
 from numeric.optimize.levels import WholePlan, cheaper
+from numeric.optimize.show_up_mixes import ShowUpPoolsSearch
 from numeric.optimize.show_up_pool import TabulatedProblem, WholeWorkerSearch
-from numeric.optimize.show_up_pools import ShowUpPoolsSearch
 from numeric.optimize.staffing import UnreachableTargetError
 from symbolic.caching import cached_property
 from symbolic.errors import InputError, first_few

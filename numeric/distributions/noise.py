@@ -70,6 +70,12 @@ class Law(ABC):
         return 2 * float(self.loss(0.0))
 
     @cached_property
+    def variance(self) -> float:
+        """E[ε²] between the edges. `has_variance` says whether that is all of it."""
+        rule = self.rule(np.empty((1, 0)))
+        return float(rule.total(rule.nodes**2)[0])
+
+    @cached_property
     def _tails(self) -> tuple[Array, Array]:
         sizes = np.unique(np.r_[0, abs(self.edges)])
         return sizes, self.cdf(-sizes) + 1 - self.cdf(sizes)
@@ -310,3 +316,9 @@ def law_of(noise: Noise) -> Law:
     if lost.size and lost.max() > _MOST_CUT_OFF * 2 * law.loss(0.0):
         raise InputError("the tails of the noise are too heavy to integrate in floats")
     return law
+
+
+def has_variance(noise: Noise) -> bool:
+    """Whether its variance is finite, with next to none of it beyond the edges of its law."""
+    law = law_of(noise)
+    return bool(lost_moments(noise).sum() * abs(law.edges).max() <= 1e-4 * law.variance)

@@ -68,9 +68,8 @@ def floor_term(problem: Problem, cost: float) -> float:
     """
     distinct, _ = problem.merged  # some optimum gives equal periods equal pools
     most = np.zeros(distinct.lengths.size)
-    for (
-        pool
-    ) in problem.pools:  # the negative part of a sum is at most the sum of those of its terms
+    # The negative part of a sum is at most the sum of those of its terms.
+    for pool in problem.pools:
         if isinstance(pool.supply, Supply) and not pool.is_certain:
             most += _most_negative_staff(pool.supply, _largest_pools(distinct, pool, cost))
     return float(distinct.lengths @ (distinct.betas * most))

@@ -18,16 +18,16 @@ def noise_warnings(problem: Problem) -> list[str]:
     warnings = []
     if problem.has_worst_case:
         scope = (
-            "with a correlation it bounds the cost of no other law"
+            "none is known with a correlation"
             if problem.copula
-            else "with this patience it bounds the cost of no other law"
+            else "none is known with this patience"
             if not problem.memoryless
-            else "it bounds the stochastic-fluid cost of every law with its mean and variance"
+            else "`solve` gives one as the ceiling, unless demand is seen"
         )
         kept = "; another law may miss the targets" if problem.targets else ""
         warnings.append(
-            f"worst_case is one heavy-tailed law, whose exact cost and service are shown: {scope}"
-            f"{kept}"
+            "the cost and service under worst_case are those of one heavy-tailed law, and are no "
+            f"bound for other laws: {scope}{kept}"
         )
     if problem.demand and problem.demand.correlation:
         certain = "turnout" if problem.copula else "demand"
@@ -71,6 +71,7 @@ def plan_warnings(
             "simulate the plan to see the effect of their shape"
         )
     for pool, sizes in zip(problem.pools, pools.T, strict=True):
+        # The tails of a worst case are no description of turnout, and have their own warning.
         if not isinstance(pool.supply, Supply) or pool.supply.is_worst_case:
             continue
         chance = _chance_of_negative_turnout(pool.supply, sizes)

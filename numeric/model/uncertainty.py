@@ -60,7 +60,7 @@ class _Noisy:
     @property
     def is_worst_case(self) -> bool:
         """Whether its noise stands for every law with one mean and one variance."""
-        return self.noise.label.lstrip("( ").startswith("worst_case") and self.spread != 0
+        return self.noise.label.lower().lstrip("( ").startswith("worst_case") and self.spread != 0
 
 
 class Supply(_Noisy):

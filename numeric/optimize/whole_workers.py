@@ -4,11 +4,9 @@ from dataclasses import replace
 
 from numeric.evaluation.outcomes import QueueModel
 from numeric.model import Problem
-from numeric.optimize.show_up_pool import TabulatedProblem, WholeWorkerSearch, pool_too_large
-from numeric.optimize.show_up_pools import ONLY_LOCAL, ShowUpPoolsSearch
+from numeric.optimize.show_up_mixes import ONLY_LOCAL, ShowUpPoolsSearch
+from numeric.optimize.show_up_pool import TabulatedProblem, WholeWorkerSearch
 from numeric.optimize.staffing import Staffing
-
-__all__ = ["best_whole_plan", "pool_too_large"]
 
 
 def _search_for(problem: Problem, model: QueueModel) -> WholeWorkerSearch | ShowUpPoolsSearch:

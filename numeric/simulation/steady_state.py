@@ -16,6 +16,7 @@ from scipy import special
 from numeric._numerics.arrays import Array, Integers, Values
 from numeric._numerics.parallel import Progress, results_in_order
 from numeric.distributions.durations import Duration
+from numeric.distributions.noise import has_variance
 from numeric.estimation.estimate import Estimate, estimate_rows
 from numeric.evaluation.pricing import target_time, wage_rates
 from numeric.evaluation.warnings import noise_warnings
@@ -175,11 +176,11 @@ def stratified(random: np.random.Generator, strata: int) -> Array:
     return (random.permutation(strata) + random.uniform(1e-12, 1, strata)) / strata
 
 
-def _turnout(supply: Supply | ShowUp, sizes: Array, luck: Array) -> Array:
-    """How many of one pool come on each day, at the quantile that is its `luck`."""
+def _turnout(supply: Supply | ShowUp, sizes: Array, levels: Array) -> Array:
+    """How many of one pool come on each day: the quantiles at these `levels`."""
     if isinstance(supply, Supply):
-        return sizes + supply.scale(sizes) * supply.law.quantile(luck)
-    draws = zip(np.round(sizes).astype(int), luck[:, None], strict=True)
+        return sizes + supply.scale(sizes) * supply.law.quantile(levels)
+    draws = zip(np.round(sizes).astype(int), levels[:, None], strict=True)
     return np.concatenate([supply.turnout().quantiles(np.array(k), u) for k, u in draws])
 
 
@@ -188,19 +189,19 @@ def _draws(
 ) -> tuple[Array, Integers]:
     """Arrival rates and whole servers for one batch: a Latin hypercube."""
     random = np.random.default_rng(seed)
-    lucks = [stratified(random, strata) for _ in problem.pools]
+    turnout_levels = [stratified(random, strata) for _ in problem.pools]
     is_split = problem.shrinkage or not problem.has_only_show_rates
     fractions = stratified(random, strata) if is_split else None
     rates = np.full(strata, rate)
     if demand := problem.demand:
         levels = stratified(random, strata)
         if problem.copula:
-            levels = problem.copula.demand_levels(lucks[0], levels)
+            levels = problem.copula.demand_levels(turnout_levels[0], levels)
         rates += demand.scale(rate) * demand.law.quantile(levels)
     seen_rates, pools = rule
     turnouts = [
-        _turnout(pool.supply, np.interp(rates, seen_rates, sizes), luck)
-        for pool, sizes, luck in zip(problem.pools, pools.T, lucks, strict=True)
+        _turnout(pool.supply, np.interp(rates, seen_rates, sizes), levels)
+        for pool, sizes, levels in zip(problem.pools, pools.T, turnout_levels, strict=True)
     ]
     servers = np.maximum(fixed + np.sum(turnouts, axis=0), 0)
     if fractions is not None:
@@ -301,6 +302,16 @@ def _short_warm_ups(problem: Problem, warm_ups: Sequence[float]) -> list[str]:
     ]
 
 
+def _heavy_tail(problem: Problem) -> list[str]:
+    """The cost grows with demand without limit, while turnout can take away only so many."""
+    if not problem.demand or problem.demand.spread == 0 or has_variance(problem.demand.noise):
+        return []
+    return [
+        "the noise of demand has no finite variance, so rare days weigh heavily: the estimates are "
+        "usually too good and the intervals too narrow; `evaluate` has the exact figures"
+    ]
+
+
 def _unseen_events(problem: Problem, periods: Sequence[SimulatedPeriod]) -> list[str]:
     """Batches that all count 0 agree perfectly, which proves only that the event is rare."""
     numbers = [
@@ -396,6 +407,7 @@ def simulate(
         warnings=(
             *warnings,
             *_short_warm_ups(problem, warm_ups),
+            *_heavy_tail(problem),
             *_unseen_events(problem, periods),
         ),
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from blendstaff import Demand, InputError, evaluate, solve
+from blendstaff import Demand, InputError, Targets, evaluate, simulate, solve
 from tests.pool_witnesses import pool_problem
 from tests.witnesses import paper_problem
 
@@ -55,7 +55,7 @@ def test_a_true_law_replaces_each_worst_case_and_no_other_noise():
 )
 def test_no_ceiling_is_claimed_where_none_is_proved(more):
     plan = solve(paper_problem([20], flexible=0.2, noise="worst_case", **more))
-    assert plan.cost_ceiling is None and "bounds the cost of no other law" in plan.warnings[0]
+    assert plan.cost_ceiling is None and "none is known" in plan.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -73,3 +73,23 @@ def test_an_unknown_demand_has_the_fluid_cost_of_scarfs_bound():
     # Scarf (1958): the newsvendor's cost is that of the mean plus σ·√(overage × underage).
     assert plan.objective == pytest.approx(30 + 10 * np.sqrt(0.3 * (4 / 3 - 0.3)), rel=1e-8)
     assert plan.objective < solve(problem).cost < plan.cost_ceiling
+
+
+def test_a_plan_is_kept_if_none_meets_the_targets_under_the_true_law():
+    limits = {"targets": Targets(max_abandon=0.05, confidence=0.8), "max_fixed": 0, "max_pool": 124}
+    truth = solve(paper_problem(noise="worst_case", **limits), true_noise="uniform").if_true
+    assert truth.cost > 0 and (truth.best_cost, truth.regret) == (None, None)
+    assert "cannot be met" in truth.warnings[0]
+
+
+def test_the_name_is_read_in_any_case():
+    plan = solve(paper_problem(flexible=0.25, noise="Worst_Case"))
+    assert plan.cost_ceiling == pytest.approx(solve(UNKNOWN).cost_ceiling)
+
+
+@pytest.mark.parametrize(
+    ("noise", "is_warned"), [("worst_case", True), ("student_t(1.8)", True), ("laplace", False)]
+)
+def test_the_simulator_doubts_its_intervals_if_demand_has_no_variance(noise, is_warned):
+    result = simulate(paper_problem([20], demand=Demand(2, noise)), 10, [10], customers=1000)
+    assert ("intervals too narrow" in " ".join(result.warnings)) == is_warned

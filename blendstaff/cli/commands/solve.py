@@ -71,11 +71,15 @@ def _print_periods(problem: Problem, plan: Plan) -> None:
 
 
 def _print_if_true(truth: IfTrue) -> None:
+    cost = figure(truth.cost, 7)
     print(
-        f"\nIf the noise is really {truth.noise}, with the same variance, this plan costs "
-        f"{figure(truth.cost, 7)}.\nThe plan that knows this costs {figure(truth.best_cost, 7)}: "
-        f"a regret of {figure(truth.regret, 4)}."
+        f"\nIf the noise is really {truth.noise}, with the same variance, this plan costs {cost}."
     )
+    if truth.best_cost is None or truth.regret is None:
+        print("No plan then meets the targets.")
+    else:
+        best, regret = figure(truth.best_cost, 7), figure(truth.regret, 4)
+        print(f"The plan that knows this costs {best}: a regret of {regret}.")
 
 
 def _print_plan(problem: Problem, plan: Plan) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 from numeric.optimize.reasons import Kind, workforce_kind
 from symbolic.errors import counted
@@ -102,7 +102,7 @@ class StaffingPlan(Result):
     notes: list[str]
     warnings: list[str]
     pools: list[PoolRow] = field(default_factory=list)
-    status: str = "optimal"
+    status: Literal["optimal", "best found"] = "best found"
 
     @property
     def fixed(self) -> int:

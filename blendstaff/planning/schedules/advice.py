@@ -96,7 +96,7 @@ class _Review:
 
     def alternatives(self, best: CheckedSchedule) -> dict[str, Alternative]:
         """Each alternative. That of one kind of worker is the cheapest such schedule of all."""
-        if self._instance.pool is None:
+        if self._instance.only_pool is None:
             return {"fixed_only": _described(best, best)}
         of_one_kind = {
             "fixed_only": _cheapest(s for s in self.schedules if not s.staff.invited.any()),

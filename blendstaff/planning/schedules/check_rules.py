@@ -61,7 +61,7 @@ def _wages_allowed(instance: Instance, shift: Shift) -> set[float]:
     first, seconds = intervals_of(shift.hours, instance.timetable).start, shift.hours.seconds
     starts_freely = _may_start_freely(instance, first)
     if shift.is_flexible:
-        pool = instance.pool
+        pool = instance.only_pool
         if pool is None or pool.block is None or pool.wage is None or pool.name != shift.group:
             raise _broken(shift, "belongs to no pool")
         fits = pool.block.shortest - _SAME_TIME <= seconds <= pool.block.longest + _SAME_TIME

@@ -131,10 +131,10 @@ def _every_duty(instance: Instance) -> Iterator[Duty]:
     for contract in instance.site.contracts:
         with instance.site.naming(contract):
             yield from _of_contract(instance, contract)
-    if instance.pool and instance.pool.block:
-        with instance.site.naming(instance.pool):
-            rule = f"`block`: {spoken(instance.pool.block.shortest)}"
-            yield from _fitting(_bookings(instance, instance.pool), rule)
+    if instance.only_pool and instance.only_pool.block:
+        with instance.site.naming(instance.only_pool):
+            rule = f"`block`: {spoken(instance.only_pool.block.shortest)}"
+            yield from _fitting(_bookings(instance, instance.only_pool), rule)
 
 
 def allowed_duties(instance: Instance) -> Duties:

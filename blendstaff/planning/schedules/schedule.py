@@ -72,7 +72,7 @@ def _assumptions(instance: Instance, best: CheckedSchedule) -> list[str]:
 
 def _on_missing_alternatives(instance: Instance, advice: Advice) -> list[str]:
     missing = len(ALTERNATIVES) - len(advice.alternatives)
-    if instance.pool is None or not missing:
+    if instance.only_pool is None or not missing:
         return []
     return [
         f"the comparison lacks {counted(missing, 'alternative')} that would have taken too long to "

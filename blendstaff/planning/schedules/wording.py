@@ -33,7 +33,7 @@ def _contract_in_words(instance: Instance, contract: Contract) -> list[str]:
 
 def rules_in_words(instance: Instance) -> list[str]:
     """The rules of work, as assumptions."""
-    site, pool = instance.site, instance.pool
+    site, pool = instance.site, instance.only_pool
     lines = [line for contract in site.contracts for line in _contract_in_words(instance, contract)]
     if pool and pool.block:
         lengths = " to ".join(map(spoken, dict.fromkeys(pool.block)))

@@ -122,3 +122,15 @@ def test_a_sweep_varies_the_correlation():
     }
     rows = sweep(scenario, {"demand.correlation": [0.6, -0.6]})
     assert [round(row["cost"], 3) for row in rows] == [40.757, 42.689]
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        (["--vary", "pools.1.wage=0.2:0.3:2"], "the same number"),
+        (["--vary", "max_pool=1:9:2"], "unknown key to vary"),
+        (["--method", "asymptotic"], "neither several pools"),
+    ],
+)
+def test_a_sweep_that_no_point_could_honour_is_refused(cli, more, cause):
+    cli("sweep", EXAMPLE, "--vary", "pools.app.wage=0.2:0.3:2", *more).refused(cause)

@@ -50,6 +50,11 @@ def test_sizes_go_by_name_in_order_or_as_a_plans_pools():
         assert (priced.cost, priced.pools) == (pytest.approx(plan.cost), plan.pools)
 
 
+def test_a_list_of_one_pool_takes_its_sizes_flat_or_nested():
+    one = pool_problem(0.3, [(0.26, "n/2")], [20, 9])
+    assert evaluate(one, 3, [[1, 2]]) == evaluate(one, 3, [1, 2])
+
+
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
