@@ -8,6 +8,7 @@ from numeric._numerics.arrays import TINY, Array, Integers
 from numeric._numerics.quadrature import Rule
 from numeric.distributions.noise import Law
 from numeric.distributions.turnout import Turnout
+from symbolic.caching import cached_property
 
 _NEGLIGIBLE = 1e-18  # the chance of a turnout that is left out
 
@@ -46,8 +47,14 @@ class ScaledNoise(Deviation):
 
     def __init__(self, law: Law, spread: Array) -> None:
         self.law, self.spread, self.discrete = law, spread, law.discrete
-        self.size = spread * law.mean_size
-        self.ends = spread[:, None] * law.edges[[0, -1]]
+
+    @cached_property
+    def size(self) -> Array:  # type: ignore[override]
+        return self.spread * self.law.mean_size
+
+    @cached_property
+    def ends(self) -> Array:  # type: ignore[override]
+        return self.spread[:, None] * self.law.edges[[0, -1]]
 
     @property
     def corners(self) -> Array:  # type: ignore[override]

@@ -65,7 +65,7 @@ class Spread:
     @cached_property
     def breaks(self) -> Array:
         """The sizes at which a formula in pieces may jump, as far as polynomials part them."""
-        roots = [np.empty(0)]
+        roots: list[np.ndarray] = [np.empty(0)]
         for condition in self.formula.atoms(sp.core.relational.Relational):
             if polynomial := (condition.lhs - condition.rhs).as_poly(n):
                 roots.append(np.roots([float(each) for each in polynomial.all_coeffs()]))

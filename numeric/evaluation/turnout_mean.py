@@ -163,11 +163,10 @@ class TurnoutMean:
 
     def __call__(self, period: Integers, fixed: Array, sizes: Array) -> Array:
         """Rows of the mean, its slope in m and its slope in each pool; `sizes` has a row a case."""
-        result = np.empty((2 + sizes.shape[1], period.size))
-        at_once = _CASES_AT_ONCE if sizes.any(axis=0).sum() > 1 else period.size
-        for rows in in_blocks(period.size, at_once):
-            result[:, rows] = self._with_slopes(period[rows], fixed[rows], sizes[rows])
-        return result
+        if period.size <= _CASES_AT_ONCE or sizes.any(axis=0).sum() < 2:
+            return self._with_slopes(period, fixed, sizes)
+        blocks = in_blocks(period.size, _CASES_AT_ONCE)
+        return np.hstack([self._with_slopes(period[i], fixed[i], sizes[i]) for i in blocks])
 
     def _with_slopes(self, period: Integers, fixed: Array, sizes: Array) -> Array:
         noises, spread_slopes = [], np.zeros(sizes.shape)
@@ -188,7 +187,7 @@ class TurnoutMean:
             c0=self._fixed_wage,
             c1=self._wages[:, None],
         )
-        return np.vstack([mean[0], by_fixed, by_pool])
+        return np.concatenate([mean[:1], by_fixed[None], by_pool])
 
 
 def _over_weathers(copula: Copula, scores: Array, *layered: Array) -> list[Array]:

@@ -28,13 +28,15 @@ class Route:
         caps = np.array([pools[j].cap for j in order])
         count = min(np.isfinite(np.cumsum(caps)).sum() + 1, len(order))
         self._order, self._caps = np.array(order[:count]), caps[:count]
-        self._starts = np.r_[0, np.cumsum(self._caps[:-1])]
+        self._starts = np.concatenate([[0], np.cumsum(self._caps[:-1])])
         self.cap = float(self._caps.sum())
         self.wage = min(pools[j].wage for j in self._order)
 
     def sizes(self, total: Array) -> Array:
         """The size of each pool, along a new last axis."""
-        sizes = np.zeros((*total.shape, len(self.objective.problem.pools)))
+        if self.objective.caps.size == 1:
+            return np.minimum(total, self.cap)[..., None]
+        sizes = np.zeros((*total.shape, self.objective.caps.size))
         shares = np.minimum(np.maximum(total[..., None] - self._starts, 0), self._caps)
         sizes[..., self._order] = shares
         return sizes
@@ -43,15 +45,17 @@ class Route:
     def _stops(self) -> Array:
         """The totals at which a pool reaches its cap, or lies just beside a jump of its spread."""
         beside_jumps = np.outer(self._first_supply.scale.breaks, [1 - 1e-12, 1 + 1e-12]).ravel()
-        return np.r_[self._starts[1:], beside_jumps]
+        return np.concatenate([self._starts[1:], beside_jumps])
 
     def is_held(self, total: Array) -> Mask:
         """Whether a cap or a jump holds each `total` where it is."""
-        distances = abs(total[:, None] - np.r_[self._stops, self.cap])
+        distances = abs(total[:, None] - np.append(self._stops, self.cap))
         return (distances <= 1e-10 * total[:, None]).any(axis=1)
 
     def _along(self, values: Array, total: Array) -> Array:
         """Of the slopes in `values`, keep the one in m and that of the pool which is filling."""
+        if self.objective.caps.size == 1:
+            return values
         by_total = values[2 + self._order[0]]
         for pool, start in zip(self._order[1:], self._starts[1:], strict=True):
             by_total = np.where(total > start, values[2 + pool], by_total)
