@@ -106,7 +106,8 @@ class IfTrue(Result):
         noise: That law, which was scaled to the variance of each `worst_case`.
         cost: The plan's exact cost under it.
         best_cost: That of the exact plan which knows the law; None if none meets the targets.
-        regret: The difference. It is below 0 only if the plan misses a target under that law.
+        regret: The difference, which for an approximate plan includes its own gap. It is below 0
+            only if the plan misses a target under that law.
         warnings: Where the plan misses a target under that law, or the law fits badly.
 
     >>> costs, supply = Costs("1/3", 0.25, 1, 1), Supply("n/4", "worst_case")

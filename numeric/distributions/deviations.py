@@ -1,15 +1,17 @@
 """How far the turnout of one pool strays from its mean, in each of several cases."""
 
 from abc import ABC, abstractmethod
+from functools import lru_cache
 
 import numpy as np
 
 from numeric._numerics.arrays import TINY, Array, Integers
 from numeric._numerics.quadrature import Rule
-from numeric.distributions.noise import Law
+from numeric.distributions.noise import ContinuousLaw, Law
 from numeric.distributions.turnout import Turnout
 from symbolic.caching import cached_property
 
+_FAR = 3e4  # times E|ε|: lumping from there on moves a cost by 1e-10, or 1e-8 at a tiny pool
 _NEGLIGIBLE = 1e-18  # the chance of a turnout that is left out
 
 
@@ -74,6 +76,46 @@ class ScaledNoise(Deviation):
 
     def chance_beyond(self, cases: Integers, distance: Array) -> Array:
         return self.law.chance_beyond(distance / np.maximum(self.spread[cases], TINY))
+
+
+@lru_cache(maxsize=64)
+def _lumps(law: ContinuousLaw) -> tuple[Array, Array, Array]:
+    """The edges short of the far tails, and the mean and the chance of each such tail."""
+    near = law.edges[abs(law.edges) <= _FAR * law.mean_size]
+    _, nodes, weights, _ = law.rule(np.empty((1, 0)))
+    tails = [tail for tail in (nodes < near[0], nodes > near[-1]) if weights[tail].any()]
+    chances = np.array([weights[tail].sum() for tail in tails])
+    return near, np.array([weights[tail] @ nodes[tail] for tail in tails]) / chances, chances
+
+
+class _LumpedTails(ScaledNoise):
+    """σ·ε with each far tail as one value, at its mean. A cost is linear that far from the load."""
+
+    def __init__(self, law: ContinuousLaw, spread: Array) -> None:
+        super().__init__(law, spread)
+        self._near, self._values, self._chances = _lumps(law)
+        self._rule_between = law.rule_between
+        values = np.r_[self._near, self._values]
+        self.ends = np.outer(spread, [values.min(), values.max()])
+
+    def rule(self, cases: Integers, cuts: Array, order: int) -> Rule:
+        near = self._rule_between(self._near, self.in_noise(cases, cuts), order)
+        nodes, weights = (
+            np.tile(each[:, None], (cases.size, order))
+            for each in (self._values, self._chances / order)
+        )
+        owner = np.r_[near.owner, np.arange(cases.size).repeat(self._values.size)]
+        return Rule(owner, np.r_[near.nodes, nodes], np.r_[near.weights, weights], cases.size)
+
+    def nodes_per_rule(self, cuts: int) -> int:
+        return super().nodes_per_rule(cuts + self._near.size - self.law.edges.size)
+
+
+def with_lumped_tails(noise: Deviation) -> Deviation:
+    """A `noise` that takes far fewer nodes if its tails are heavy, with the same mean costs."""
+    if not (isinstance(noise, ScaledNoise) and isinstance(noise.law, ContinuousLaw)):
+        return noise
+    return _LumpedTails(noise.law, noise.spread) if _lumps(noise.law)[1].size else noise
 
 
 class NoShows(Deviation):

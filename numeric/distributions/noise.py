@@ -218,9 +218,13 @@ class ContinuousLaw(Law):
         return roots.reshape(np.shape(level))[()]
 
     def rule(self, cuts: Array, order: int = _ORDER) -> Rule:
-        edges = np.empty((len(cuts), self.edges.size + cuts.shape[1]))
-        edges[:, : self.edges.size] = self.edges
-        np.minimum(np.maximum(cuts, self.edges[0]), self.edges[-1], out=edges[:, self.edges.size :])
+        return self.rule_between(self.edges, cuts, order)
+
+    def rule_between(self, own_edges: Array, cuts: Array, order: int) -> Rule:
+        """`rule` for the part of the law that a run of its `own_edges` spans."""
+        edges = np.empty((len(cuts), own_edges.size + cuts.shape[1]))
+        edges[:, : own_edges.size] = own_edges
+        np.minimum(np.maximum(cuts, own_edges[0]), own_edges[-1], out=edges[:, own_edges.size :])
         owner, start, end = panels(edges)
         return Rule(owner, *self._weighted(start, end, order), len(cuts))
 

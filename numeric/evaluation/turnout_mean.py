@@ -16,7 +16,7 @@ from numeric._numerics.arrays import TINY, Array, Integers, in_blocks
 from numeric._numerics.curves import Curves
 from numeric._numerics.lambdified import values_of
 from numeric.distributions.copula import Copula
-from numeric.distributions.deviations import Deviation, ScaledNoise
+from numeric.distributions.deviations import Deviation, ScaledNoise, with_lumped_tails
 from numeric.distributions.scores import scored
 from numeric.evaluation.headcount_curve import HeadcountCurve
 from numeric.model import Problem, Supply
@@ -145,6 +145,7 @@ class TurnoutMean:
         fitted: _Fitted = self.curve
         curve = period
         if len(order) > 1:
+            noises = [with_lumped_tails(noise) for noise in noises]
             # A wide density leaves the smoothest mean, which takes the fewest pieces.
             order.sort(key=lambda j: (noises[j].discrete, -noises[j].size.sum()))
             kinks = self.curve.kinks[period]

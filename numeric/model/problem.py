@@ -128,9 +128,11 @@ class Problem:
         for pool in self.pools:
             if isinstance(pool.supply, ShowUp):
                 continue
-            if self.targets and self.targets.max_asa is not None:
-                raise InputError("`max_asa` needs whole workers: give a `show_rate` as the supply")
             with self.naming(pool):
+                if self.targets and self.targets.max_asa is not None:
+                    raise InputError(
+                        "`max_asa` needs whole workers: give a `show_rate` as the supply"
+                    )
                 pool.supply.scale(np.linspace(0, 2 * peak, 200))
         if self.demand:
             self.demand.scale(self.rates)

@@ -54,11 +54,18 @@ def _choice_of_pools(problem: Problem, largest: Array) -> str:
     return f" The pools {with_and(used)} are used."
 
 
+def _wage_that_matters(problem: Problem, kind: Kind, pools: Array) -> float:
+    """That of the pool which does most of the work if there are no employees, or the lowest."""
+    if kind == "flexible":
+        return float(problem.wages[np.argmax(problem.lengths @ pools * problem.show_rates)])
+    return float(problem.wages[pools.any(axis=0) | (not pools.any())].min())
+
+
 def reason(problem: Problem, fixed: float, pools: Array) -> str:
-    """Why the plan has its shape. Of several pools, it speaks of the cheapest that is used."""
+    """Why the plan has its shape."""
     largest = problem.by_pool(pools).max(axis=0)
     kind, fixed_wage = workforce_kind(fixed, largest.max()), problem.costs.fixed
-    wage = problem.wages[largest > 0].min() if largest.any() else problem.wages.min()
+    wage = _wage_that_matters(problem, kind, problem.by_pool(pools))
     wages = f"{wage:.4g} against {fixed_wage:.4g}"
     cheaper, steady = wage < fixed_wage, np.ptp(problem.loads) == 0
     reached = _limits_reached(problem, fixed, largest)
@@ -76,6 +83,10 @@ def reason(problem: Problem, fixed: float, pools: Array) -> str:
         cause = f"flexible workers cost no less ({wages}), but more of them come on busy days"
     elif kind == "fixed" and cheaper:
         cause = f"flexible workers are cheaper ({wages}), but not by enough to pay for no-shows"
+    elif kind == "fixed" and steady and follows_demand:
+        cause = f"turnout follows demand too loosely to pay for the higher wage ({wages})"
+    elif kind == "fixed" and steady and problem.demand and problem.demand.spread != 0:
+        cause = "the forecast is steady, and employees cost no more and always show up"
     elif kind == "fixed" and steady:
         cause = "demand is steady, and employees cost no more and always show up"
     elif kind == "fixed":

@@ -79,7 +79,7 @@ def _print_if_true(truth: IfTrue) -> None:
         print("No plan then meets the targets.")
     else:
         best, regret = figure(truth.best_cost, 7), figure(truth.regret, 4)
-        print(f"The plan that knows this costs {best}: a regret of {regret}.")
+        print(f"The exact optimum under that law costs {best}: a regret of {regret}.")
 
 
 def _print_plan(problem: Problem, plan: Plan) -> None:

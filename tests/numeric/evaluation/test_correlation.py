@@ -23,6 +23,14 @@ def test_a_dearer_pool_pays_if_it_comes_on_busy_days():
 
 
 @pytest.mark.parametrize(
+    ("correlation", "cause"), [(0.1, "too loosely"), (0, "forecast is steady")]
+)
+def test_a_random_demand_is_not_called_steady(correlation, cause):
+    plan = solve(paper_problem([20], flexible=0.45, demand=Demand(4, correlation=correlation)))
+    assert plan.kind == "fixed" and cause in plan.reason
+
+
+@pytest.mark.parametrize(
     ("correlation", "cost", "pool"), [(0.6, 40.757, 59.2), (0, 42.597, 13.8), (-0.6, 42.689, 0)]
 )
 def test_the_pool_shrinks_as_turnout_turns_against_demand(correlation, cost, pool):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from blendstaff import InputError, Pool, ShowUp, Supply, Targets, evaluate, solve
+from numeric.optimize.objectives import Objective
 from tests.pool_witnesses import ProductCost, cheapest_whole_plan, pool_problem
 from tests.sampling import sampled
 from tests.witnesses import paper_problem
@@ -64,6 +65,17 @@ def test_two_like_pools_share_the_risk_evenly():
 def test_a_show_rate_beside_a_spread_has_a_limit_on_the_load():
     with pytest.raises(InputError, match="the limit is 2,000"):
         solve(pool_problem(0.3, [Pool("app", 0.26, ShowUp(0.7)), AGENCY], [2001]))
+
+
+def test_the_reason_does_not_credit_a_cheap_pool_that_is_hardly_used():
+    plan = solve(pool_problem(0.3, [(0.2, "3*n"), (0.31, 0)], [(200, 0.5), 0]))
+    assert plan.pools[1].flexible[0] > 200 and "employees would sit idle" in plan.reason
+
+
+def test_heavy_tails_cost_the_search_what_they_cost_in_full():
+    problem = pool_problem(0.4, [(0.25, "0.2*n", "student_t(1.5)"), (0.3, "0.1*n", "worst_case")])
+    searched = Objective(problem).total(5, np.array([40.0, 70]))
+    assert searched == pytest.approx(evaluate(problem, 5, [[40], [70]]).cost, rel=1e-9)
 
 
 def drawn_pools(random, fixed_wage):
