@@ -40,7 +40,8 @@ def _mean_queues(load: float, servers: np.ndarray) -> np.ndarray:
         lower, upper = np.log(special.gammainc(a, x)), np.log(special.gammaincc(servers, load))
     log_waiting = x + (1 - a) * np.log(x) + special.gammaln(a) + lower
     log_free = load + (1 - servers) * np.log(load) + special.gammaln(servers) + upper
-    return special.expit(log_waiting - log_free) * (x * np.exp(-log_waiting) + x - a)
+    waiting = special.expit(log_waiting - log_free)
+    return x * np.exp(-np.logaddexp(log_waiting, log_free)) + waiting * (x - a)
 
 
 def multi_start_search(count: int) -> float:
