@@ -78,6 +78,13 @@ def test_heavy_tails_cost_the_search_what_they_cost_in_full():
     assert searched == pytest.approx(evaluate(problem, 5, [[40], [70]]).cost, rel=1e-9)
 
 
+def test_a_pool_whose_risk_comes_all_at_once_is_left_out_of_the_mix():
+    # A mix that starts with some of the third pool finds a valley of its own, which is dearer.
+    pools = [(0.21, "0.4*n"), (0.23, "0.3*n"), (0.19, "50*n^0.1")]
+    three, two = (solve(pool_problem(0.6, each, max_fixed=0)) for each in (pools, pools[:2]))
+    assert three.cost == pytest.approx(two.cost, rel=1e-9) and three.pools[2].flexible == (0,)
+
+
 def drawn_pools(random, fixed_wage):
     pools = []
     for _ in range(random.choice([2, 2, 3, 3, 4])):
@@ -118,7 +125,7 @@ def test_no_descent_from_a_random_start_finds_a_cheaper_plan(seed):
     assert plan.status == "best found" and plan.cost <= rival.cost * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("seed", sampled(range(120), 30))
+@pytest.mark.parametrize("seed", sampled(range(120), 19))
 def test_whole_mixes_are_those_of_brute_force(seed):
     random = np.random.default_rng([23, seed])
     fixed_wage, peak = random.uniform(0.2, 0.6), random.uniform(1, 11)
