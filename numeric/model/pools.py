@@ -11,6 +11,8 @@ from symbolic.inputs import Number
 
 MAX_POOLS = 8
 _LONGEST_NAME = 100
+# Spaces and joiners that belong in names, though Python does not count them as printable.
+_SPACING = dict.fromkeys(map(ord, "\u00a0\u202f\u3000\u200c\u200d"))
 
 
 @dataclass(frozen=True, init=False)
@@ -35,7 +37,7 @@ class Pool:
     def __init__(
         self, name: str, wage: Number, supply: Supply | ShowUp, max_pool: Number | None = None
     ) -> None:
-        if not (isinstance(name, str) and name.strip() and name.isprintable()):
+        if not (isinstance(name, str) and name.strip() and name.translate(_SPACING).isprintable()):
             raise InputError(f"a pool's name must be one line of text, not {quoted(name)}")
         if len(name) > _LONGEST_NAME:
             raise InputError(f"a pool's name may have up to {_LONGEST_NAME} characters")

@@ -50,6 +50,14 @@ def test_sizes_go_by_name_in_order_or_as_a_plans_pools():
         assert (priced.cost, priced.pools) == (pytest.approx(plan.cost), plan.pools)
 
 
+def test_a_name_is_one_line_in_any_script():
+    for name in ("agence\u00a0B", "派遣\u3000A", "نیمه\u200cوقت"):
+        assert Pool(name, 1, Supply(0)).name == name
+    for name in ("two\nlines", "\u00a0", "\x1b[2J"):
+        with pytest.raises(InputError, match="one line"):
+            Pool(name, 1, Supply(0))
+
+
 def test_a_list_of_one_pool_takes_its_sizes_flat_or_nested():
     one = pool_problem(0.3, [(0.26, "n/2")], [20, 9])
     assert evaluate(one, 3, [[1, 2]]) == evaluate(one, 3, [1, 2])
