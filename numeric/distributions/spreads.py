@@ -9,6 +9,7 @@ import sympy as sp
 from numeric._numerics.arrays import Array, Values
 from symbolic.bounded import attempt
 from symbolic.caching import cached_property
+from symbolic.distributions.switches import sign_changes
 from symbolic.errors import InputError
 from symbolic.parsing.spread import oscillates
 from symbolic.precision import Context, Real, lambdify_in
@@ -16,6 +17,7 @@ from symbolic.theory.symbols import n
 
 _SECONDS = 5.0
 _LARGEST = 1e305
+_MOST_JUMPS = 32  # of one condition: a wave has thousands, and a search of its own
 
 
 @lru_cache(maxsize=512)
@@ -64,13 +66,10 @@ class Spread:
 
     @cached_property
     def breaks(self) -> Array:
-        """The sizes at which a formula in pieces may jump, as far as polynomials part them."""
-        roots: list[np.ndarray] = [np.empty(0)]
-        for condition in self.formula.atoms(sp.core.relational.Relational):
-            if polynomial := (condition.lhs - condition.rhs).as_poly(n):
-                roots.append(np.roots([float(each) for each in polynomial.all_coeffs()]))
-        found = np.concatenate(roots)
-        return np.unique(found[(found.imag == 0) & (found.real > 0)].real)
+        """The sizes at which a formula in pieces may jump."""
+        conditions = self.formula.atoms(sp.core.relational.Relational)
+        switches = (condition.lhs - condition.rhs for condition in conditions)
+        return np.unique([size for each in switches for size in sign_changes(each, _MOST_JUMPS)])
 
     @property
     def is_linear(self) -> bool:

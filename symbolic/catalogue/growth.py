@@ -2,13 +2,13 @@
 
 from functools import lru_cache
 
-import numpy as np
 import sympy as sp
 
 from symbolic.bounded import attempt
-from symbolic.distributions.pieces import branch_at, switches_of, values_at
+from symbolic.distributions.pieces import branch_at, switches_of
+from symbolic.distributions.switches import sign_changes
 from symbolic.parsing.spread import oscillates
-from symbolic.theory.symbols import n, x
+from symbolic.theory.symbols import n
 
 _SECONDS = 2.0
 # Pools so large that only the leading term of a spread shows, at no common phase of a wave.
@@ -18,9 +18,7 @@ _HUGE = tuple(
     for prime, power in ((2, 100), (3, 140), (5, 180), (7, 220), (11, 260))
 )
 _SAME = 1e-9  # powers that differ by less are one power
-_POOLS = np.geomspace(1e-6, 1e15, 4001)  # at which a change of branch is looked for
 _MOST_CHANGES = 5  # of one switch: a wave has thousands, which are all alike
-_ZOOMS = 4  # each narrows a change 4,000 times
 _BESIDE = 1e-12  # the share of a pool by which its two sides are set apart
 _DIGITS = 120  # beside a double root, a sum of terms loses most of them
 _BREAK = 1e-6  # the share by which the two sides must differ to show a kink
@@ -101,30 +99,13 @@ def is_concave_and_rising(spread: sp.Expr) -> bool:
     return bool(spread == n)
 
 
-def _change_between(switch: sp.Expr, low: float, high: float) -> float:
-    """Where a `switch` in x changes sign, to the last digit."""
-    for _ in range(_ZOOMS):
-        points = np.linspace(low, high, 4001)
-        above = values_at(switch, points) > 0
-        first = int(np.argmax(above != above[0]))
-        if not first:
-            break
-        low, high = points[first - 1], points[first]
-    return float(high)
-
-
 def branch_changes(spread: sp.Expr) -> list[float]:
     """Pools at which the formula may change its branch, or take a root of 0."""
     roots = {power.base for power in spread.atoms(sp.Pow) if not power.exp.is_Integer}
     # What is under a root may touch 0 and keep its sign, but its slope then changes sign.
     slopes = {base.diff(n) for base in roots if not list(switches_of(base))}
-    found = []
-    for switch in {*switches_of(spread), *roots, *slopes}:
-        in_x = switch.subs(n, x)
-        above = values_at(in_x, _POOLS) > 0
-        for i in np.flatnonzero(above[:-1] != above[1:])[:_MOST_CHANGES]:
-            found.append(_change_between(in_x, _POOLS[i], _POOLS[i + 1]))
-    return sorted(found)
+    switches = {*switches_of(spread), *roots, *slopes}
+    return sorted(pool for switch in switches for pool in sign_changes(switch, _MOST_CHANGES))
 
 
 def first_kink(spread: sp.Expr, order: int) -> float | None:

@@ -8,18 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
-from scipy import optimize
 
 from symbolic.codegen.printing import Code, copied, label_of, panel_ends, scipy_call, source
 from symbolic.distributions.noise import Noise
-from symbolic.distributions.pieces import Piece, switches_of, values_at
+from symbolic.distributions.pieces import Piece, switches_of
+from symbolic.distributions.switches import sign_changes
 from symbolic.errors import InputError, naming, quoted
 from symbolic.parsing.spread import oscillates
 from symbolic.theory import conditions
 from symbolic.theory.symbols import F, L, beta, c1, m, n, sigma, sigma_derivative, x, z
 
 _WIDTH = 100  # of a line
-_SIZES = np.geomspace(1e-6, 1e12, 20_000)  # among which a spread's changes of branch are sought
 _IMPORTS = """\
 import sys
 from bisect import bisect
@@ -125,14 +124,8 @@ def _noise_argument(noise: Noise) -> str:
 
 def _breaks(spread: sp.Expr) -> list[float]:
     """The sizes at which a spread may change its branch."""
-    found = set()
-    for switch in set(switches_of(spread.subs(n, x))):
-        signs = values_at(switch, _SIZES) > 0
-        function = sp.lambdify(x, switch)
-        for i in np.flatnonzero(signs[:-1] != signs[1:]):
-            root = optimize.brentq(function, _SIZES[i], _SIZES[i + 1], xtol=1e-15 * _SIZES[i])
-            found.add(float(f"{root:.14g}"))
-    return sorted(found)
+    sizes = (size for switch in set(switches_of(spread)) for size in sign_changes(switch))
+    return sorted({float(f"{size:.14g}") for size in sizes})
 
 
 def _pool(pool: PoolInput, code: Code) -> str:
