@@ -42,6 +42,12 @@ def together(**arrays: Array) -> tuple[Array, ...]:
         raise InputError(f"the shapes do not match: {shapes}") from None
 
 
+def least_of_each(case: Integers, *keys: Array) -> Integers:
+    """For each distinct `case`, the place of its least `keys`, of which the first counts most."""
+    order = np.lexsort((*reversed(keys), case))
+    return order[np.unique(case[order], return_index=True)[1]]
+
+
 def in_blocks(count: int, size: int) -> list[slice]:
     """Slices that cover `count` rows, to bound the memory of a vectorised step."""
     size = max(size, 1)

@@ -1,7 +1,6 @@
 """Quantiles that are held against their distribution function before they are used."""
 
 import warnings
-from functools import lru_cache
 
 from numeric._numerics.roots import Function, NoRootError, bracket, check_root, find_root
 from numeric.distributions.noise import Law
@@ -17,10 +16,9 @@ _FLAT_WIDTHS = 100  # a quantile that may be off by so many widths has lost two 
 _FARTHEST_SCORE = 1e30  # in widths of the noise: far beyond the edges of any law
 
 
-@lru_cache(maxsize=256)
 def width_of(law: Law) -> float:
     """E|ε|, the scale on which a score near 0 is judged; 1 for a noise that is always 0."""
-    return 2 * float(law.loss(0.0)) or 1.0
+    return law.mean_size or 1.0
 
 
 def _check_level(level: float) -> None:

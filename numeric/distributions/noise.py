@@ -317,7 +317,7 @@ def law_of(noise: Noise) -> Law:
     """Bind a noise to numeric F, f, L and F⁻¹."""
     law, lost = cut_off_law(noise), lost_moments(noise)
     # A tail can hold next to no mass beyond its last edge, and yet much of the mean.
-    if lost.size and lost.max() > _MOST_CUT_OFF * 2 * law.loss(0.0):
+    if lost.size and lost.max() > _MOST_CUT_OFF * law.mean_size:
         raise InputError("the tails of the noise are too heavy to integrate in floats")
     return law
 

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers, Mask
+from numeric._numerics.arrays import Array, Integers, Mask, least_of_each
 from numeric._numerics.descent import Floors, descend, priced_slopes
 from numeric.model import Supply
 from numeric.optimize.objectives import Objective
@@ -70,8 +70,7 @@ class _Search:
     def _keep_best(self, case: Integers, floors: Floors) -> None:
         is_valid = (floors.values[:, 1:, 0] <= 0).all(axis=1)
         cost = np.where(is_valid, floors.values[:, 0, 0], np.inf)
-        order = np.lexsort((cost, case))
-        best = order[np.unique(case[order], return_index=True)[1]]
+        best = least_of_each(case, cost)
         best = best[cost[best] * (1 + TIE) < self.cost[case[best]]]
         sizes, slopes = floors.points[best], priced_slopes(floors.values, floors.prices)[best]
         # The largest pool that is free gives way to an employee, which matters at a kink.

@@ -137,10 +137,3 @@ class Objective:
         """`excesses` for the target that is furthest from being met."""
         each = self.excesses(period, fixed, sizes)
         return np.take_along_axis(each, each[:, :1].argmax(axis=0)[None], axis=0)[0]
-
-    def allowed_cost(self, period: Integers, fixed: Values, sizes: Array) -> Array:
-        """The cost rate, which is infinite where a target is missed."""
-        cost = self(period, fixed, sizes)[0]
-        if not self.problem.targets:
-            return cost
-        return np.where(self.excess(period, fixed, sizes)[0] <= 0, cost, np.inf)

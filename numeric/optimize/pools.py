@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers, Mask
+from numeric._numerics.arrays import Array, Integers, Mask, least_of_each
 from numeric._numerics.roots import find_roots
 from numeric.optimize.routes import Route
 
@@ -151,8 +151,7 @@ class _Cases:
         """The cheapest allowed candidate of each case in turn; in a tie, no pool."""
         case, pool, values = (np.concatenate(part, axis=-1) for part in zip(*groups, strict=True))
         values[0, ~self.allowed(case, pool)] = np.inf
-        order = np.lexsort((values[0] * np.where(pool > 0, 1 + TIE, 1), case))
-        best = order[np.searchsorted(case[order], self.everyone)]
+        best = least_of_each(case, values[0] * np.where(pool > 0, 1 + TIE, 1))
         return _Candidates(case[best], pool[best], values[:, best])
 
     def rounded(self, groups: list[_Candidates]) -> _Candidates:

@@ -9,7 +9,7 @@ from itertools import permutations
 
 import numpy as np
 
-from numeric._numerics.arrays import Array, Integers
+from numeric._numerics.arrays import Array, Integers, least_of_each
 from numeric.model import Problem
 from numeric.optimize.objectives import Objective
 from numeric.optimize.pools import TIE
@@ -56,8 +56,7 @@ def best_whole_mixes(
         row, move = np.nonzero(((trials >= 0) & (trials <= caps)).all(axis=2))
         case, trials = moving[row], trials[row, move]
         tried = _ranks(objective, period[case], fixed[case], trials)
-        order = np.lexsort((tried[1], tried[0], case))
-        best = order[np.unique(case[order], return_index=True)[1]]
+        best = least_of_each(case, *tried)
         (miss, cost), (old_miss, old_cost) = tried[:, best], ranks[:, case[best]]
         is_cheaper = (miss == 0) & (cost * (1 + TIE) < old_cost)
         best = best[(miss < old_miss * (1 - _LEAST_PROGRESS)) | is_cheaper]
