@@ -8,7 +8,6 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -23,7 +22,7 @@ from numeric.evaluation.warnings import noise_warnings
 from numeric.given_plan import Sizes, checked_plan, unused_pools
 from numeric.model import Problem, ShowUp, Supply
 from numeric.optimize.surge import best_rule, is_seen
-from numeric.simulation.kernel import Servers, block_size
+from numeric.simulation.single_run import Flows, Run, flows_of
 from symbolic.errors import InputError, first_few, number, whole
 from symbolic.inputs import Number
 from symbolic.results import Result, Row
@@ -33,7 +32,6 @@ MAX_SERVERS = 10_000_000
 MAX_CUSTOMERS = 1e11
 _FEWEST_STRATA, _MOST_STRATA = 4, 200
 Rule = tuple[Array, Array]  # arrival rates, and a row of the pools to invite on seeing each
-_QUEUE_STRIDE = 32  # arrivals for each count of the queue, as closer counts add little
 _MOST_MISSING_LOAD = 0.01  # after a warm-up; more is warned of
 
 
@@ -105,72 +103,6 @@ class Simulation(Result):
         return figures | ({"warnings": self.warnings} if self.warnings else {})
 
 
-class _Run(NamedTuple):
-    arrival_rate: float
-    servers: int
-    service: Duration
-    patience: Duration
-    warm_up: int
-    customers: int
-    within: float
-    seed: tuple[int, ...]
-
-
-class _Flows(NamedTuple):
-    """Rates per unit of time, which add up across days; then the queue's first two moments."""
-
-    calls: Array
-    delayed: Array
-    abandoned: Array
-    in_time: Array
-    waiting: Array
-    waiting_answered: Array
-    queue: Array
-    queue_squared: Array
-
-
-def _queue_moments(start: float, ahead: int, arrivals: Array, leaving: Array) -> Array:
-    """The time from `start` to the last arrival, and the integrals of Q and Q² over it."""
-    points = -(-arrivals.size // _QUEUE_STRIDE)
-    step = (arrivals[-1] - start) / points
-    came = np.searchsorted(arrivals, start + step * (np.arange(points) + 0.5))
-    slots = np.minimum((leaving - (start - step / 2)) / step, points).astype(np.intp)
-    queue = (ahead + came - np.cumsum(np.bincount(slots, minlength=points)[:points])).astype(float)
-    return step * np.array([points, queue.sum(), (queue * queue).sum()])
-
-
-def _run(run: _Run) -> Array:
-    """The flows of one queue, in constant memory."""
-    sums, moments = np.zeros(6), np.zeros(3)
-    if run.arrival_rate == 0:
-        return np.zeros(len(_Flows._fields))
-    random = np.random.Generator(np.random.SFC64(run.seed))
-    servers = Servers(run.servers, (), random)
-    clock, waiting = 0.0, np.zeros(0)
-    for left, measured in ((run.warm_up, False), (run.customers, True)):
-        while size := min(block_size(run.servers + waiting.size), left):
-            left -= size
-            arrivals = clock + np.cumsum(random.exponential(1 / run.arrival_rate, size))
-            patiences = run.patience.sample(random, size)
-            offered = servers.offered_waits(arrivals, run.service.sample(random, size), patiences)
-            waits, answered = np.minimum(offered, patiences), offered <= patiences
-            leaving = np.concatenate([waiting, arrivals + waits])
-            if measured:
-                moments += _queue_moments(clock, waiting.size, arrivals, leaving)
-                counts = [
-                    size,
-                    np.count_nonzero(offered > 0),
-                    size - np.count_nonzero(answered),
-                    np.count_nonzero(answered & (offered <= run.within)),
-                    waits.sum(),
-                    (waits * answered).sum(),
-                ]
-                sums += np.array(counts)
-            clock = arrivals[-1]
-            waiting = leaving[leaving > clock]
-    return np.r_[run.arrival_rate * sums / run.customers, moments[1:] / moments[0]]
-
-
 def stratified(random: np.random.Generator, strata: int) -> Array:
     """One uniform draw from each of `strata` equal slices of (0, 1), in random order."""
     return (random.permutation(strata) + random.uniform(1e-12, 1, strata)) / strata
@@ -224,8 +156,8 @@ def _estimate(
 
 
 def _summary(name: str | None, batches: Array, costs: Array, timed: bool) -> SimulatedPeriod:
-    def measure(statistic: Callable[[_Flows], Values], most: float = np.inf) -> Estimate:
-        return _estimate(batches, lambda flows: statistic(_Flows(*flows)), most)
+    def measure(statistic: Callable[[Flows], Values], most: float = np.inf) -> Estimate:
+        return _estimate(batches, lambda flows: statistic(Flows(*flows)), most)
 
     def per(amount: Array, callers: Array) -> Values:
         return amount / callers if callers > 0 else 0.0
@@ -262,7 +194,7 @@ def _runs_of(
     customers: int,
     within: float,
     seed: int,
-) -> list[_Run]:
+) -> list[Run]:
     """The runs of one period, batch by batch."""
     rate, service = problem.rates[period], _service_of(problem, period)
     affordable = customers / BATCHES / (2 * rate * warm_up + 2000)
@@ -273,7 +205,7 @@ def _runs_of(
         key = (seed, period, batch)
         rates, servers = _draws(problem, rate, fixed, rule, strata, (*key, 0))
         runs += [
-            _Run(
+            Run(
                 arrival_rate=rates[i],
                 servers=servers[i],
                 service=service,
@@ -387,10 +319,10 @@ def simulate(
         raise InputError(
             f"the warm-ups alone take {needed:.2g} customers; give a shorter `warm_up`"
         )
-    flows = np.array(list(results_in_order(_run, runs, executor, progress)))
+    flows = np.array(list(results_in_order(flows_of, runs, executor, progress)))
     parts = np.split(flows, np.cumsum(counts)[:-1])
     batches = np.stack([part.reshape(BATCHES, -1, flows.shape[1]).mean(axis=1) for part in parts])
-    by_batch = _Flows(*batches.T)
+    by_batch = Flows(*batches.T)
     costs = problem.lengths * (
         wage_rates(problem, fixed, pools)
         + problem.costs.waiting * by_batch.waiting
